@@ -1,0 +1,1 @@
+"""The mirror of qpfr: the paper's dequantized algorithms, from queries alone."""

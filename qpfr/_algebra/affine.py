@@ -1,0 +1,44 @@
+"""Affine maps between spaces over F_2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, combine, pack, unpack_matrix
+from qpfr._algebra.packed import images
+from qpfr._algebra.subspace import checked_vector
+
+
+@dataclass(frozen=True)
+class AffineMap:
+    """The map x ↦ Mx + offset into F_2^n, where ``columns[i]`` is M times bit i.
+
+    >>> AffineMap(2, columns=(0b01, 0b11), offset=0b10)(0b11)
+    0
+    """
+
+    n: int
+    columns: tuple[int, ...]
+    offset: int = 0
+
+    def __post_init__(self) -> None:
+        columns = tuple(checked_vector(column, self.n) for column in self.columns)
+        object.__setattr__(self, "columns", columns)
+        object.__setattr__(self, "offset", checked_vector(self.offset, self.n))
+
+    @property
+    def m(self) -> int:
+        """The dimension of the domain."""
+        return len(self.columns)
+
+    def __call__(self, x: int) -> int:
+        return combine(self.columns, checked_vector(x, self.m)) ^ self.offset
+
+    def batch(self, rows: Rows) -> Rows:
+        """The map on packed rows, in the form of a batched oracle."""
+        return images(rows, self.columns, self.n) ^ pack([self.offset], self.n)
+
+    def to_matrix(self) -> NDArray[np.uint8]:
+        """M as an n × m array of 0/1, whose entry (j, i) is bit j of ``columns[i]``."""
+        return unpack_matrix(pack(self.columns, self.n), self.n).T

@@ -1,0 +1,1 @@
+"""What users pass in, and the counted, checked access that algorithms have to it."""

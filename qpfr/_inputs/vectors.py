@@ -1,0 +1,79 @@
+"""Reading the vectors and dimensions that a caller passes."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from qpfr._algebra.bits import Rows, from_text, pack, pack_matrix
+
+Vector: TypeAlias = int | str | Sequence[int] | np.ndarray
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    """``value`` as an int, if it is one and is at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise TypeError(f"{name} must be an int, not {value!r}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def fraction(value: Any, name: str) -> float:
+    """``value`` as a float, if it lies in (0, 1]."""
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 0 < value <= 1:
+        raise ValueError(f"{name} must lie in (0, 1], not {value}")
+    return float(value)
+
+
+def read_vectors(vectors: Iterable[Vector], n: int | None, what: str = "point") -> tuple[Rows, int]:
+    """Ints, bit strings or rows of 0/1 as packed rows, and their dimension."""
+    if isinstance(vectors, str | bytes) or not isinstance(vectors, Iterable):
+        raise TypeError(f"expected a collection of {what}s, not {type(vectors).__name__}")
+    n = None if n is None else whole_number(n, "n")
+    if isinstance(vectors, np.ndarray) and vectors.ndim == 2 and _is_binary(vectors):
+        if n not in (None, vectors.shape[1]):
+            raise ValueError(f"the {what}s have {vectors.shape[1]} bits, but n is {n}")
+        return pack_matrix(vectors[:, ::-1]), vectors.shape[1]
+
+    values, reason = [], f"n is {n}"
+    for index, vector in enumerate(vectors):
+        try:
+            value, length = _read_vector(vector)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"{what} {index}: {error}") from None
+        if length is not None and n is None:
+            n, reason = length, f"{what} {index} has {length}"
+        elif length not in (None, n):
+            raise ValueError(f"{what} {index} has {length} bits, but {reason}")
+        values.append(value)
+    largest = max(values, default=0)
+    if n is None:
+        n = max(1, largest.bit_length())
+    elif largest >> n:
+        index = values.index(largest)
+        raise ValueError(f"{what} {index} needs {largest.bit_length()} bits, but {reason}")
+    return pack(values, n), n
+
+
+def _is_binary(array: np.ndarray) -> bool:
+    return array.size > 0 and array.dtype.kind in "biuf" and ((array == 0) | (array == 1)).all()
+
+
+def _read_vector(vector: Any) -> tuple[int, int | None]:
+    if isinstance(vector, int | np.integer):
+        if vector < 0:
+            raise ValueError(f"{vector} is negative")
+        return operator.index(vector), None
+    if isinstance(vector, str):
+        return from_text(vector)
+    if not isinstance(vector, Iterable) or isinstance(vector, bytes | set | frozenset | dict):
+        raise TypeError(f"{vector!r} is not an int, a bit string or a row of 0/1")
+    entries = list(vector)
+    for entry in entries:
+        if entry not in (0, 1):
+            raise ValueError(f"a row may hold only 0 and 1, not {entry!r}")
+    return from_text("".join("1" if entry else "0" for entry in entries))

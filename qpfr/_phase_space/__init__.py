@@ -1,0 +1,1 @@
+"""The symplectic space F_2^n × F_2^n: Weyl operators, stabilizer states and quadratics."""

@@ -1,0 +1,167 @@
+"""Stabilizer states, as signed Lagrangians and as quadratic phases on a coset."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, all_rows, combine, dot, pack
+from qpfr._algebra.subspace import Coset, Subspace, in_coset
+from qpfr._phase_space.eigenspace import Eigenspace
+from qpfr._phase_space.quadratic import Quadratic, polar_form
+from qpfr._phase_space.weyl import Weyl
+
+if TYPE_CHECKING:
+    import qiskit.quantum_info
+
+POWERS_OF_I = np.array([1, 1j, -1, -1j])
+
+
+class NormalForm(NamedTuple):
+    """The function 1_support(x) (-1)^quadratic(x) i^|d∘x|, where |·| counts bits in Z.
+
+    Every stabilizer state is a multiple of one: the lemma "Description of stabilizer states".
+    """
+
+    support: Coset
+    quadratic: Quadratic
+    d: int = 0
+
+    def batch(self, rows: Rows) -> NDArray[np.complex128]:
+        """The values on packed rows, in the form of a batched oracle."""
+        weights = np.bitwise_count(rows & pack([self.d], self.quadratic.n)).sum(axis=1)
+        phases = POWERS_OF_I[(weights + 2 * self.quadratic.batch(rows)) % 4]
+        return phases * in_coset(self.support, rows)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class StabilizerState:
+    """The state fixed by n independent, commuting, signed Paulis, up to a global phase.
+
+    >>> bell = StabilizerState(["+XX", "-YY"])
+    >>> bell.generators
+    ('+ZZ', '+XX')
+    >>> bell.fidelity(StabilizerState(["+ZI", "+IZ"]))
+    0.5
+    """
+
+    _operators: tuple[Weyl, ...]
+
+    def __init__(self, generators: Iterable[str]) -> None:
+        labels = list(generators)
+        operators = [Weyl.from_label(label) for label in labels]
+        for label in labels:
+            if len(label.lstrip("+-")) != len(labels):
+                raise ValueError(f"{len(labels)} generators need as many letters, unlike {label}")
+        object.__setattr__(self, "_operators", operators_of(fixed_by(operators)))
+
+    @classmethod
+    def from_normal_form(cls, form: NormalForm) -> "StabilizerState":
+        """The state proportional to ``form``."""
+        (support, q, d), V = form, form.support.subspace
+        operators = [Weyl(0, w, dot(w, support.offset)) for w in V.complement().basis]
+        B = polar_form(q)
+        for h in V.basis:
+            b = combine(B, h) ^ d & h
+            quarter_turns = (d & h).bit_count() - (h & b).bit_count()
+            operators.append(Weyl(h, b, q(h) ^ q.constant ^ quarter_turns >> 1 & 1))
+        return fixed_by(operators)
+
+    @classmethod
+    def from_stim(cls, tableau: stim.Tableau) -> "StabilizerState":
+        """The state that ``tableau`` prepares from |0...0⟩."""
+        return fixed_by([Weyl.from_stim(pauli) for pauli in tableau.to_stabilizers()])
+
+    @property
+    def n(self) -> int:
+        """The number of qubits."""
+        return len(self._operators)
+
+    @property
+    def generators(self) -> tuple[str, ...]:
+        """Canonical generators, as Qiskit labels with a sign."""
+        return tuple(operator.to_label(self.n) for operator in self._operators)
+
+    @property
+    def lagrangian(self) -> Subspace:
+        """The points ``a << n | b`` whose Weyl operators fix the state up to a sign."""
+        return Subspace(2 * self.n, (operator.to_point(self.n) for operator in self._operators))
+
+    def fidelity(self, other: "StabilizerState") -> float:
+        """The squared inner product with another stabilizer state."""
+        if other.n != self.n:
+            raise ValueError(f"the states have {self.n} and {other.n} qubits")
+        simulator = stim.TableauSimulator()
+        simulator.set_inverse_tableau(self.to_stim().inverse())
+        probability = 1.0
+        for operator in other._operators:
+            pauli = operator.to_stim(self.n)
+            probability *= (1 + simulator.peek_observable_expectation(pauli)) / 2
+            if not probability:
+                break
+            simulator.postselect_observable(pauli)
+        return probability
+
+    def to_normal_form(self) -> NormalForm:
+        """The state's support and phases."""
+        n, shifts = self.n, [g for g in self._operators if g.a]
+        offset = sum(g.sign << (g.b.bit_length() - 1) for g in self._operators if not g.a)
+        support = Coset(Subspace(n, (g.a for g in shifts)), offset)
+        rows, d = [0] * n, 0
+        for i, g in enumerate(shifts):
+            pivot, weight = g.a.bit_length() - 1, (g.a & g.b).bit_count()
+            d |= (weight & 1) << pivot
+            rows[pivot] = (g.sign ^ weight >> 1 & 1 ^ dot(g.b, support.offset)) << pivot
+            for later in shifts[i + 1 :]:
+                rows[pivot] |= dot(later.b, g.a) << (later.a.bit_length() - 1)
+        return NormalForm(support, Quadratic(tuple(rows)), d)
+
+    def to_vector(self) -> NDArray[np.complex128]:
+        """The 2^n amplitudes, of unit norm, in Qiskit's order."""
+        form = self.to_normal_form()
+        return form.batch(all_rows(self.n)) / np.sqrt(form.support.subspace.size)
+
+    def to_stim(self) -> stim.Tableau:
+        """A tableau that prepares the state from |0...0⟩."""
+        return stim.Tableau.from_stabilizers([g.to_stim(self.n) for g in self._operators])
+
+    def to_qiskit(self) -> "qiskit.quantum_info.StabilizerState":
+        """The same state as Qiskit's ``StabilizerState``."""
+        import qiskit.quantum_info  # the classical engine need not load Qiskit
+
+        return qiskit.quantum_info.StabilizerState.from_stabilizer_list(self.generators)
+
+    def __repr__(self) -> str:
+        return f"StabilizerState({list(self.generators)})"
+
+
+def fixed_by(operators: Iterable[Weyl]) -> StabilizerState:
+    """The state of n qubits that n operators fix."""
+    operators = list(operators)
+    space = reduce(Eigenspace.project, operators, Eigenspace.whole(len(operators)))
+    state = object.__new__(StabilizerState)
+    object.__setattr__(state, "_operators", space.stabilizers)
+    return state
+
+
+def operators_of(state: StabilizerState) -> tuple[Weyl, ...]:
+    """The canonical generators of ``state``, as operators."""
+    return state._operators
+
+
+def phase_state(q: Quadratic) -> StabilizerState:
+    """The state with amplitudes (-1)^q(x)."""
+    whole = Coset(Subspace(q.n, (1 << i for i in range(q.n))))
+    return StabilizerState.from_normal_form(NormalForm(whole, q))
+
+
+def hadamard(state: StabilizerState, qubits: int) -> StabilizerState:
+    """``state`` after a Hadamard on each qubit in the mask ``qubits``."""
+    return fixed_by(
+        Weyl(a ^ (a ^ b) & qubits, b ^ (a ^ b) & qubits, sign ^ dot(a & b, qubits))
+        for a, b, sign in operators_of(state)
+    )

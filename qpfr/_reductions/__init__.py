@@ -1,0 +1,1 @@
+"""The paper's reductions, each written once, with the learner as an argument."""

@@ -1,0 +1,53 @@
+"""The result of the Quadratic Goldreich-Levin theorem."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from qpfr._phase_space.quadratic import Quadratic
+from qpfr._results.intervals import Interval, describe
+from qpfr._results.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class QuadraticResult(Result):
+    """A quadratic near f.
+
+    Attributes:
+        polynomial: q. For a Boolean f it is the near one, not its complement.
+        correlation: |E f(x) (-1)^q(x)|, exact where ``interval`` is a single point.
+        distance: The number of x with f(x) ≠ q(x), if f is Boolean and all of it was read.
+    """
+
+    kind = "quadratic"
+
+    polynomial: Quadratic
+    correlation: float
+    interval: Interval
+    distance: int | None = None
+
+    def _answer_to_dict(self) -> dict[str, Any]:
+        return {
+            "n": self.polynomial.n,
+            "polynomial": str(self.polynomial),
+            "correlation": self.correlation,
+            "interval": list(self.interval),
+            "distance": self.distance,
+        }
+
+    @classmethod
+    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return {
+            "polynomial": Quadratic.from_text(data["polynomial"], data["n"]),
+            "correlation": data["correlation"],
+            "interval": tuple(data["interval"]),
+            "distance": data["distance"],
+        }
+
+    def _answer_lines(self) -> list[tuple[str, str]]:
+        lines = [
+            ("polynomial", str(self.polynomial)),
+            ("correlation", describe(self.correlation, self.interval)),
+        ]
+        if self.distance is not None:
+            lines.append(("distance", f"{self.distance:,} of {1 << self.polynomial.n:,} values"))
+        return lines

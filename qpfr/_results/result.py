@@ -1,0 +1,129 @@
+"""What every result holds, and how it is shown and stored."""
+
+import html
+import json
+import os
+import time
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from qpfr._inputs.run import Run
+from qpfr._results.intervals import CONFIDENCE
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    """What a run spent. ``docs/results.md`` defines each count."""
+
+    samples: int = 0
+    queries: int = 0
+    quantum_queries: int = 0
+    copies: int = 0
+    shots: int = 0
+    circuits: int = 0
+    qubits: int = 0
+    gates: int = 0
+    seconds: float = field(default=0.0, compare=False)
+
+    def __str__(self) -> str:
+        counts = asdict(self)
+        seconds = counts.pop("seconds")
+        spent = [f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items() if count]
+        return ", ".join([*spent, f"{seconds:.1f} s"])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(ABC):
+    """The part common to all results.
+
+    Attributes:
+        engine: ``"quantum"`` or ``"classical"``.
+        method: ``"bootstrap"`` or ``"direct"``: the algorithm that gave the answer.
+        simulation: The source of shots: ``"circuits"``, ``"one-copy"`` or ``"clifford-frame"``.
+        backend: The name of what ran the circuits.
+        seed: The int that repeats the run.
+        complete: False if a budget ran out first.
+        signal: False if the learner saw nothing above the noise, so that its answer is a guess.
+        trace: The learner's fidelity bound after each projection on the way to its answer.
+        notes: Remarks on the input and the run.
+    """
+
+    kind: ClassVar[str]
+
+    engine: str
+    method: str
+    simulation: str | None = None
+    backend: str | None = None
+    seed: int
+    complete: bool = True
+    signal: bool = True
+    cost: Cost
+    trace: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def _answer_to_dict(self) -> dict[str, Any]:
+        """The subclass's own part of :meth:`to_dict`."""
+
+    @classmethod
+    @abstractmethod
+    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """The subclass's own constructor arguments, from :meth:`to_dict`."""
+
+    @abstractmethod
+    def _answer_lines(self) -> list[tuple[str, str]]:
+        """The subclass's own lines of the report, as names and values."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain JSON values, which :func:`qpfr.load_result` reads back."""
+        common = {f.name: getattr(self, f.name) for f in fields(Result)}
+        common |= {"cost": asdict(self.cost), "trace": list(self.trace), "notes": list(self.notes)}
+        head = {"format": FORMAT, "kind": self.kind}
+        return head | self._answer_to_dict() | {"confidence": CONFIDENCE} | common
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write :meth:`to_dict` as a JSON file."""
+        Path(path).write_text(json.dumps(self.to_dict(), indent=2) + "\n", encoding="utf-8")
+
+    @classmethod
+    def _from_dict(cls, data: dict[str, Any]) -> Self:
+        common = {f.name: data[f.name] for f in fields(Result)}
+        common |= {"cost": Cost(**data["cost"])}
+        common |= {"trace": tuple(data["trace"]), "notes": tuple(data["notes"])}
+        return cls(**common, **cls._answer_from_dict(data))
+
+    def _lines(self) -> list[tuple[str, str]]:
+        lines = self._answer_lines()
+        if not self.signal:
+            lines.append(("warning", "no signal: the learner found nothing above the noise"))
+        if not self.complete:
+            lines.append(("warning", "the budget ran out before the search ended"))
+        how = f"{self.simulation} on {self.backend}" if self.simulation else self.method
+        lines.append(("engine", f"{self.engine}, {how}, seed {self.seed}"))
+        return [*lines, ("cost", str(self.cost)), *(("note", note) for note in self.notes)]
+
+    def __repr__(self) -> str:
+        lines = self._lines()
+        width = max(len(name) for name, _ in lines) + 2
+        indent = "\n" + " " * width
+        return "\n".join(name.ljust(width) + value.replace("\n", indent) for name, value in lines)
+
+    def _repr_html_(self) -> str:
+        style = "text-align:left;vertical-align:top;white-space:pre-wrap;overflow-wrap:anywhere"
+        rows = (
+            f'<tr><th style="{style}">{html.escape(name)}</th>'
+            f'<td style="{style};font-family:monospace">{html.escape(value)}</td></tr>'
+            for name, value in self._lines()
+        )
+        return f"<table>{''.join(rows)}</table>"
+
+
+def spent(run: Run) -> dict[str, Any]:
+    """The constructor arguments of a result that come from its run."""
+    counts = {f.name: int(getattr(run, f.name)) for f in fields(Cost) if f.name != "seconds"}
+    cost = Cost(**counts, seconds=round(time.perf_counter() - run.started, 3))
+    return {"seed": run.seed, "complete": run.complete, "cost": cost, "notes": tuple(run.notes)}

@@ -1,0 +1,76 @@
+"""The results of learning and of list-decoding stabilizer states."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._results.intervals import Interval, describe
+from qpfr._results.result import Result
+from qpfr._results.vectors import listing
+
+
+@dataclass(frozen=True, repr=False)
+class NearState:
+    """A stabilizer state and its fidelity with the input."""
+
+    state: StabilizerState
+    fidelity: float
+    interval: Interval
+
+    @property
+    def generators(self) -> tuple[str, ...]:
+        """The state's generators, as Qiskit labels with a sign."""
+        return self.state.generators
+
+    def __repr__(self) -> str:
+        return f"{describe(self.fidelity, self.interval)}: {' '.join(self.generators)}"
+
+
+def _to_dict(near: NearState) -> dict[str, Any]:
+    generators, interval = list(near.generators), list(near.interval)
+    return {"generators": generators, "fidelity": near.fidelity, "interval": interval}
+
+
+def _from_dict(data: dict[str, Any]) -> dict[str, Any]:
+    state = StabilizerState(data["generators"])
+    return {"state": state, "fidelity": data["fidelity"], "interval": tuple(data["interval"])}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StabilizerResult(Result, NearState):
+    """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``."""
+
+    kind = "stabilizer"
+
+    def _answer_to_dict(self) -> dict[str, Any]:
+        return {"n": self.state.n} | _to_dict(self)
+
+    @classmethod
+    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return _from_dict(data)
+
+    def _answer_lines(self) -> list[tuple[str, str]]:
+        fidelity = describe(self.fidelity, self.interval)
+        return [("fidelity", fidelity), ("generators", listing(self.generators))]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StabilizerListResult(Result):
+    """The ``states`` found whose fidelity may reach ``tau``, nearest first."""
+
+    kind = "stabilizer-list"
+
+    tau: float
+    states: tuple[NearState, ...]
+
+    def _answer_to_dict(self) -> dict[str, Any]:
+        return {"tau": self.tau, "states": [_to_dict(near) for near in self.states]}
+
+    @classmethod
+    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
+        states = tuple(NearState(**_from_dict(near)) for near in data["states"])
+        return {"tau": data["tau"], "states": states}
+
+    def _answer_lines(self) -> list[tuple[str, str]]:
+        found = f"{len(self.states)} at fidelity {self.tau:g} or more"
+        return [("found", found), ("states", listing([repr(near) for near in self.states]))]
