@@ -1,0 +1,121 @@
+"""The differences of a listed set, and their popularity r(a) = |A ∩ (A + a)|.
+
+The work is done on *keys*: the points as single words, in coordinates on their span.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, random_rows, unpack
+from qpfr._algebra.packed import images
+from qpfr._algebra.row_set import distinct
+from qpfr._algebra.subspace import coordinates, span_of_rows
+from qpfr._algebra.walsh import walsh
+from qpfr._inputs.sets import PointSet, rows_of
+
+Keys: TypeAlias = NDArray[np.uint64]
+
+TRANSFORM_BITS = 22  # the widest table that is transformed whole
+_MOST_PAIRS = 1 << 24  # the most words of pairwise sums that are listed
+_KEY_BITS = 63
+
+
+def key_map(directions: Rows, n: int, rng: np.random.Generator) -> tuple[list[int], int]:
+    """The columns of a linear map to single words, and their width.
+
+    It is injective on the span of ``directions`` if that fits a word. Otherwise it is random,
+    and so very likely a Freiman isomorphism (the lemma "Algorithmic dense model").
+    """
+    span = span_of_rows(directions, n)
+    if span.dim > _KEY_BITS:
+        return unpack(random_rows(rng, n, _KEY_BITS)), _KEY_BITS
+    columns = [0] * n
+    for i, v in enumerate(span.basis):
+        columns[v.bit_length() - 1] = 1 << i
+    return columns, span.dim
+
+
+def to_keys(rows: Rows, columns: list[int]) -> Keys:
+    return images(rows, columns, _KEY_BITS)[:, 0]
+
+
+def sorted_set(keys: Keys) -> Keys:
+    keys = np.sort(keys)
+    return keys[np.append(True, keys[1:] != keys[:-1])]
+
+
+def among(candidates: Keys, keys: Keys) -> NDArray[np.bool_]:
+    """Whether each candidate is one of the sorted ``keys``."""
+    return keys[np.minimum(np.searchsorted(keys, candidates), len(keys) - 1)] == candidates
+
+
+def quotient(keys: Keys, a: int) -> Keys:
+    """The keys modulo ``a``, with the highest bit of ``a`` deleted."""
+    pivot = np.uint64(a.bit_length() - 1)
+    reduced = keys ^ (keys >> pivot & np.uint64(1)) * np.uint64(a)
+    return reduced & ((np.uint64(1) << pivot) - np.uint64(1)) | reduced >> pivot + 1 << pivot
+
+
+def autocorrelation(keys: Keys, bits: int) -> NDArray[np.int64]:
+    """r(a) for every a."""
+    indicator = np.zeros(1 << bits)
+    indicator[keys] = 1
+    return np.rint(walsh(walsh(indicator) ** 2) / (1 << bits)).astype(np.int64)
+
+
+def popular_differences(
+    keys: Keys, bits: int, count: int, rng: np.random.Generator
+) -> tuple[Keys, NDArray]:
+    """Up to ``count`` nonzero differences of two or more sorted keys, the most popular first.
+
+    Ties fall at random. The popularities are exact unless both the set and its span are large.
+    """
+    pairs = len(keys) ** 2
+    if bits <= TRANSFORM_BITS and 1 << bits < pairs:
+        r = autocorrelation(keys, bits)
+        differences = np.flatnonzero(r)[1:].astype(np.uint64)
+        r = r[differences]
+    elif pairs <= _MOST_PAIRS:
+        sums, counts = distinct((keys[:, None] ^ keys).reshape(-1, 1))
+        differences, r = sums[1:, 0], counts[1:]
+    else:
+        differences, r = _sampled_popularity(keys, rng)
+    order = np.argpartition(jittered := rng.random(len(r)) / 2 - r, min(count, len(r)) - 1)[:count]
+    order = order[np.argsort(jittered[order])]
+    return differences[order], r[order]
+
+
+def _sampled_popularity(keys: Keys, rng: np.random.Generator) -> tuple[Keys, NDArray]:
+    """Race the differences of random pairs, with more probes for fewer of them at each stage."""
+    first = rng.integers(len(keys), size=4096)
+    differences = sorted_set(keys[first] ^ keys[first - rng.integers(1, len(keys), size=4096)])
+    for probes, survivors in ((32, 128), (512, 8), (8192, 8)):
+        share = among(differences[:, None] ^ np.sort(rng.choice(keys, probes)), keys).mean(axis=1)
+        best = np.argsort(-share, kind="stable")[:survivors]
+        differences, share = differences[best], share[best]
+    return differences, share * len(keys)
+
+
+def exact_sumset_size(A: PointSet) -> int | None:
+    """|A + A|, unless both the set and its span are too large to count it quickly."""
+    rows = rows_of(A) ^ rows_of(A)[0]
+    span = span_of_rows(rows, A.n)
+    rows = coordinates(span, rows)
+    if span.dim <= TRANSFORM_BITS and span.size < A.size**2:
+        return int(np.count_nonzero(autocorrelation(rows[:, 0], span.dim)))
+    if A.size**2 * rows.shape[1] ** 2 > _MOST_PAIRS:
+        return None
+    return len(distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))[0])
+
+
+def sumset_size(A: PointSet) -> int:
+    """|A + A|."""
+    size = exact_sumset_size(A)
+    if size is None:
+        raise ValueError(
+            f"counting A + A for {A.size:,} points needs a span of at most {TRANSFORM_BITS}; "
+            "find_subspace reports an estimate of the doubling"
+        )
+    return size
