@@ -1,0 +1,78 @@
+"""Write the example inputs from their definitions: ``python examples/generate.py [FOLDER]``."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+from qiskit import QuantumCircuit, qasm2
+
+from qpfr import PointSet, families
+
+SEED = 1
+
+
+def example_files() -> dict[str, str]:
+    """The text of each file, by its name."""
+    sbox = families.aes_sbox().input
+    quadratic = families.noisy_quadratic(6, 0.8125, seed=SEED)
+    affine = families.noisy_affine_map(6, 4, 0.6, seed=SEED)
+    planted = affine.answer
+    return {
+        "nordstrom_robinson.txt": _points(
+            "The Nordstrom-Robinson code", families.nordstrom_robinson().input
+        ),
+        "nordstrom_robinson_shortened.txt": _points(
+            "The Nordstrom-Robinson code, shortened twice", families.nordstrom_robinson(2).input
+        ),
+        "aes_sbox.txt": _text(
+            ["The S-box of AES in hexadecimal, row by row with S(0) first."],
+            _grid([f"{sbox(x):02x}" for x in range(256)]),
+        ),
+        "noisy_quadratic.txt": _text(
+            [
+                "A truth table on 6 variables, with f(0) first.",
+                f"Its correlation is {quadratic.value} with the quadratic",
+                str(quadratic.answer),
+            ],
+            ["".join(str(quadratic.input(x)) for x in range(64))],
+        ),
+        "noisy_affine.txt": _text(
+            [
+                "A map from F_2^6 to F_2^4 in decimal, with f(0) first.",
+                f"On {affine.value * 64:.0f} of the 64 points it is the affine map with",
+                f"columns {' '.join(map(str, planted.columns))} and offset {planted.offset}",
+            ],
+            [", ".join(str(affine.input(x)) for x in range(64))],
+        ),
+        "ghz_t.qasm": qasm2.dumps(_ghz_with_t(4)) + "\n",
+    }
+
+
+def _ghz_with_t(n: int) -> QuantumCircuit:
+    circuit = QuantumCircuit(n)
+    circuit.h(0)
+    for qubit in range(1, n):
+        circuit.cx(qubit - 1, qubit)
+    circuit.t(n - 1)
+    return circuit
+
+
+def _points(title: str, A: PointSet) -> str:
+    return _text([f"{title}: {A.size} words of length {A.n}."], (f"{x:0{A.n}b}" for x in A))
+
+
+def _grid(cells: list[str]) -> list[str]:
+    return [" ".join(cells[i : i + 16]) for i in range(0, len(cells), 16)]
+
+
+def _text(comments: list[str], lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in [*(f"# {comment}" for comment in comments), *lines])
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Write the example inputs.")
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent)
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in example_files().items():
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
