@@ -1,0 +1,1 @@
+"""The paper's dequantized route: Goldreich-Levin on derivatives stands in for Bell sampling."""

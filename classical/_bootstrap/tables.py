@@ -1,0 +1,116 @@
+"""Lagrangian sampling on a state that is written out, with exact transforms.
+
+Each projection halves the table. So no choice has to be left to chance: the most promising
+projections are all followed, level by level, until no qubit is left.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from classical._bootstrap.derivatives import derivatives, likely_directions
+from qpfr._algebra.bits import dot
+from qpfr._algebra.walsh import walsh
+from qpfr._inputs.run import Run
+from qpfr._phase_space.stabilizer import POWERS_OF_I
+from qpfr._phase_space.weyl import Weyl
+
+_ENTRIES_A_BRANCH = 1 << 14  # the work that one level may spend for each unit of width
+_LEAST_DIRECTIONS = 16
+_CHILDREN = 8  # tried for each place in the beam, since many orders give one projection
+_CERTAIN = 0.99  # a projection that keeps this share of the weight needs no alternative
+
+
+class _Branch(NamedTuple):
+    """A projected state. ``tables[1]`` is a random vector that went through the same steps."""
+
+    tables: NDArray[np.complex128]
+    path: tuple[Weyl, ...]
+
+
+def search_table(
+    vector: NDArray, least: float, width: int, run: Run
+) -> list[tuple[float, list[Weyl]]]:
+    """Up to ``width`` pairs of |⟨φ|vector⟩|² ≥ ``least`` and generators of φ, nearest first."""
+    witness = run.rng.standard_normal(len(vector))
+    beam = [_Branch(np.array([vector, witness], dtype=complex), ())]
+    entries = width * _ENTRIES_A_BRANCH
+    while beam and (size := beam[0].tables.shape[1]) > 1:
+        run.report(f"projecting a table of {size:,}")
+        directions = max(_LEAST_DIRECTIONS, entries // (len(beam) * size))
+        kept = max(1, min(width, 2 * entries // (_LEAST_DIRECTIONS * size)))
+        offers = [_offers(branch, directions, least, kept, len(beam), run.rng) for branch in beam]
+        beam = _best_projections(beam, offers, kept)
+    return [(abs(branch.tables[0, 0]) ** 2, _generators(branch.path)) for branch in beam]
+
+
+def _offers(
+    branch: _Branch, count: int, least: float, kept: int, rivals: int, rng: np.random.Generator
+) -> tuple[NDArray, ...]:
+    """The branch's heaviest projections, as arrays of weights, a, b and signs."""
+    table = branch.tables[0]
+    directions = likely_directions(table, count, rng)
+    spectra = walsh(derivatives(table, directions)).ravel()
+    weight = spectra[0]
+    sizes = abs(spectra)
+    sizes[0] = -1  # the identity projects on nothing
+    wanted = min(len(sizes) - 1, max(2 * _CHILDREN, _CHILDREN * kept // rivals))
+    if sizes.max() >= (2 * _CERTAIN - 1) * weight:
+        chosen = np.argmax(sizes, keepdims=True)
+    else:
+        chosen = np.argpartition(sizes, -wanted)[-wanted:]
+    chosen = chosen[weight + sizes[chosen] >= 2 * least]
+    a, b = directions[chosen // len(table)], chosen % len(table)
+    signs = (spectra[chosen] < 0) ^ (np.bitwise_count(a & b) + 1 >> 1 & 1)
+    return (weight + sizes[chosen]) / 2, a, b, signs
+
+
+def _best_projections(beam: list[_Branch], offers: list[tuple], kept: int) -> list[_Branch]:
+    """The next level: the ``kept`` heaviest offers that give distinct states."""
+    parents = np.repeat(np.arange(len(beam)), [len(offer[0]) for offer in offers])
+    weights, a, b, signs = (np.concatenate(column) for column in zip(*offers, strict=True))
+    tables = np.array([branch.tables for branch in beam])
+    order = np.argsort(-weights, kind="stable")[: _CHILDREN * kept]
+    children: dict[complex, _Branch] = {}
+    for start in range(0, len(order), kept):
+        chosen = order[start : start + kept]
+        halves = project_tables(tables[parents[chosen]], a[chosen], b[chosen], signs[chosen])
+        # The witness's overlap depends on the projected state alone, not on the way to it.
+        marks = np.round((halves[:, 0] * halves[:, 1].conj()).sum(axis=1), 9).tolist()
+        for i, half, mark in zip(chosen, halves, marks, strict=True):
+            if mark not in children and len(children) < kept:
+                step = Weyl(int(a[i]), int(b[i]), int(signs[i]))
+                children[mark] = _Branch(half, (*beam[parents[i]].path, step))
+        if len(children) == kept:
+            break
+    return list(children.values())
+
+
+def project_tables(tables: NDArray, a: NDArray, b: NDArray, signs: NDArray) -> NDArray:
+    """Each ``tables[i]`` projected on (-1)^signs[i] W(a[i], b[i]), less the pivot qubit."""
+    a, b, signs = (v.astype(np.int64)[:, None, None] for v in (a, b, signs))
+    pivot = np.frexp(np.where(a, a, b))[1].astype(np.int64) - 1
+    x = _spread(np.arange(tables.shape[2] // 2), pivot)
+    x |= (a == 0) * (np.bitwise_count(b & x) + signs & 1) << pivot
+    turns = np.bitwise_count(a & b) + 2 * (signs + np.bitwise_count(b & (x ^ a)))
+    moved = POWERS_OF_I[turns % 4] * np.take_along_axis(tables, x ^ a, axis=2)
+    return (np.take_along_axis(tables, x, axis=2) + moved) * np.where(a, np.sqrt(0.5), 0.5)
+
+
+def _spread(v: Any, pivot: Any) -> Any:
+    """``v``, an int or an array, with a zero bit put in at ``pivot``."""
+    return v + (v >> pivot << pivot)
+
+
+def _generators(path: tuple[Weyl, ...]) -> list[Weyl]:
+    """The steps of a path, each on one qubit fewer than the last, as operators on all qubits."""
+    operators: list[Weyl] = []
+    for step in reversed(path):
+        pivot = (step.a or step.b).bit_length() - 1
+        for i, (a, b, sign) in enumerate(operators):
+            a, b = _spread(a, pivot), _spread(b, pivot)
+            clash = (dot(a, step.b) ^ dot(b, step.a)) << pivot
+            operators[i] = Weyl(a, b | clash, sign) if step.a else Weyl(a | clash, b, sign)
+        operators.append(step)
+    return operators

@@ -1,0 +1,120 @@
+"""The two forms of the function being decoded: written out, or behind queries."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from classical._bootstrap.estimation import (
+    Queries,
+    bernstein_radius,
+    nonzero_samples,
+    random_points,
+)
+from classical._bootstrap.lagrangian import sample_states
+from classical._bootstrap.tables import search_table
+from qpfr._algebra.bits import Rows, all_rows, random_rows
+from qpfr._inputs.run import Run
+from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, fixed_by
+from qpfr._results.intervals import CONFIDENCE, Interval
+from qpfr._results.stabilizer import NearState
+
+SMALL = 16  # up to this n, reading f whole costs about as much as one descent
+_SAMPLES = 1 << 12  # nonzero values behind a fidelity, which gives it to about 0.015
+_RISK = (1 - CONFIDENCE) / 2  # for each of the overlap and the norm
+_WIDTH = 256
+_RUNNERS_UP = 16
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A unit vector, or what is left of one."""
+
+    vector: NDArray[np.complex128]
+    run: Run
+
+    def search(self, least: float, share: float) -> list[StabilizerState] | None:
+        """States of fidelity ``least`` or more, and at least ``share`` of the best one's."""
+        found = search_table(self.vector, least, _WIDTH, self.run)
+        near = [generators for weight, generators in found if weight >= share * found[0][0]]
+        return [fixed_by(generators) for generators in near[: 1 if share == 1 else None]] or None
+
+    def measure(self, state: StabilizerState) -> NearState:
+        fidelity = min(1.0, float(abs(np.vdot(state.to_vector(), self.vector)) ** 2))
+        return NearState(state, fidelity, (fidelity, fidelity))
+
+    def minus(self, state: StabilizerState) -> "Listed":
+        phi = state.to_vector()
+        return Listed(self.vector - np.vdot(phi, self.vector) * phi, self.run)
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A function of squared norm about ``power``, or what is left of one."""
+
+    f: Queries
+    n: int
+    run: Run
+    power: float
+    power_interval: Interval
+    samples: int
+
+    @classmethod
+    def of(cls, f: Queries, n: int, run: Run, samples: int = _SAMPLES) -> "Sampled":
+        mass = nonzero_samples(lambda count: abs(f(random_rows(run.rng, count, n))) ** 2, samples)
+        power, radius = float(mass.mean()), bernstein_radius(mass, _RISK)
+        return cls(f, n, run, power, (max(0.0, power - radius), min(1.0, power + radius)), samples)
+
+    def search(self, least: float, share: float) -> list[StabilizerState] | None:
+        """States of fidelity about ``least`` or more, or None if f shows no structure."""
+        found = sample_states(self.f, self.n, least * self.power, self.run) if self.power else None
+        if found is None:
+            return None
+        near = [state for weight, state in found if weight >= share * found[0][0]]
+        return near[: 1 if share == 1 else _RUNNERS_UP]
+
+    def measure(self, state: StabilizerState) -> NearState:
+        form = state.to_normal_form()
+        terms = self._terms(form)
+        mean, radius = float(abs(terms.mean())), bernstein_radius(terms, _RISK)
+        density = 2.0 ** (form.support.subspace.dim - self.n)
+
+        def fidelity(overlap: float, power: float) -> float:
+            return min(1.0, density * overlap**2 / power) if power else float(overlap > 0)
+
+        least_power, most_power = self.power_interval
+        low = fidelity(max(0.0, mean - radius), most_power)
+        return NearState(
+            state, fidelity(mean, self.power), (low, fidelity(mean + radius, least_power))
+        )
+
+    def minus(self, state: StabilizerState) -> "Sampled":
+        form = state.to_normal_form()
+        coefficient = self._terms(form).mean()
+
+        def rest(rows: Rows) -> NDArray:
+            return self.f(rows) - coefficient * form.batch(rows)
+
+        return replace(self, f=rest)
+
+    def _terms(self, form: NormalForm) -> NDArray:
+        """Values of f times the conjugate of ``form``, at fresh points of its support."""
+
+        def draw(count: int) -> NDArray:
+            rows = random_points(form.support, count, self.run.rng)
+            return self.f(rows) * form.batch(rows).conj()
+
+        return np.real_if_close(nonzero_samples(draw, self.samples))
+
+
+Target: TypeAlias = Listed | Sampled
+
+
+def target_of(f: Queries, n: int, run: Run, *, listed: bool = False) -> Target:
+    """f as a table if it is ``listed`` or small, and behind queries otherwise."""
+    if not listed and n > SMALL:
+        return Sampled.of(f, n, run)
+    table = np.asarray(f(all_rows(n)), dtype=complex)
+    return Listed(table / (np.linalg.norm(table) or math.inf), run)
