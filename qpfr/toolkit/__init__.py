@@ -1,0 +1,49 @@
+"""The section "Symplectic geometry and quadratic Fourier analysis" of the paper, to compute with.
+
+A function is a ``Function``, a ``BooleanFunction`` (which stands for (-1)^f), a table of values,
+or a ``StabilizerState`` (scaled to norm 1). Inner products and norms are averages. Over F_p,
+a vector is the int whose digit i in base p is coordinate i, and entry x of a table is f(x).
+
+>>> ccz = [1, 1, 1, 1, 1, 1, 1, -1]
+>>> round(gowers_norm(ccz) ** 8 * 32, 9)
+11.0
+"""
+
+from qpfr._phase_space.stabilizer import NormalForm
+from qpfr.toolkit._clifford import clifford_tableau, clifford_unitary
+from qpfr.toolkit._distributions import (
+    characteristic_distribution,
+    convoluted_distribution,
+    lagrangian_weight,
+)
+from qpfr.toolkit._norms import Estimate, estimate_gowers_norm, gowers_norm
+from qpfr.toolkit._stabilizers import (
+    correlation,
+    neighbours,
+    odd_stabilizer_state,
+    stabilizer_basis,
+)
+from qpfr.toolkit._sumsets import additive_energy, doubling, ruzsa_cover
+from qpfr.toolkit._weyl import cocycle, symplectic_form, weyl_action
+
+__all__ = [
+    "Estimate",
+    "NormalForm",
+    "additive_energy",
+    "characteristic_distribution",
+    "clifford_tableau",
+    "clifford_unitary",
+    "cocycle",
+    "convoluted_distribution",
+    "correlation",
+    "doubling",
+    "estimate_gowers_norm",
+    "gowers_norm",
+    "lagrangian_weight",
+    "neighbours",
+    "odd_stabilizer_state",
+    "ruzsa_cover",
+    "stabilizer_basis",
+    "symplectic_form",
+    "weyl_action",
+]

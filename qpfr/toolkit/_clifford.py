@@ -1,0 +1,52 @@
+"""The unitaries of symplectic maps: with the Weyl operators, all the isometries of the U³ norm."""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+
+from qpfr._algebra.subspace import checked_vector
+from qpfr._phase_space.weyl import Weyl, symplectic
+from qpfr.toolkit._space import Space, require_room
+
+
+def clifford_tableau(columns: Iterable[int]) -> stim.Tableau:
+    """The Clifford σ(S) with σ(S) W(u) σ(S)* = ±W(Su), of the lemma "Semi-representation".
+
+    ``columns[i]`` is S times bit i of the point ``a << n | b``: first the images of the n Z's,
+    then those of the n X's. On these the sign is +. The tableau's ``to_circuit`` gives gates.
+
+    >>> clifford_tableau([0b10, 0b01]) == stim.Tableau.from_named_gate("H")
+    True
+    """
+    columns = list(columns)
+    n, odd = divmod(len(columns), 2)
+    if odd or not n:
+        raise ValueError(f"a symplectic map has 2n columns for some n ≥ 1, not {len(columns)}")
+    columns = [checked_vector(column, 2 * n) for column in columns]
+    for i, j in itertools.combinations(range(2 * n), 2):
+        if (form := symplectic(columns[i], columns[j], n)) != (j == i + n):
+            raise ValueError(
+                f"the map is not symplectic: the form of columns {i} and {j} is {form}, "
+                f"but that of bits {i} and {j} is {1 - form}"
+            )
+    paulis = [Weyl.from_point(column, n).to_stim(n) for column in columns]
+    return stim.Tableau.from_conjugated_generators(zs=paulis[:n], xs=paulis[n:])
+
+
+def clifford_unitary(columns: Iterable[int]) -> NDArray[np.complex128]:
+    """The matrix of :func:`clifford_tableau`, which acts on tables by ``@``.
+
+    Its global phase makes the first nonzero entry positive.
+
+    >>> clifford_unitary([0b01, 0b11]).tolist() == [[1, 0], [0, 1j]]  # Z ↦ Z and X ↦ Y
+    True
+    """
+    tableau = clifford_tableau(columns)
+    require_room("the unitary", Space(2, 2 * len(tableau)))
+    # stim works in single precision, but the entries are one number times 0, ±1 or ±i.
+    rough = tableau.to_unitary_matrix(endian="little")
+    exact = np.round(rough / rough[0, np.argmax(abs(rough[0]) > abs(rough).max() / 2)])
+    return exact.astype(complex) / np.sqrt(np.count_nonzero(exact[0]))

@@ -1,0 +1,101 @@
+"""The Gowers norms U² and U³, exact and from queries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qpfr._algebra.bits import random_rows
+from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.run import Seed, running
+from qpfr._inputs.vectors import whole_number
+from qpfr._results.intervals import Interval, describe, mean_radius
+from qpfr.toolkit._space import AnyFunction, l2_norm, tabulate
+
+_EXACT_BITS = 16  # the exact U³ norm transforms one derivative for each entry of the table
+_CUBES_AT_ONCE = 1 << 14  # bounds the memory of an estimate
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A sampled ``value``, its 99% confidence ``interval``, and the ``queries`` that it took."""
+
+    value: float
+    interval: Interval
+    queries: int
+
+    def __str__(self) -> str:
+        return describe(self.value, self.interval)
+
+
+def gowers_norm(f: AnyFunction, order: int = 3, *, p: int = 2) -> float:
+    """The U² or U³ norm, exactly.
+
+    The fourth power of the U² norm sums |f̂(b)|⁴ over b. The eighth power of the U³ norm is the
+    average of that over the derivatives f(x + a) f(x)*.
+
+    >>> bent = [1, 1, 1, -1]
+    >>> round(gowers_norm(bent, 2) ** 4, 9), round(gowers_norm(bent, 3), 9)
+    (0.25, 1.0)
+    """
+    order, (table, space) = _checked_order(order), tabulate(f, p)
+    if not (norm := l2_norm(table)):
+        return 0.0
+    if order == 2:
+        return norm * float(np.sum(abs(space.fourier(table / norm)) ** 4)) ** (1 / 4)
+    if space.size > 1 << _EXACT_BITS:
+        raise ValueError(
+            f"the exact U³ norm takes {p}^{2 * space.n} steps, and is limited to tables of "
+            f"2^{_EXACT_BITS} entries; over F_2, use estimate_gowers_norm"
+        )
+    total = sum(np.sum(block**2) for block in space.derivative_spectra(table / norm))
+    return norm * float(total / space.size) ** (1 / 8)
+
+
+def estimate_gowers_norm(
+    f: Function | BooleanFunction | ArrayLike,
+    order: int = 3,
+    *,
+    samples: int = 100_000,
+    seed: Seed = None,
+) -> Estimate:
+    """The U² or U³ norm of a 1-bounded function on F_2^n, from queries on random cubes.
+
+    Each sample takes 2^order queries, whatever n is. The interval is Hoeffding's for the norm's
+    2^order-th power, so it is wide where that power is below about 3/√samples.
+
+    >>> f = BooleanFunction(200, lambda x: x & x >> 199)
+    >>> estimate = estimate_gowers_norm(f, samples=1000, seed=1)
+    >>> estimate.value, estimate.queries
+    (1.0, 8000)
+    """
+    order, samples = _checked_order(order), whole_number(samples, "samples")
+    if not isinstance(f, Function | BooleanFunction):
+        f = Function.from_table(tabulate(f)[0])
+    with running(seed) as run:
+        oracle = FunctionOracle(f, run)
+        counts = (min(_CUBES_AT_ONCE, samples - done) for done in range(0, samples, _CUBES_AT_ONCE))
+        mean = sum(_sum_over_cubes(oracle, order, count, run.rng) for count in counts) / samples
+    radius = mean_radius(samples)
+    low, value, high = np.clip([mean - radius, mean, mean + radius], 0, 1) ** (1 / 2**order)
+    return Estimate(float(value), (float(low), float(high)), run.queries)
+
+
+def _sum_over_cubes(f: FunctionOracle, order: int, count: int, rng: np.random.Generator) -> float:
+    """The real part of Δ_a Δ_b ... f(x), summed over ``count`` random choices."""
+    corners = random_rows(rng, count, f.n)
+    for _ in range(order):
+        step = np.tile(random_rows(rng, count, f.n), (len(corners) // count, 1))
+        corners = np.vstack([corners, corners ^ step])
+    values = f(corners)
+    for _ in range(order):
+        near, far = np.split(values, 2)
+        values = far * near.conj()
+    return float(values.real.sum())
+
+
+def _checked_order(order: int) -> int:
+    if whole_number(order, "order") not in (2, 3):
+        raise ValueError(f"order must be 2 or 3, not {order}")
+    return int(order)

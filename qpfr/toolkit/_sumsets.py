@@ -1,0 +1,82 @@
+"""The additive structure of a listed set."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, unpack, words
+from qpfr._algebra.packed import images
+from qpfr._algebra.row_set import distinct
+from qpfr._algebra.subspace import Subspace, coordinates, span_of_rows
+from qpfr._inputs.sets import CircuitSet, CosetUnion, OracleSet, PointSet, rows_of
+from qpfr._inputs.vectors import Vector
+from qpfr._reductions.differences import TRANSFORM_BITS, autocorrelation, sumset_size
+
+_PAIR_BITS = 24  # pairwise sums are listed up to 2^24 words, which is 128 MiB
+
+
+def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
+    """The doubling constant |A + A| / |A|, exactly.
+
+    >>> doubling([0, 1, 2, 4])
+    1.75
+    """
+    points = A.offsets if isinstance(A, CosetUnion) else _listed(A)
+    return sumset_size(points) / points.size
+
+
+def additive_energy(A: PointSet | CosetUnion | Iterable[Vector]) -> int:
+    """The number of solutions of w + x = y + z in A. It is at least |A|³ over the doubling.
+
+    >>> additive_energy([0, 1, 2, 3]), additive_energy([0, 1, 2, 4])
+    (64, 40)
+    """
+    if isinstance(A, CosetUnion):
+        return additive_energy(A.offsets) * A.subspace.size**3
+    popularities, counts = np.unique(_sums(_listed(A))[2], return_counts=True)
+    return sum(int(r) ** 2 * int(count) for r, count in zip(popularities, counts, strict=True))
+
+
+def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) -> PointSet:
+    """A subset X of T with T ⊆ X + S + S and |X| ≤ |T + S| / |S|: Ruzsa's covering lemma.
+
+    X is the first maximal subset whose translates of S are disjoint.
+
+    >>> list(ruzsa_cover(range(8), [1, 2]))
+    [0, 1, 4, 5]
+    """
+    T = _listed(T)
+    span, sums, _ = _sums(_listed(S))
+    differences = set(unpack(images(sums, span.basis, span.n)))
+    chosen, uncovered = [], set(T)
+    for t in T:
+        if t not in uncovered:
+            continue
+        chosen.append(t)
+        if len(differences) < len(uncovered):
+            uncovered -= {t ^ d for d in differences}
+        else:
+            uncovered = {x for x in uncovered if t ^ x not in differences}
+    return PointSet(chosen, T.n)
+
+
+def _listed(A: Iterable[Vector]) -> PointSet:
+    if isinstance(A, CircuitSet | CosetUnion | OracleSet):
+        raise TypeError(f"an exact count needs a listed set, not this {type(A).__name__}")
+    return A if isinstance(A, PointSet) else PointSet(A)
+
+
+def _sums(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]]:
+    """The span of A + A, the coordinates of its points, and how many pairs give each."""
+    span = span_of_rows(rows := rows_of(A) ^ rows_of(A)[0], A.n)
+    rows = coordinates(span, rows)
+    if span.dim <= TRANSFORM_BITS and span.size < A.size**2:
+        r = autocorrelation(rows[:, 0], span.dim)
+        return span, np.argwhere(r).astype(np.uint64), r[r > 0]
+    if A.size**2 * words(span.dim) > 1 << _PAIR_BITS:
+        raise ValueError(
+            f"the sums of {A.size:,} points that span {span.dim} dimensions are too many to list: "
+            f"the limit is 2^{_PAIR_BITS} words of pairs, or {TRANSFORM_BITS} dimensions"
+        )
+    return span, *distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))
