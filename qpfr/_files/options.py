@@ -1,0 +1,48 @@
+"""The words of ``format``, which settle what a file leaves open."""
+
+import re
+from dataclasses import dataclass
+
+from qpfr._files.limits import MAX_BITS, within
+from qpfr._inputs.vectors import whole_number
+
+_MEANINGS = {
+    "form": ("bits", "decimal", "hex", "signs", "polynomial"),
+    "layout": ("list", "indexed"),
+    "order": ("f0-first", "f0-last"),
+}
+SET_WORDS = ("bits", "decimal", "hex", "list", "indexed", "column=K")
+FUNCTION_WORDS = (*SET_WORDS, "signs", "polynomial", "f0-first", "f0-last")
+
+
+@dataclass(frozen=True)
+class Format:
+    """How values are written, where they stand, and at which end of a string f(0) is."""
+
+    form: str | None = None
+    layout: str | None = None
+    order: str | None = None
+    column: int | None = None
+
+
+def parse_format(format: str | None, allowed: tuple[str, ...]) -> Format:
+    """Read words such as ``hex,indexed``."""
+    if not isinstance(format, str | None):
+        raise TypeError(f"format must be a string, not {format!r}")
+    chosen: dict[str, str] = {}
+    column = None
+    for word in (format or "").lower().replace(",", " ").split():
+        if re.fullmatch(r"column=[1-9][0-9]{0,8}", word):
+            column = int(word.removeprefix("column="))
+        elif word in allowed:
+            meaning = next(key for key, words in _MEANINGS.items() if word in words)
+            if chosen.setdefault(meaning, word) != word:
+                raise ValueError(f"--format cannot be both {chosen[meaning]} and {word}")
+        elif word != "auto":
+            raise ValueError(f"--format {word} is unknown here: choose from {', '.join(allowed)}")
+    return Format(**chosen, column=column)
+
+
+def checked_width(n: int | None) -> int | None:
+    """The option ``n``, if it is absent or in range."""
+    return None if n is None else within(whole_number(n, "--n"), MAX_BITS, "bits in --n")

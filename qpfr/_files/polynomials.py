@@ -1,0 +1,164 @@
+"""Polynomials over F_2 of any degree, as computer algebra systems and papers write them."""
+
+import re
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, unpack_matrix
+from qpfr._files.limits import MAX_BITS, MAX_DEPTH, MAX_ENTRIES, within
+from qpfr._files.source import line_at, shown
+from qpfr._files.titles import note_titles
+from qpfr._inputs.functions import BooleanFunction
+
+Monomial: TypeAlias = tuple[int, ...]
+
+MAX_TABULATED = 20  # variables: a table of a megabyte, which gives exact distances
+_MAX_EXPANDED = 1 << 22  # variables written while multiplying brackets out: a few seconds
+_VARIABLE = r"(?:x_?|\$\.)(?:[0-9]{1,9}|\[[0-9]{1,9}\]|\{[0-9]{1,9}\}|\([0-9]{1,9}\))"
+_TOKEN = re.compile(
+    rf"""(?P<variable>{_VARIABLE})(?:(?:\^|\*\*)(?:[2-9]|[1-9][0-9]+)\b)?
+    | (?P<one>z\(2\)\^0|[0-9]*[13579]\b) | (?P<zero>[0-9]*[02468]\b)
+    | (?P<plus>[-+⊕]|\\oplus|xor\b) | (?P<times>[*&·⋅×∧]|\\cdot)
+    | (?P<open>\() | (?P<close>\)) | (?P<other>\S+)""",
+    re.VERBOSE,
+)
+_STANDING_VARIABLE = re.compile(rf"(?<![0-9a-z]){_VARIABLE}", re.IGNORECASE)
+
+
+def is_polynomial(text: str) -> bool:
+    """Whether the text ends in a variable, or in a sum that has one."""
+    tail = text[-1000:].rstrip() or text.rstrip()
+    last = tail.rpartition("\n")[2].rpartition("=")[2]
+    if "," in last:
+        return False
+    return bool(_STANDING_VARIABLE.search(tail if re.search(r"[+⊕]\s*1\W*$", tail) else last))
+
+
+def read_polynomial(text: str, n: int | None, notes: list[str]) -> BooleanFunction:
+    """The function of a polynomial in which xi is bit i."""
+    text = _without_title(text, notes).lower().rstrip("; \t\n")
+    if "+" not in text and re.search(r"&|\^\s*x", text):
+        text = text.replace("^", "+")  # C's exclusive or
+    terms, seen = _expand(text)
+    top = max(seen, default=-1)
+    if n is not None and n == top and 0 not in seen:
+        terms = {tuple(i - 1 for i in term) for term in terms}
+        notes.append(f"Renamed x1 to x{n} as x0 to x{n - 1}: answers use the new names.")
+    elif n is not None and top >= n:
+        raise ValueError(f"x{top} is not among the {n} variables of --n, which start at x0")
+    elif n is None and not seen:
+        raise ValueError("a constant does not show its number of variables: pass --n")
+    elif n is None:
+        n = within(top + 1, MAX_BITS, "variables")
+        if 0 not in seen:
+            notes.append(f"x0 does not occur but counts as a variable; --n {top} starts from x1.")
+    degree = max(map(len, terms), default=0)
+    notes.append(f"Read a polynomial of degree {degree} in {n} variables, where xi is bit i of x.")
+    if n <= MAX_TABULATED:
+        return BooleanFunction.from_table(_table(terms, n))
+    return BooleanFunction(n, partial(_values, sorted(terms), n), batched=True)
+
+
+def _without_title(text: str, notes: list[str]) -> str:
+    """Blank the lines of prose above the polynomial, and a name such as ``f(x) =``."""
+    lines = text.split("\n")
+    start = 0
+    for start, line in enumerate(lines):
+        line = line.rpartition("=")[2]
+        formula = re.search(r"[+*⊕^]", line) and _STANDING_VARIABLE.search(line)
+        if formula or (
+            line.strip() and not re.search("[a-zA-Z]{2}", line) and "=" not in lines[start]
+        ):
+            break
+        if "=" in lines[start] and _STANDING_VARIABLE.match(line.strip()):
+            break
+    if titles := [line for line in lines[:start] if line.strip()]:
+        note_titles(titles, notes)
+    body = "\n".join([lines[start].split("=", 1)[-1], *lines[start + 1 :]])
+    return "\n" * start + re.sub(r"""^(\s*)(["'$])(.*)\2;?\s*$""", r"\1\3", body, flags=re.DOTALL)
+
+
+def _expand(text: str) -> tuple[set[Monomial], set[int]]:
+    """The monomials with odd coefficients, and every variable that is mentioned."""
+    total: set[Monomial] = set()
+    product: set[Monomial] = {()}
+    factors: set[int] = set()
+    outer: list[tuple[set[Monomial], set[Monomial], set[int]]] = []
+    seen: set[int] = set()
+    complete, end, work = False, 0, 0
+    for token in _TOKEN.finditer(text):
+        kind = token.lastgroup
+        operator = kind in ("plus", "times", "close")
+        if kind == "other" or (operator and not complete and (end or token[0] != "-")):
+            raise _error(token, "does not belong in a polynomial such as x0*x1 + x2 + 1")
+        if complete and not operator and "\n" in text[end : token.start()]:
+            raise _error(token, "begins a second polynomial: is a + missing?")
+        if complete and kind in ("zero", "one"):
+            raise _error(token, "needs a + or * before it")
+        if kind == "variable":
+            factors.add(index := int(token["variable"].strip("x_$.[]{}()")))
+            seen.add(index)
+        elif kind == "zero":
+            product = set()
+        elif kind == "open":
+            outer.append((total, product, factors))
+            within(len(outer), MAX_DEPTH, "levels of nesting")
+            total, product, factors = set(), {()}, set()
+        elif kind in ("plus", "close") and complete:
+            total ^= _times(product, {tuple(factors)})
+            within(len(total), MAX_ENTRIES, "terms")
+            product, factors = {()}, set()
+        if kind == "close":
+            if not outer:
+                raise _error(token, "closes no bracket")
+            inner, (total, product, factors) = total, outer.pop()
+            work += len(product) * _length(inner) + len(inner) * _length(product)
+            within(work, _MAX_EXPANDED, "factors once the brackets are multiplied out")
+            product = _times(product, inner)
+        complete, end = kind not in ("plus", "times", "open"), token.end()
+    if outer or not complete:
+        raise ValueError(f"line {line_at(text, end)}: the polynomial breaks off")
+    return total ^ _times(product, {tuple(factors)}), seen
+
+
+def _error(token: re.Match[str], problem: str) -> ValueError:
+    return ValueError(f"line {line_at(token.string, token.start())}: {shown(token[0])} {problem}")
+
+
+def _length(p: set[Monomial]) -> int:
+    return sum(len(term) + 1 for term in p)
+
+
+def _times(p: set[Monomial], q: set[Monomial]) -> set[Monomial]:
+    product: set[Monomial] = set()
+    for left in p:
+        for right in q:
+            product ^= {tuple(sorted({*left, *right}))}
+    return product
+
+
+def _table(terms: set[Monomial], n: int) -> NDArray[np.uint8]:
+    """The Möbius transform of the coefficients."""
+    table = np.zeros(1 << n, dtype=np.uint8)
+    table[[sum(1 << i for i in term) for term in terms]] = 1
+    for i in range(n):
+        halves = table.reshape(-1, 2, 1 << i)
+        halves[:, 1] ^= halves[:, 0]
+    return table
+
+
+def _values(terms: list[Monomial], n: int, rows: Rows) -> NDArray[np.uint8]:
+    """Evaluate on all rows at once: a variable is one int, with a bit for each row."""
+    slices = np.packbits(unpack_matrix(rows, n).T, axis=1, bitorder="little")
+    variables = [int.from_bytes(bits.tobytes(), "little") for bits in slices]
+    total, everywhere = 0, (1 << len(rows)) - 1
+    for term in terms:
+        value = everywhere
+        for i in term:
+            value &= variables[i]
+        total ^= value
+    packed = np.frombuffer(total.to_bytes(slices.shape[1], "little"), dtype=np.uint8)
+    return np.unpackbits(packed, count=len(rows), bitorder="little")

@@ -1,0 +1,108 @@
+"""Reading a saved result."""
+
+import dataclasses
+import math
+import types
+import typing
+from typing import Any
+
+from qpfr._files.limits import MAX_BITS, within
+from qpfr._files.objects import parse_json
+from qpfr._files.source import Source, decoded, opened, shown, without_fences
+from qpfr._results.cover import CoverResult
+from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._results.quadratic import QuadraticResult
+from qpfr._results.result import FORMAT, Result
+from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+
+_CLASSES: tuple[type[Result], ...] = (
+    AffineResult,
+    CoverResult,
+    LinearResult,
+    QuadraticResult,
+    StabilizerListResult,
+    StabilizerResult,
+)
+_KINDS = {cls.kind: cls for cls in _CLASSES}
+
+
+def load_result(source: Source) -> Result:
+    """Read the JSON that ``Result.save`` and ``--json`` write.
+
+    ``source`` is a path, ``"-"`` for standard input, or an open file. The form of the result is
+    checked, and not its truth: ``qpfr verify`` checks that against the input.
+
+    Raises:
+        ValueError: If the file is damaged, or was written in a newer format.
+    """
+    with opened(source) as content:
+        data = parse_json(without_fences(decoded(content)))
+        cls = _class_of(data)
+        try:
+            for key in {"m", "n"} & data.keys():
+                _check(data[key], int, key)
+                if within(data[key], MAX_BITS, "bits in a vector") < 1:
+                    raise ValueError(f"{key!r} must be positive")
+            result = cls._from_dict(data)
+            _check(result, cls, "")
+            _check_unchanged(data, result.to_dict())
+        except KeyError as error:
+            raise ValueError(f"the {cls.kind} result lacks the key {error}") from None
+        except (TypeError, AttributeError, IndexError, OverflowError) as error:
+            raise ValueError(
+                f"the {cls.kind} result has a value of the wrong type: {error}"
+            ) from None
+    return result
+
+
+def _class_of(data: Any) -> type[Result]:
+    if not isinstance(data, dict) or "format" not in data or "kind" not in data:
+        raise ValueError("not a result, which is a JSON object with the keys 'format' and 'kind'")
+    version, kind = data["format"], data["kind"]
+    if type(version) is not int or version < 1:
+        raise ValueError(f"'format' must be a positive int, not {shown(str(version))}")
+    if version > FORMAT:
+        raise ValueError(
+            f"format {version} is newer than this qpfr's format {FORMAT}: upgrade qpfr"
+        )
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise ValueError(f"the kind {shown(str(kind))} is none of {', '.join(_KINDS)}")
+    return _KINDS[kind]
+
+
+def _check(value: Any, hint: Any, name: str) -> None:
+    """Hold a value to its annotation, which the result classes do not do themselves."""
+    origin, parts = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        if value is not None or type(None) not in parts:
+            _check(value, complex if complex in parts else parts[0], name)
+    elif origin is tuple and isinstance(value, tuple):
+        if parts[-1] is not ... and len(value) != len(parts):
+            raise ValueError(f"{name!r} must have {len(parts)} entries, not {len(value)}")
+        for entry in value:
+            _check(entry, parts[0], name)
+    elif not _is_instance(value, origin or hint):
+        expected = getattr(origin or hint, "__name__", hint)
+        raise ValueError(f"{name!r} has the wrong type: {shown(str(value))} is no {expected}")
+    elif (
+        dataclasses.is_dataclass(value)
+        and ".".join(hint.__module__.split(".")[:2]) == "qpfr._results"
+    ):
+        hints = typing.get_type_hints(type(value))
+        for field in dataclasses.fields(value):
+            _check(getattr(value, field.name), hints[field.name], field.name)
+
+
+def _is_instance(value: Any, cls: type) -> bool:
+    if cls in (float, complex):
+        return type(value) in (int, float, cls) and math.isfinite(abs(value))
+    return type(value) is int if cls is int else isinstance(value, cls)
+
+
+def _check_unchanged(stored: dict[str, Any], rebuilt: dict[str, Any]) -> None:
+    """Catch what building a result ignores or converts: sizes, and text in place of a list."""
+    for key, value in rebuilt.items():
+        if isinstance(value, list) and not isinstance(stored[key], list):
+            raise ValueError(f"{key!r} has the wrong type: it must be a list")
+        if key in ("m", "n") and stored[key] != value:
+            raise ValueError(f"{key!r} is {stored[key]}, but the rest of the result has {value}")

@@ -1,0 +1,105 @@
+"""Reading a quantum state: a circuit that prepares it, or its amplitudes."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+
+from qpfr._files.arrays import is_array, read_array
+from qpfr._files.qasm import read_qasm2, read_qasm3, without_qasm_comments
+from qpfr._files.qpy import is_qpy, read_qpy
+from qpfr._files.source import Source, opened, plain_text
+from qpfr._files.stim_circuits import read_stim
+from qpfr._inputs.circuits import unitary_part
+from qpfr._inputs.states import unit_vector
+
+_FORMATS = {"qasm2": "OpenQASM 2", "qasm3": "OpenQASM 3", "stim": "stim", "qpy": "QPY", "npy": ""}
+_DROPPED = {"measure": "final measurement", "barrier": "barrier", "reset": "initial reset"}
+_ROUNDING = 1e-6  # of the norm, in single precision
+
+
+def read_state(
+    source: Source, *, format: str | None = None, notes: list[str] | None = None
+) -> QuantumCircuit | NDArray[np.complex128]:
+    """Read a circuit from OpenQASM 2 or 3, QPY or stim, or a unit vector from ``.npy``.
+
+    The circuit comes without barriers, initial resets and final measurements.
+
+    Args:
+        source: A path, ``"-"`` for standard input, or an open file.
+        format: ``qasm2``, ``qasm3``, ``qpy``, ``stim`` or ``npy``. By default the content decides.
+        notes: A list that receives sentences on how the file was read.
+
+    Raises:
+        ValueError: If the content is damaged, prepares no single state or is beyond the limits.
+
+    >>> from io import StringIO
+    >>> dict(read_state(StringIO("H 0\\nCX 0 1 0 2\\nM 0 1 2")).count_ops())
+    {'cx': 2, 'h': 1}
+    """
+    format = None if format is None or format.lower() == "auto" else format.lower()
+    if format is not None and format not in _FORMATS:
+        raise ValueError(f"--format {format} is unknown here: choose from {', '.join(_FORMATS)}")
+    notes = [] if notes is None else notes
+    with opened(source) as data:
+        binary = "npy" if is_array(data) else "qpy" if is_qpy(data) else None
+        if format not in (None, binary) and (binary or format in ("npy", "qpy")):
+            raise ValueError(f"the file is not in --format {format}")
+        if binary == "npy":
+            return _amplitudes(read_array(data), notes)
+        if binary == "qpy":
+            format, circuit = binary, read_qpy(data)
+        else:
+            format, circuit = _from_text(plain_text(data), format, _folder(source))
+        unitary = unitary_part(circuit)
+    notes.append(f"Read {_FORMATS[format]} on {circuit.num_qubits} qubits; qubit i is bit i.")
+    counts = circuit.count_ops()
+    dropped = [
+        f"{k} {word}{'s' * (k > 1)}" for op, word in _DROPPED.items() if (k := counts.get(op))
+    ]
+    if dropped:
+        notes.append(f"Dropped {', '.join(dropped)}.")
+    return unitary
+
+
+def _from_text(text: str, format: str | None, folder: Path | None) -> tuple[str, QuantumCircuit]:
+    format = format or _language(text)
+    if format == "stim":
+        return format, read_stim(text)
+    return format, (read_qasm2 if format == "qasm2" else read_qasm3)(text, folder)
+
+
+def _language(text: str) -> str:
+    code = re.sub("#.*", "", without_qasm_comments(text))
+    if version := re.search(r"\bOPENQASM\s+([23])", code, re.IGNORECASE):
+        return f"qasm{version[1]}"
+    if re.search(r"\bqubit\b|stdgates\.inc", code) and ";" in code:
+        return "qasm3"
+    if re.search(r"\bqreg\b", code):
+        return "qasm2"
+    if not re.match(r"\s*+(?:[A-Za-z]|\Z)", code):
+        raise ValueError("the file is not OpenQASM, QPY or stim; amplitudes must be saved as .npy")
+    return "stim"
+
+
+def _folder(source: Source) -> Path | None:
+    """Where the files that a program includes may lie."""
+    if isinstance(source, str | os.PathLike) and source != "-":
+        return Path(source).parent
+    return None
+
+
+def _amplitudes(array: NDArray, notes: list[str]) -> NDArray[np.complex128]:
+    if array.dtype.kind in "SU":
+        raise ValueError("the array holds strings, not amplitudes")
+    amplitudes = np.atleast_1d(array.squeeze())
+    vector = unit_vector(amplitudes)
+    notes.append(f"Read {len(vector):,} amplitudes; qubit i is bit i of the index.")
+    largest = np.argmax(abs(vector))
+    norm = abs(complex(amplitudes[largest])) / float(abs(vector[largest]))
+    if abs(norm - 1) > _ROUNDING:
+        notes.append(f"Scaled the vector from norm {norm:.6g} to 1.")
+    return vector

@@ -1,0 +1,127 @@
+"""Telling titles and headers from data. A damaged row must not pass for a title."""
+
+import re
+from dataclasses import replace
+
+from qpfr._files.cells import MISSING, NUMBER, counts, is_number
+from qpfr._files.grid import COORDINATE, Grid, is_bits
+from qpfr._files.source import shown
+
+_MISTYPED = re.compile(r"0x\w+|[0-9][0-9a-f ]*.?[0-9a-f ]*|.[0-9]{3,}|[01ol]{3,}")
+_FOOTER = re.compile(r"(?:grand )?total|sum|mean|average")
+_SAMPLE = 1000  # rows that show what the columns hold
+
+
+def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
+    """The grid from its first row of data on, with its header if it has one."""
+    start = _first_data(grid)
+    if start is None:
+        raise grid.error(
+            -1, f"{shown(lines[grid.places[-1] - 1].strip())} holds no numbers: the input is empty"
+        )
+    name, _, rest = grid.rows[start].partition(",")
+    if name.endswith("=") and not any("=" in row for row in grid.rows[start + 1 : start + 2]):
+        grid = replace(grid, rows=[*grid.rows[:start], rest, *grid.rows[start + 1 :]])
+    if not start:
+        return grid
+    note_titles([lines[place - 1] for place in grid.places[:start]], notes)
+    body = replace(grid, rows=grid.rows[start:], places=grid.places[start:])
+    widths = body.widths()
+    width = max(widths)
+    header = _header(grid, start, width)
+    remark = body.rows[widths.index(width)].rpartition(",")[2]
+    if header and min(widths) < width and not NUMBER.fullmatch(remark):
+        padded = [row + "," * (width - w) for row, w in zip(body.rows, widths, strict=True)]
+        body = replace(body, rows=padded)  # a last column of remarks may have gaps
+    return replace(body, header=header)
+
+
+def note_titles(titles: list[str], notes: list[str]) -> None:
+    """Say which lines were skipped."""
+    quoted = ", ".join(shown(title.strip()) for title in titles[:3])
+    more = f" and {len(titles) - 3} more" * (len(titles) > 3)
+    notes.append(f"Skipped as a title or header: {quoted}{more}.")
+    if any(re.search("(?i)(generator|basis) matrix", title) for title in titles):
+        notes.append("Only the rows of the matrix were read, not their span.")
+
+
+def _first_data(grid: Grid) -> int | None:
+    rows, model = grid.rows, grid.rows[-1].split(",")
+    if _FOOTER.fullmatch(model[0]):
+        raise grid.error(-1, f"{shown(model[0])} begins a summary, not data: remove the row")
+    start = next((i for i, row in enumerate(rows) if is_data(row.split(","), model)), None)
+    if start is None or (
+        len(model) > 1 and not re.search(r"\b[0-9]|\b[a-f]\w", ",".join(rows[start:][:9]))
+    ):
+        return None
+    if start + 1 < len(rows) and _is_header(rows[start], rows[start + 1 : start + _SAMPLE]):
+        return start + 1
+    # Directly above the data, a row of the same shape with any number in it is data too.
+    if start and grid.places[start - 1] + 1 == grid.places[start] and len(model) > 1:
+        above = rows[start - 1].split(",")
+        if (
+            len(above) == len(model)
+            and any(map(str.isdigit, above))
+            and not _numbers_columns(above[1:])
+        ):
+            return start - 1
+    return start
+
+
+def is_data(cells: list[str], model: list[str]) -> bool:
+    """Whether a row is like the model row, or like a damaged copy of it."""
+    filled = [cell for cell in cells if cell.strip("-")]
+    numbers = [cell for cell in filled if is_number(cell)]
+    if len(numbers) == len(filled):
+        return bool(numbers)
+    expected = [j for j, cell in enumerate(model) if is_number(cell)]
+    if len(cells) == len(model):
+        found = [j for j in expected if is_number(cells[j]) or _MISTYPED.fullmatch(cells[j])]
+        if 2 * len(found) > len(expected):
+            return True
+    lengths = {len(model[j]) for j in expected if is_bits(model[j])} - {1, 2}
+    if lengths & set(map(len, re.findall(r"(?<![0-9])[01]+(?![0-9])", ",".join(cells)))):
+        return True
+    return len(numbers) >= max(3, 2 * (len(filled) - len(numbers)) + 1)
+
+
+def _numbers_columns(names: list[str]) -> bool:
+    return len(names) > 1 and (counts(names) or counts(names, 1))
+
+
+def _is_header(row: str, below: list[str]) -> bool:
+    """Whether a row that could be numbers, such as ``a,b,c`` or ``0,1,2``, names the columns."""
+    names, following = row.split(","), below[0].split(",")
+    cells = set(",".join(below)[:100_000].split(",")[:-1] or below) | {following[-1]}
+    binary = cells <= {"0", "1", "-1", "+1"}
+    if len(names) == 1:
+        other_bits = all(map(is_bits, cells)) and len(row) != len(below[0])
+        return row[0].isalpha() and row not in MISSING and len(below) > 1 and (binary or other_bits)
+    if all(name[0].isalpha() and name not in MISSING for name in names if name):
+        values = [cell for cell in cells if is_number(cell)]
+        hexadecimal = any(re.fullmatch("(?!0b)[0-9]*[a-f][0-9a-f]*", cell) for cell in values)
+        return not hexadecimal
+    if not is_number(names[0]) and (_numbers_columns(names[1:]) or names == ["", "0"]):
+        # The corner of a grid is empty or a word, unless every row has a name.
+        return len(below) == 1 or is_number(following[0]) or following[0] == "0x"
+    if not _numbers_columns(names):
+        return False
+    if {row.count(",") for row in below} == {len(names)}:
+        side = [row.partition(",")[0] for row in below]
+        return counts(side) or counts(side, 1) and len(side) > 2 or counts(side, 0, len(names))
+    return len(following) == len(names) > 2 and binary
+
+
+def _header(grid: Grid, start: int, width: int) -> tuple[str, ...]:
+    """Of the rows above the data, the one that best names its columns."""
+    header: list[str] = []
+    for i, row in enumerate(grid.rows[:start]):
+        names = row.split(",")
+        named_bits = all(map(COORDINATE.fullmatch, names))
+        if named_bits and len(names) > width > 1:
+            raise grid.error(i, f"the header names {len(names)} columns, but the rows have {width}")
+        if len(names) == width - 1 and (named_bits or _numbers_columns(names)):
+            names.insert(0, "")
+        if len(names) == width and not any(map(COORDINATE.fullmatch, header)):
+            header = names
+    return tuple(header)
