@@ -41,7 +41,7 @@ def peaks_on(g: Projection, probe: Probe) -> Peaks:
         return Peaks([], 0.0)
     count = max(_LEAST_DIRECTIONS, _ENTRIES >> probe.k)
     directions = likely_directions(tables[0], count, g.rng)
-    power = sum(walsh(derivatives(table, directions)) ** 2 for table in tables)
+    power = np.add(*(walsh(derivatives(table, directions)) ** 2 for table in tables))
     power[0, 0] = 0  # the identity
     # By Parseval the mean over b is the variance, if no pair {x, x + a} were counted twice.
     variances = power.mean(axis=1) * np.where(directions, 2, 1) + 1e-12 * power.max()
@@ -55,9 +55,8 @@ def peaks_on(g: Projection, probe: Probe) -> Peaks:
 def characteristic_samples(g: Projection, probe: Probe, peaks: list[int]) -> list[Weyl]:
     """The operators on all qubits whose restrictions to H are ``peaks``."""
     directions, buckets = np.divmod(peaks, 1 << probe.k)
-    characters = 1 - 2 * (np.bitwise_count(buckets[:, None] & np.arange(1 << probe.k)) & 1).view(
-        np.int8
-    )
+    odd = np.bitwise_count(buckets[:, None] & np.arange(1 << probe.k)) & 1
+    characters = 1 - 2 * odd.astype(np.int8)
 
     def coefficients(coset: Rows) -> NDArray:
         return np.einsum("ij,ij->i", derivatives(g.on_register(coset), directions), characters)

@@ -22,6 +22,7 @@ from qpfr._results.intervals import CONFIDENCE, Interval
 from qpfr._results.stabilizer import NearState
 
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
+_READABLE = 22  # up to this n, so does sampling a function with few nonzero values
 _SAMPLES = 1 << 12  # nonzero values behind a fidelity, which gives it to about 0.015
 _RISK = (1 - CONFIDENCE) / 2  # for each of the overlap and the norm
 _WIDTH = 256
@@ -32,8 +33,12 @@ _RUNNERS_UP = 16
 class Listed:
     """A unit vector, or what is left of one."""
 
-    vector: NDArray[np.complex128]
+    vector: NDArray
     run: Run
+
+    @property
+    def n(self) -> int:
+        return len(self.vector).bit_length() - 1
 
     def search(self, least: float, share: float) -> list[StabilizerState] | None:
         """States of fidelity ``least`` or more, and at least ``share`` of the best one's."""
@@ -62,7 +67,7 @@ class Sampled:
     samples: int
 
     @classmethod
-    def of(cls, f: Queries, n: int, run: Run, samples: int = _SAMPLES) -> "Sampled":
+    def of(cls, f: Queries, n: int, run: Run, samples: int) -> "Sampled":
         mass = nonzero_samples(lambda count: abs(f(random_rows(run.rng, count, n))) ** 2, samples)
         power, radius = float(mass.mean()), bernstein_radius(mass, _RISK)
         return cls(f, n, run, power, (max(0.0, power - radius), min(1.0, power + radius)), samples)
@@ -112,9 +117,16 @@ class Sampled:
 Target: TypeAlias = Listed | Sampled
 
 
-def target_of(f: Queries, n: int, run: Run, *, listed: bool = False) -> Target:
+def target_of(
+    f: Queries, n: int, run: Run, *, listed: bool = False, samples: int = _SAMPLES
+) -> Target:
     """f as a table if it is ``listed`` or small, and behind queries otherwise."""
-    if not listed and n > SMALL:
-        return Sampled.of(f, n, run)
+    if not listed and n > SMALL and not _is_peaked(f, n, run):
+        return Sampled.of(f, n, run, samples)
     table = np.asarray(f(all_rows(n)), dtype=complex)
     return Listed(table / (np.linalg.norm(table) or math.inf), run)
+
+
+def _is_peaked(f: Queries, n: int, run: Run) -> bool:
+    """Whether f can be read whole, and seems to have under 2^14 nonzero values."""
+    return n <= _READABLE and int(np.count_nonzero(f(random_rows(run.rng, 1 << n - 10, n)))) < 16

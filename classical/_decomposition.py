@@ -1,0 +1,143 @@
+"""A function as a few quadratic phases, a uniform part and a small part."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from classical._bootstrap.estimation import Queries, bernstein_radius
+from classical._bootstrap.targets import SMALL
+from classical._gowers import EXACT, u3_norm
+from classical._methods import check_method
+from classical._quadratics import nearest_quadratic
+from qpfr._algebra.bits import Rows, all_rows, random_rows
+from qpfr._inputs.functions import BooleanFunction, Function, OracleError
+from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.vectors import fraction
+from qpfr._phase_space.quadratic import Quadratic
+from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
+from qpfr._results.intervals import CONFIDENCE
+from qpfr._results.result import spent
+
+_MOST_ROUNDS = 256
+_SAMPLES = 1 << SMALL  # the points that the coefficients are fitted on, each to about 0.004
+_COARSEST = 0.1  # the most correlation that the search for one term may give away
+_SWEEPS = 2  # over the earlier coefficients, since a new term is not quite orthogonal to them
+
+
+@dataclass(frozen=True)
+class _Remainder:
+    """f less some terms, split into the part within ``bound`` and the excess."""
+
+    f: Queries
+    bound: float
+    terms: dict[Quadratic, complex] = field(default_factory=dict)
+
+    def __call__(self, rows: Rows) -> NDArray:
+        return self.f(rows) - sum(c * (1.0 - 2.0 * q.batch(rows)) for q, c in self.terms.items())
+
+    def truncate(self, values: NDArray) -> NDArray:
+        return values / np.maximum(1, abs(values) / self.bound)
+
+    def uniform(self, rows: Rows) -> NDArray:
+        return self.truncate(self(rows))
+
+    def small(self, rows: Rows) -> NDArray:
+        values = self(rows)
+        return values - self.truncate(values)
+
+    def fitted(self, q: Quadratic, rows: Rows) -> "_Remainder":
+        """With q among the terms, and each coefficient moved by its correlation with g."""
+        terms, values = {q: 0.0} | self.terms, self(rows)
+        signs = {p: 1 - 2 * p.batch(rows).astype(np.int8) for p in terms}
+        for p in [q, *terms] * _SWEEPS:
+            step = np.mean(self.truncate(values) * signs[p]).item()
+            terms[p] += step
+            values = values - step * signs[p]
+        return replace(self, terms=terms)
+
+
+def decompose(
+    f: BooleanFunction | Function,
+    epsilon: float,
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> DecompositionResult:
+    """Write f = Σ c_i (-1)^q_i + g + h, aiming at ‖g‖_U³ ≤ ``epsilon`` and ‖h‖₁ ≤ ``epsilon``.
+
+    This is "Efficient quadratic decomposition" in the paper. While g, the truncated remainder,
+    has a large U³ norm, a quadratic phase that correlates with it becomes a term. The result is
+    not ``complete`` if g's norm is seen to stay above ``epsilon``.
+
+    >>> from qpfr import Function
+    >>> f = Function(6, lambda x: 0.6 * (-1) ** (x & x >> 1 & 1) + 0.3j * (-1) ** (x >> 5))
+    >>> result = decompose(f, 0.1, seed=1)
+    >>> [(round(abs(c), 6), str(q)) for c, q in result.terms], round(abs(result.uniform(5)), 6)
+    ([(0.6, 'x0*x1'), (0.3, 'x5')], 0.0)
+    """
+    check_method(method)
+    epsilon = fraction(epsilon, "epsilon")
+    with running(seed, progress) as run:
+        oracle = FunctionOracle(f, run)
+        n, listed = oracle.n, oracle.listed or oracle.n <= SMALL
+        query: Queries = (lambda rows: oracle.table[rows[:, 0]]) if listed else oracle
+        rest = _Remainder(query, bound=max(1, 1 / (2 * epsilon)))
+        signal, name = False, "bootstrap" if method == "bootstrap" else "direct"
+        norm, interval = u3_norm(rest.uniform, n, run.rng)
+        for _ in range(_MOST_ROUNDS):
+            if interval[1] <= epsilon:
+                break
+            found = _next_term(rest.uniform, n, epsilon, method, run)
+            if not found["signal"] and n > EXACT:  # a small table's noise has a large norm too
+                break
+            signal, name = signal or found["signal"], found["method"]
+            rest = rest.fitted(found["polynomial"], _points(n, run))
+            norm, interval = u3_norm(rest.uniform, n, run.rng)
+            run.report(f"{len(rest.terms)} terms, U3 norm {norm:.3f}")
+        run.complete = interval[0] <= epsilon
+        terms = (Term(complex(c), q) for q, c in rest.terms.items())
+        return DecompositionResult(
+            engine="classical",
+            method=name,
+            signal=signal,
+            epsilon=epsilon,
+            bound=rest.bound,
+            terms=tuple(sorted(terms, key=lambda term: -abs(term.coefficient))),
+            uniform=ErrorPart(n, norm, interval, rest.uniform),
+            small=_small_part(rest, n, run),
+            **spent(run),
+        )
+
+
+def _points(n: int, run: Run) -> Rows:
+    return all_rows(n) if n <= SMALL else random_rows(run.rng, _SAMPLES, n)
+
+
+def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> dict[str, Any]:
+    """The nearest quadratic to g, which is first scaled to be bounded by 1."""
+    scale = float(abs(g(_points(n, run))).max()) or 1.0
+
+    def scaled(rows: Rows) -> NDArray:
+        values = g(rows)
+        return values / np.maximum(scale, abs(values))
+
+    uncounted = Run(run.seed, run.rng)  # g counts its own queries to f
+    oracle = FunctionOracle(Function(n, scaled, batched=True), uncounted)
+    try:
+        return nearest_quadratic(oracle, min(_COARSEST, epsilon / scale / 2), method, uncounted)
+    except OracleError as error:  # f's own, which the wrapper has wrapped once more
+        raise error.__cause__ or error from None
+
+
+def _small_part(rest: _Remainder, n: int, run: Run) -> ErrorPart:
+    """h, with its L¹ norm."""
+    sizes = abs(rest.small(_points(n, run)))
+    most = 1 + sum(map(abs, rest.terms.values())) - rest.bound
+    sampled = n > SMALL and most > 0
+    radius = most * bernstein_radius(sizes / most, 1 - CONFIDENCE) if sampled else 0.0
+    norm = float(sizes.mean())
+    return ErrorPart(n, norm, (max(0.0, norm - radius), norm + radius), rest.small)

@@ -1,0 +1,131 @@
+"""The quadratic polynomial nearest to a function, and two corollaries."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from classical._bootstrap.quadratics import bootstrap_quadratics
+from classical._bootstrap.targets import SMALL
+from classical._chance import above_chance
+from classical._direct.quadratics import direct_quadratic
+from classical._methods import check_method
+from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.vectors import fraction, whole_number
+from qpfr._phase_space.quadratic import Quadratic, affine_function
+from qpfr._reductions.rounding import check_quadratic
+from qpfr._results.quadratic import QuadraticResult
+from qpfr._results.result import spent
+
+_CHECK_SAMPLES = (1 << 14, 1 << 20)  # the least and the most; between, enough for epsilon / 2
+
+
+def find_quadratic(
+    f: BooleanFunction | Function,
+    epsilon: float = 0.1,
+    *,
+    method: str = "auto",
+    effort: int = 1,
+    executor: Executor | None = None,
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> QuadraticResult:
+    """A quadratic q whose correlation |E f(x) (-1)^q(x)| aims to be within ``epsilon`` of the best.
+
+    This is the paper's "Quadratic Goldreich-Levin" theorem. The reported correlation is always
+    checked: exactly on a table, and on fresh samples otherwise.
+
+    Args:
+        f: A Boolean function, or a complex one bounded by 1.
+        epsilon: The correlation that may be given away.
+        method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic
+            one. ``"auto"`` turns to the first if the second finds nothing.
+        effort: A factor on the work of the direct method's list decoder.
+        executor: Where that decoder runs its independent tasks.
+        seed: An int or a ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    >>> from qpfr import BooleanFunction
+    >>> f = BooleanFunction(30, lambda x: (x & x >> 29 ^ x >> 1) & 1 ^ (x % 11 == 0))
+    >>> result = find_quadratic(f, seed=1)
+    >>> str(result.polynomial), round(result.correlation, 1)
+    ('x0*x29 + x1', 0.8)
+    """
+    check_method(method)
+    epsilon, effort = fraction(epsilon, "epsilon"), whole_number(effort, "effort")
+    with running(seed, progress) as run:
+        answer = nearest_quadratic(FunctionOracle(f, run), epsilon, method, run, effort, executor)
+        return QuadraticResult(engine="classical", **answer, **spent(run))
+
+
+def gowers_inverse(
+    f: BooleanFunction | Function,
+    gamma: float,
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> QuadraticResult:
+    """A quadratic that correlates with f, given that its Gowers U³ norm is at least ``gamma``.
+
+    This is "Algorithmic PGI" in the paper, which promises correlation poly(gamma) for an
+    unspecified polynomial. Here the search goes down to gamma² / 2.
+
+    >>> from qpfr import BooleanFunction
+    >>> gowers_inverse(BooleanFunction(3, lambda x: x == 7), 0.8, seed=1).correlation
+    0.75
+    """
+    epsilon = fraction(gamma, "gamma") ** 2 / 2
+    return find_quadratic(f, epsilon, method=method, seed=seed, progress=progress)
+
+
+def self_correct(
+    f: BooleanFunction,
+    epsilon: float = 0.1,
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> QuadraticResult:
+    """A word of RM(2, n) whose relative distance to f aims to be within ``epsilon`` of the least.
+
+    This is "Optimal self-correction of quadratic Reed-Muller codes" in the paper. The result's
+    ``polynomial`` gives the corrected value at any point, with no further query.
+
+    >>> from qpfr import BooleanFunction
+    >>> result = self_correct(BooleanFunction.from_table("0001 0001 0101 0001"), seed=1)
+    >>> str(result.polynomial), result.distance
+    ('x0*x1', 1)
+    """
+    if not isinstance(f, BooleanFunction):
+        raise TypeError(f"f must be a BooleanFunction, not {type(f).__name__}")
+    return find_quadratic(f, epsilon, method=method, seed=seed, progress=progress)
+
+
+def nearest_quadratic(
+    f: FunctionOracle,
+    epsilon: float,
+    method: str,
+    run: Run,
+    effort: int = 1,
+    executor: Executor | None = None,
+) -> dict[str, Any]:
+    """The checked answer of the first method that finds one, or else the zero polynomial's."""
+    q, name = None, "direct"
+    if method != "bootstrap":
+        q = direct_quadratic(f, run, epsilon=epsilon, effort=effort, executor=executor)
+    if q is None and method != "direct":
+        q, name = _bootstrap(f, epsilon, run), "bootstrap"
+    samples = int(np.clip((8 / max(epsilon, 1e-6)) ** 2, *_CHECK_SAMPLES))
+    answer = check_quadratic(f, q or affine_function(f.n), run.rng, samples)
+    power = np.mean(abs(f.table) ** 2) if f.listed else 1
+    signal = power > 0 and above_chance(answer["interval"][0] ** 2 / power, f.n)
+    return answer | {"method": name, "signal": bool(signal)}
+
+
+def _bootstrap(f: FunctionOracle, epsilon: float, run: Run) -> Quadratic | None:
+    listed = f.listed or f.n <= SMALL
+    query = (lambda rows: f.table[rows[:, 0]]) if listed else f
+    return next(iter(bootstrap_quadratics(query, f.n, run, epsilon=epsilon, listed=listed)), None)

@@ -1,0 +1,100 @@
+"""The stabilizer states near a function or a vector."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from classical._bootstrap.list_decoding import ROUNDING, list_decode, local_maximizers
+from classical._bootstrap.targets import Listed, Target, target_of
+from classical._chance import above_chance
+from classical._methods import check_bootstrap_only
+from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.states import unit_vector
+from qpfr._inputs.vectors import fraction
+from qpfr._phase_space.quadratic import affine_function
+from qpfr._phase_space.stabilizer import phase_state
+from qpfr._results.result import spent
+from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult
+
+_LEAST_FIDELITY = 0.01  # about the least that the largest probe of an oracle shows
+_SAMPLES = 1 << 14  # nonzero values behind a reported fidelity
+
+
+def learn_stabilizer(
+    state: BooleanFunction | Function | ArrayLike,
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> StabilizerResult:
+    """The stabilizer state φ of the greatest fidelity |⟨φ, f⟩|² / ‖f‖² that can be found.
+
+    ``state`` is a function f, or a vector of 2^n amplitudes of any norm. This is agnostic
+    stabilizer learning, dequantized: the best of the paper's "List-decoding stabilizer states".
+
+    >>> round(learn_stabilizer([0, 1, 1, 0, 1, 0, 0, 0], seed=1).fidelity, 6)  # the W state
+    0.75
+    """
+    check_bootstrap_only(method, "learn_stabilizer")
+    with running(seed, progress) as run:
+        target = _read(state, run)
+        floor = 2.0 ** -(target.n + 1) if isinstance(target, Listed) else _LEAST_FIDELITY
+        found = list_decode(target, floor=floor, share=1)
+        best = target.measure(found[0].state if found else phase_state(affine_function(target.n)))
+        return StabilizerResult(**vars(best), **_source(target, [best]), **spent(run))
+
+
+def list_stabilizers(
+    state: BooleanFunction | Function | ArrayLike,
+    tau: float,
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> StabilizerListResult:
+    """The stabilizer states found whose fidelity with ``state`` may reach ``tau``.
+
+    This is "List-decoding stabilizer states" in the paper. As there, the list aims at the
+    approximate local maximizers: it omits states that are near only because a better one is.
+
+    >>> result = list_stabilizers([1, (1 + 1j) / 2**0.5], 0.8, seed=1)  # the T state
+    >>> sorted(near.generators for near in result.states)
+    [('+X',), ('+Y',)]
+    """
+    check_bootstrap_only(method, "list_stabilizers")
+    tau = fraction(tau, "tau")
+    with running(seed, progress) as run:
+        target = _read(state, run)
+        if not isinstance(target, Listed) and tau < _LEAST_FIDELITY:
+            run.notes.append(f"queries may miss states of fidelity below {_LEAST_FIDELITY}")
+        found = list_decode(target, floor=tau, share=0)
+        # The search chose among its own estimates, so the reported ones are fresh.
+        reaching = (near.state for near in found if near.interval[1] >= tau - ROUNDING)
+        measured = sorted(map(target.measure, reaching), key=lambda near: -near.fidelity)
+        states = local_maximizers([near for near in measured if near.interval[1] >= tau - ROUNDING])
+        return StabilizerListResult(
+            tau=tau, states=tuple(states), **_source(target, states), **spent(run)
+        )
+
+
+def _read(state: Any, run: Run) -> Target:
+    if isinstance(state, BooleanFunction | Function):
+        f = FunctionOracle(state, run)
+        target = target_of(f, f.n, run, listed=f.listed, samples=_SAMPLES)
+        if isinstance(target, Listed) and not target.vector.any():
+            raise ValueError("the function is zero everywhere, so it is not a state")
+        return target
+    if hasattr(state, "count_ops"):
+        raise TypeError("a circuit needs the quantum engine: call qpfr, or pass its Statevector")
+    if callable(state):
+        raise TypeError("wrap a callable as Function(n, fn) or BooleanFunction(n, fn)")
+    vector = unit_vector(state)
+    run.queries += len(vector)
+    return Listed(vector, run)
+
+
+def _source(target: Target, states: list[NearState]) -> dict[str, Any]:
+    signal = any(above_chance(near.interval[0], target.n) for near in states)
+    return {"engine": "classical", "method": "bootstrap", "signal": signal}
