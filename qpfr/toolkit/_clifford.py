@@ -8,8 +8,10 @@ import stim
 from numpy.typing import NDArray
 
 from qpfr._algebra.subspace import checked_vector
+from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._phase_space.weyl import Weyl, symplectic
 from qpfr.toolkit._space import Space, require_room
+from qpfr.toolkit._weyl import weyl_action
 
 
 def clifford_tableau(columns: Iterable[int]) -> stim.Tableau:
@@ -46,7 +48,12 @@ def clifford_unitary(columns: Iterable[int]) -> NDArray[np.complex128]:
     """
     tableau = clifford_tableau(columns)
     require_room("the unitary", Space(2, 2 * len(tableau)))
-    # stim works in single precision, but the entries are one number times 0, ±1 or ±i.
-    rough = tableau.to_unitary_matrix(endian="little")
-    exact = np.round(rough / rough[0, np.argmax(abs(rough[0]) > abs(rough).max() / 2)])
-    return exact.astype(complex) / np.sqrt(np.count_nonzero(exact[0]))
+    # Column x is σ X^x |0⟩: the images of the X's, applied to the state σ|0⟩. stim's own
+    # to_unitary_matrix is in single precision, and far slower from ten qubits on.
+    states = [StabilizerState.from_stim(tableau).to_vector()]
+    for qubit in range(len(tableau)):
+        a, b, _ = Weyl.from_stim(tableau.x_output(qubit))
+        states += [weyl_action(state, (a, b)) for state in states]
+    unitary = np.array(states).T
+    first = unitary[0, np.flatnonzero(unitary[0])[0]]
+    return unitary * (abs(first) / first)
