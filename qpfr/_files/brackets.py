@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from qpfr._files.cells import PLAIN_ROW, complaint, standard_row
+from qpfr._files.cells import complaint, is_plain, standard_row
 from qpfr._files.grid import Grid
 from qpfr._files.limits import MAX_DEPTH, MAX_ENTRIES, within
 from qpfr._files.source import line_at, shown
@@ -63,6 +63,8 @@ def read_brackets(text: str, notes: list[str]) -> Grid | None:
     )
     if not grid.rows:
         raise ValueError("the list is empty")
+    if grid.header and grid.width() != 2:
+        raise grid.error(0, "a dictionary must pair each input with one value")
     for place, title in enumerate(head, 1):
         cells = re.findall(r"[^][(){}\s,;]+", title.lower())
         if cells and is_data(cells, grid.rows[0].split(",")):
@@ -146,7 +148,7 @@ def _row(content: str) -> str:
         within(max(map(content.count, ", ")) - 1, 2 * MAX_ENTRIES, "entries")
     quick = content.strip()
     quick = quick.replace(", ", ",") if "," in quick else quick.replace(" ", ",")
-    if PLAIN_ROW.fullmatch(quick) and ",," not in quick:
+    if is_plain(quick) and ",," not in quick:
         return quick.removesuffix(",")
     content = content.replace("|", " ").strip().removesuffix(",")
     content = re.sub(r"""(["'])([01](?: [01])+)\1""", lambda m: m[2].replace(" ", ""), content)

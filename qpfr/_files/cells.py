@@ -7,7 +7,6 @@ from functools import lru_cache
 from qpfr._files.source import shown
 
 NUMBER = re.compile(r"[+-]?[0-9]+|0b[01]+|(?:0x)?[0-9a-f]+")
-PLAIN_ROW = re.compile(r"[0-9a-fx,]*")  # needs no respelling
 MISSING = {"nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity", "?", "...", "…"}
 
 _WORDS = {"true": "1", "false": "0", "np.true_": "1", "np.false_": "0", ".": "0"}  # GAP's dot
@@ -32,10 +31,15 @@ def standard(cell: str) -> str:
     return _WORDS.get(cell) or cell.replace(",", ";")
 
 
+def is_plain(row: str) -> bool:
+    """Whether a row needs no respelling. On long rows this is faster than a pattern."""
+    return not row.encode(errors="replace").translate(None, b"0123456789abcdefx,")
+
+
 def standard_row(cells: list[str]) -> str:
     """The cells in standard spelling, joined by commas."""
     row = ",".join(cells)
-    if PLAIN_ROW.fullmatch(row) and row.count(",") < len(cells):
+    if is_plain(row) and row.count(",") < len(cells):
         return row
     return ",".join(map(standard, cells))
 

@@ -8,7 +8,7 @@ from qpfr._files.grid import COORDINATE, Grid, is_bits
 from qpfr._files.options import Format
 
 INDEX_NAME = re.compile(r"|i|id|idx|index|no\.?|nr\.?|row|unnamed:? +0")
-_NAME = re.compile(r"[a-z][^][(){}]*(?<![ \t][0-9])(?<![ \t][0-9]{2})|[a-z]+[\[(][a-z][])]")
+_VALUE = re.compile(r"(?!.x$)[+-]?[0-9][0-9a-fx.;+]*|\.\.\.|…")
 # The margin of a hex grid, or a bit that a bracket or a name clings to.
 _HIDDEN_VALUE = re.compile(r"^[0-9a-f]x$|[\s\[({][01]+$|^[01]+[\s\])}]|^[\[({][01]+[])}]$")
 _SAMPLE = 1000  # rows that show what a column holds
@@ -31,12 +31,17 @@ def data_columns(grid: Grid, format: Format, notes: list[str]) -> Grid:
 
 def _labels(grid: Grid) -> list[int]:
     first = grid.rows[0].split(",")
-    words = [j for j, cell in enumerate(first) if not _is_value(cell)]
-    if not words or len(first) == 1 or grid.flat or len(set(grid.widths())) > 1:
+    if (
+        len(first) == 1
+        or grid.flat
+        or all(map(_is_value, set(first)))
+        or len(set(grid.widths())) > 1
+    ):
         return []
+    words = [j for j, cell in enumerate(first) if not _is_value(cell)]
     if len(grid.rows) == 1 and not grid.header:  # a lone row has no columns, but may have a name
         name = first[: next((j for j, cell in enumerate(first) if is_number(cell)), 0)]
-        return list(range(len(name))) if all(map(_NAME.fullmatch, name)) else []
+        return list(range(len(name))) if all(map(_is_name, name)) else []
     rows = [row.split(",") for row in grid.rows[:_SAMPLE]]
     others = sorted(set(range(len(first))) - set(words))
     beside_bits = bool(others) and all(is_bits(cells[j]) for cells in rows for j in others)
@@ -45,11 +50,13 @@ def _labels(grid: Grid) -> list[int]:
     return labels if len(labels) < len(first) else []
 
 
+def _is_name(cell: str) -> bool:
+    return cell[:1].isalpha() and not re.search(r"[\s\[({][0-9]+$|[0-9]{3}$|x[0-9]", cell)
+
+
 def _is_value(cell: str) -> bool:
     """Whether a cell is a number, damaged or not, that could not be a name as ``c1`` could."""
-    return bool(re.fullmatch(r"[+-]?[0-9][0-9a-fx.;+]*|\.\.\.|…", cell)) and not re.fullmatch(
-        ".x", cell
-    )
+    return bool(_VALUE.fullmatch(cell))
 
 
 def _is_label(column: list[str], beside_bits: bool) -> bool:

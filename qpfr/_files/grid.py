@@ -9,6 +9,7 @@ from qpfr._files.cells import complaint
 from qpfr._files.limits import MAX_ENTRIES, within
 from qpfr._files.source import shown
 
+_CHUNK = 1024  # rows tested at once
 COORDINATE = re.compile(r"(x|q|bit)[_ \[]?([0-9]{1,6})\]?")
 
 
@@ -91,7 +92,8 @@ class Grid:
 
     def is_binary(self) -> bool:
         """Whether every cell is 0 or 1."""
-        return all(map(_is_binary, self.rows))
+        chunks = (",".join(self.rows[i : i + _CHUNK]) for i in range(0, len(self.rows), _CHUNK))
+        return all(map(_is_binary, chunks))
 
     def bit_strings(self) -> "Grid":
         """Each row of 0/1 as one cell, with the most significant bit first."""

@@ -6,8 +6,8 @@ from qpfr._files.cells import counts
 from qpfr._files.columns import INDEX_NAME
 from qpfr._files.grid import COORDINATE, Grid
 from qpfr._files.options import Format
+from qpfr._files.titles import INPUT_NAMES
 
-_INPUT_NAMES = ("x", "in", "input", "index")
 _ADVICE = "pass --format indexed if so, or --format list if every entry is a value"
 
 
@@ -34,7 +34,7 @@ def without_inputs(grid: Grid, format: Format, notes: list[str]) -> tuple[Grid, 
         return grid, named_rows
     # A first column in no order may be a permutation's values, unless its name says otherwise.
     named = grid.header and (
-        found[0] > 1 or grid.header[0] in _INPUT_NAMES or found[1] == sorted(found[1])
+        found[0] > 1 or grid.header[0] in INPUT_NAMES or found[1] == sorted(found[1])
     )
     if not (told or named or _is_usual(grid, *found)) and is_power_of_two(grid.width()):
         raise grid.error(0, f"each row may begin with its input x: {_ADVICE}")
@@ -73,7 +73,7 @@ def _without_margins(grid: Grid, told: bool, notes: list[str]) -> Grid | None:
 def _inputs_first(grid: Grid) -> Grid:
     """Move the columns that the header names as inputs to the front."""
     names = grid.header
-    inputs = [j for j, name in enumerate(names) if name in _INPUT_NAMES][:1]
+    inputs = [j for j, name in enumerate(names) if name in INPUT_NAMES][:1]
     bits = [j for j, name in enumerate(names) if COORDINATE.fullmatch(name) and name[0] == "x"]
     if len(bits) > 1 and 1 << len(bits) == len(grid.rows):
         numbers = [j for j, name in enumerate(names) if j in inputs or INDEX_NAME.fullmatch(name)]

@@ -3,7 +3,7 @@
 import csv
 import re
 
-from qpfr._files.cells import NUMBER, PLAIN_ROW, standard, standard_row
+from qpfr._files.cells import NUMBER, is_plain, standard, standard_row
 from qpfr._files.grid import Grid
 from qpfr._files.limits import MAX_ENTRIES, within
 from qpfr._files.titles import without_titles
@@ -28,8 +28,8 @@ def read_lines(text: str, notes: list[str]) -> Grid:
     blocks, n, separators = [], None, _separators(lines)
     for place, line in enumerate(lines, 1):
         line = line.strip()
-        if line.encode().isdigit():
-            row = line
+        if is_plain(line):
+            row = line.rstrip(",")
         elif _BLOCK.fullmatch(line):
             blocks.append(len(rows))
             continue
@@ -68,8 +68,9 @@ def _separators(lines: list[str]) -> list[str]:
 def _row(line: str, separators: list[str]) -> str:
     if len(line) > MAX_ENTRIES:
         within(max(map(line.count, ",; \t")) - 1, 2 * MAX_ENTRIES, "entries")
-    quick = (line.replace(", ", ",") if "," in line else line.replace(" ", ",")).lower()
-    if PLAIN_ROW.fullmatch(quick) and ",," not in quick:
+    separator = next((separator for separator in separators if separator in line), " ")
+    quick = line.replace(separator + " ", ",").replace(separator, ",").lower()
+    if is_plain(quick) and ",," not in quick and (separator == "," or "," not in line):
         return quick
     if _RULE.fullmatch(line):
         return ""
@@ -111,7 +112,7 @@ def _spread(cell: str) -> str:
     if inner != cell.strip() or ", " in inner or re.fullmatch("[01](,[01]){2,}", inner):
         inner = inner.replace(",", " ")
     parts = [standard(part) for part in inner.split()]
-    if parts and all(map(NUMBER.fullmatch, parts)):
+    if all(map(NUMBER.fullmatch, parts)) and any(part[0].isdigit() for part in parts):
         return ",".join(parts)
     return standard(cell)
 

@@ -100,9 +100,10 @@ def _form(column: Grid, binary: bool) -> str:
     lettered = [i for i, cell in enumerate(cells) if not _DIGITS["decimal"].fullmatch(cell)]
     if any(cell.startswith("0x") for cell in cells) and not bitlike:
         return "literals"
-    if lettered and all(_PREFIXED.fullmatch(cells[i]) for i in lettered):
+    prefixed = [i for i in lettered if _PREFIXED.fullmatch(cells[i])]
+    if 2 * len(prefixed) > len(lettered):
         problem = "has a prefix that others lack: write all alike, or pass --format bits or hex"
-        raise column.error(lettered[0], f"{shown(cells[lettered[0]])} {problem}")
+        raise column.error(prefixed[0], f"{shown(cells[prefixed[0]])} {problem}")
     if lettered:
         # Three in eight hex digits are letters; far fewer suggests a slip, and 1e5 a power of ten.
         powers = all(re.fullmatch("[0-9]e[0-9]+", cells[i]) for i in lettered)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import lru_cache
 from typing import Any
 
 from qpfr._files.cells import standard, standard_row
@@ -46,7 +47,8 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
     text = re.sub(r",(?=\s*+[]}])", "", text)
     if re.search(r"}[ \t]*\n\s*+{", text):  # one record a line
         text = "[" + re.sub(r"}(?=[ \t]*\n\s*+{)", "},", text) + "]"
-    data = parse_json(text, parse_int=_Numeral, parse_float=_Numeral, parse_constant=_Numeral)
+    numeral = lru_cache(maxsize=256)(_Numeral)
+    data = parse_json(text, parse_int=numeral, parse_float=numeral, parse_constant=numeral)
     if isinstance(data, list):
         return _grid(data, None)
     if all(re.fullmatch("[0-9]+|0[xb][0-9a-fA-F]+", key) for key in data):
@@ -76,8 +78,9 @@ def _grid(items: list[Any], n: int | None) -> Grid:
                 raise ValueError(f"entry {place}: its keys differ from those of entry 1")
             item = [_field(item[key]) for key in header]
         cells = item if isinstance(item, list) else [item]
-        literal = literal and not any(type(cell) is str for cell in cells)
-        rows.append(standard_row([_text(cell) for cell in cells]))
+        kinds = set(map(type, cells))
+        literal = literal and str not in kinds
+        rows.append(standard_row(cells if kinds == {_Numeral} else list(map(_text, cells))))
     flat = not header and not any(isinstance(item, list) for item in items)
     names = tuple(map(standard, header))
     return Grid(rows, range(1, len(rows) + 1), names, flat, literal, n, unit="entry")

@@ -10,6 +10,8 @@ from qpfr._files.limits import MAX_BITS, within
 from qpfr._files.objects import parse_json
 from qpfr._files.source import Source, decoded, opened, shown, without_fences
 from qpfr._results.cover import CoverResult
+from qpfr._results.decomposition import DecompositionResult
+from qpfr._results.fourier import FourierResult
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import FORMAT, Result
@@ -18,6 +20,8 @@ from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 _CLASSES: tuple[type[Result], ...] = (
     AffineResult,
     CoverResult,
+    DecompositionResult,
+    FourierResult,
     LinearResult,
     QuadraticResult,
     StabilizerListResult,
@@ -84,10 +88,7 @@ def _check(value: Any, hint: Any, name: str) -> None:
     elif not _is_instance(value, origin or hint):
         expected = getattr(origin or hint, "__name__", hint)
         raise ValueError(f"{name!r} has the wrong type: {shown(str(value))} is no {expected}")
-    elif (
-        dataclasses.is_dataclass(value)
-        and ".".join(hint.__module__.split(".")[:2]) == "qpfr._results"
-    ):
+    elif dataclasses.is_dataclass(value) and hint.__module__.startswith("qpfr._results"):
         hints = typing.get_type_hints(type(value))
         for field in dataclasses.fields(value):
             _check(getattr(value, field.name), hints[field.name], field.name)
@@ -104,5 +105,7 @@ def _check_unchanged(stored: dict[str, Any], rebuilt: dict[str, Any]) -> None:
     for key, value in rebuilt.items():
         if isinstance(value, list) and not isinstance(stored[key], list):
             raise ValueError(f"{key!r} has the wrong type: it must be a list")
+        if key == "frequencies" and len(value) != len(rebuilt["coefficients"]):
+            raise ValueError("there must be as many coefficients as frequencies")
         if key in ("m", "n") and stored[key] != value:
             raise ValueError(f"{key!r} is {stored[key]}, but the rest of the result has {value}")

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
 from qpfr._files.arrays import is_array, read_array
-from qpfr._files.qasm import read_qasm2, read_qasm3, without_qasm_comments
+from qpfr._files.qasm import read_qasm2, read_qasm3
+from qpfr._files.qasm_text import without_qasm_comments
 from qpfr._files.qpy import is_qpy, read_qpy
 from qpfr._files.source import Source, opened, plain_text
 from qpfr._files.stim_circuits import read_stim
@@ -55,7 +56,7 @@ def read_state(
         else:
             format, circuit = _from_text(plain_text(data), format, _folder(source))
         unitary = unitary_part(circuit)
-    notes.append(f"Read {_FORMATS[format]} on {circuit.num_qubits} qubits; qubit i is bit i.")
+    notes.append(f"Read {_FORMATS[format]} with n = {circuit.num_qubits}; qubit i is bit i.")
     counts = circuit.count_ops()
     dropped = [
         f"{k} {word}{'s' * (k > 1)}" for op, word in _DROPPED.items() if (k := counts.get(op))

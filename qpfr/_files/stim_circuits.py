@@ -30,7 +30,8 @@ def read_stim(text: str) -> QuantumCircuit:
     try:
         parsed = stim.Circuit(code + "\n")
     except (ValueError, IndexError) as error:
-        raise ValueError(f"{_bad_line(code)}not a stim circuit: {str(error)[:300]}") from None
+        problem = str(error).partition("\n")[0][:300]
+        raise ValueError(f"{_bad_line(code)}not OpenQASM, and not stim: {problem}") from None
     circuit = QuantumCircuit(within(parsed.num_qubits, MAX_BITS, "qubits"), 1)
     for operation, qubits in _steps(parsed):
         circuit.append(operation, qubits, [0] * operation.num_clbits, copy=False)

@@ -7,7 +7,10 @@ from qpfr._files.cells import MISSING, NUMBER, counts, is_number
 from qpfr._files.grid import COORDINATE, Grid, is_bits
 from qpfr._files.source import shown
 
-_MISTYPED = re.compile(r"0x\w+|[0-9][0-9a-f ]*.?[0-9a-f ]*|.[0-9]{3,}|[01ol]{3,}")
+_MISTYPED = re.compile(
+    r"0x\w+|.x[0-9][0-9a-f]*|.b[01_]{3,}|[0-9][0-9a-f ]*+.?[0-9a-f ]*+|.[0-9]{3,}|[01ol]{3,}"
+)
+INPUT_NAMES = ("x", "in", "input", "index", "key")
 _FOOTER = re.compile(r"(?:grand )?total|sum|mean|average")
 _SAMPLE = 1000  # rows that show what the columns hold
 
@@ -55,7 +58,8 @@ def _first_data(grid: Grid) -> int | None:
     ):
         return None
     if start + 1 < len(rows) and _is_header(rows[start], rows[start + 1 : start + _SAMPLE]):
-        return start + 1
+        below = range(start + 1, len(rows))  # a row of units may follow
+        return next((i for i in below if is_data(rows[i].split(","), model)), start + 1)
     # Directly above the data, a row of the same shape with any number in it is data too.
     if start and grid.places[start - 1] + 1 == grid.places[start] and len(model) > 1:
         above = rows[start - 1].split(",")
@@ -79,6 +83,10 @@ def is_data(cells: list[str], model: list[str]) -> bool:
         found = [j for j in expected if is_number(cells[j]) or _MISTYPED.fullmatch(cells[j])]
         if 2 * len(found) > len(expected):
             return True
+    pieces = re.findall(r"[^][()\s,;|]+", ",".join(cells))  # a slip may have hidden separators
+    digits = sum(map(str.isdigit, pieces))
+    if len(pieces) == len(model) < 2 * digits or 0 < digits == len(pieces):
+        return True
     lengths = {len(model[j]) for j in expected if is_bits(model[j])} - {1, 2}
     if lengths & set(map(len, re.findall(r"(?<![0-9])[01]+(?![0-9])", ",".join(cells)))):
         return True
@@ -96,7 +104,17 @@ def _is_header(row: str, below: list[str]) -> bool:
     binary = cells <= {"0", "1", "-1", "+1"}
     if len(names) == 1:
         other_bits = all(map(is_bits, cells)) and len(row) != len(below[0])
-        return row[0].isalpha() and row not in MISSING and len(below) > 1 and (binary or other_bits)
+        return (
+            row[0].isalpha()
+            and row not in MISSING
+            and not _MISTYPED.fullmatch(row)
+            and len(below) > 1
+            and (binary or other_bits)
+        )
+    if any(
+        len(a) == len(b) > 3 and is_bits(a[1:] + b) for a, b in zip(names, following, strict=False)
+    ) and not _numbers_columns(names):
+        return False
     if all(name[0].isalpha() and name not in MISSING for name in names if name):
         values = [cell for cell in cells if is_number(cell)]
         hexadecimal = any(re.fullmatch("(?!0b)[0-9]*[a-f][0-9a-f]*", cell) for cell in values)
@@ -108,7 +126,7 @@ def _is_header(row: str, below: list[str]) -> bool:
         return False
     if {row.count(",") for row in below} == {len(names)}:
         side = [row.partition(",")[0] for row in below]
-        return counts(side) or counts(side, 1) and len(side) > 2 or counts(side, 0, len(names))
+        return counts(side) or (counts(side, 1) and len(side) > 2) or counts(side, 0, len(names))
     return len(following) == len(names) > 2 and binary
 
 
@@ -118,7 +136,8 @@ def _header(grid: Grid, start: int, width: int) -> tuple[str, ...]:
     for i, row in enumerate(grid.rows[:start]):
         names = row.split(",")
         named_bits = all(map(COORDINATE.fullmatch, names))
-        if named_bits and len(names) > width > 1:
+        only_index = names[0] in INPUT_NAMES and counts(grid.rows[start:])
+        if len(names) > width and ((named_bits and width > 1) or only_index):
             raise grid.error(i, f"the header names {len(names)} columns, but the rows have {width}")
         if len(names) == width - 1 and (named_bits or _numbers_columns(names)):
             names.insert(0, "")

@@ -26,6 +26,9 @@ def truth_table(
     if by_row and grid.width() > 1:
         raise ValueError("there are several columns of values: pass --bit, or --format column=K")
     check_rows(grid)
+    if format.form != "signs" and grid.is_binary() and grid.rows not in (["0"], ["1"]):
+        _refuse_sbox_shape(grid, grid.widths(), format)
+        return _ordered(_bits("".join(row[::2] for row in grid.rows)), "0 and 1", format, notes)
     column = grid.entries()
     cells, distinct = column.rows, set(column.rows)
     if format.form == "signs" or distinct & {"-1", "+1"}:
@@ -37,7 +40,6 @@ def truth_table(
         "a value of a truth table",
     )
     if len(cells) > 1 and distinct <= {"0", "1", "0x0", "0x1", "0x00", "0x01", "0b0", "0b1"}:
-        _refuse_sbox_shape(grid, grid.widths(), format)
         return _ordered(_bits("".join(cell[-1] for cell in cells)), "0 and 1", format, notes)
     lengths = [len(cell) for cell in cells]
     if not by_row and format.form in (None, "bits") and all(map(is_bits, distinct)):

@@ -1,0 +1,154 @@
+import io
+import sys
+
+import numpy as np
+import pytest
+import stim
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit.circuit import Parameter
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import Operator, Statevector
+
+from qpfr._files.states import read_state
+
+QASM2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2]; creg c[2];\n'
+QASM3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[2] q; bit[2] c;\n'
+DOUBLING = "gate g0 a {x a;}" + "".join(f"gate g{i + 1} a {{g{i} a; g{i} a;}}" for i in range(60))
+
+
+def read(content, **options):
+    file = io.StringIO(content) if isinstance(content, str) else io.BytesIO(content)
+    return read_state(file, **options)
+
+
+def as_qpy(circuits, **options):
+    file = io.BytesIO()
+    qpy.dump(circuits, file, **options)
+    return file.getvalue()
+
+
+def as_npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        qasm2.dumps,
+        qasm3.dumps,
+        as_qpy,
+        lambda circuit: as_qpy(circuit, version=qpy.QPY_COMPATIBILITY_VERSION),
+        lambda circuit: qasm2.dumps(circuit).replace("\n", "\r\n").encode("utf-16"),
+    ],
+)
+def test_circuits_round_trip(write):
+    for seed in range(6):
+        circuit = random_circuit(4, 4, max_operands=3, seed=seed)
+        notes = []
+        loaded = read(write(circuit.measure_all(inplace=False)), notes=notes)
+        assert Operator(loaded).equiv(Operator(circuit))
+        assert notes[-1] == "Dropped 4 final measurements, 1 barrier."
+
+
+def test_every_unitary_of_stim():
+    for name, gate in stim.gate_data().items():
+        if gate.is_unitary:
+            targets = "X0*!Y1" if gate.takes_pauli_targets else "1 0"
+            text = f"REPEAT 3 {{\n{name} {targets}\nTICK\nSQRT_X 0\n}}\n"
+            expected = stim.Circuit(text).to_tableau().to_unitary_matrix(endian="little")
+            actual = Operator(read(text + "M 0 1\nDETECTOR rec[-1]")).data
+            assert abs(np.vdot(expected, actual)) == pytest.approx(4), name
+
+
+def test_stim_resets_prepare_their_states():
+    assert Statevector(read("RX 0\nRY 1\nR 2\nMX 0")).equiv(Statevector.from_label("0r+"))
+
+
+def test_a_program_may_redefine_a_standard_name():
+    circuit = read("OPENQASM 2.0; qreg q[1]; gate z a {U(pi, 0, pi) a;} z q[0];")
+    assert "z" not in circuit.count_ops()
+    assert Statevector(circuit).equiv([0, 1])
+
+
+def test_amplitudes():
+    notes = []
+    assert read(as_npy([[3], [4j]]), notes=notes) == pytest.approx([0.6, 0.8j])
+    assert "norm 5 " in notes[-1]
+
+
+def test_includes_are_plain_files_beside_the_program(tmp_path):
+    folder = tmp_path / "circuits"
+    (folder / "inner").mkdir(parents=True)
+    for path in (folder / "flip.inc", tmp_path / "outside.inc"):
+        path.write_text("// a gate\ngate flip a { x a; }\n")
+    (folder / "loop.inc").write_text('include "loop.inc";')
+
+    def including(name):
+        (folder / "main.qasm").write_text(f'{QASM2}include "{name}";\nflip q[1];')
+        return read_state(folder / "main.qasm")
+
+    assert Statevector(including("flip.inc")).equiv([0, 0, 1, 0])
+    for name in ("loop.inc", "../outside.inc", "inner", "missing.inc"):
+        with pytest.raises(ValueError, match="cannot include"):
+            including(name)
+
+
+def unbound():
+    circuit = QuantumCircuit(1)
+    circuit.rx(Parameter("theta"), 0)
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (QASM2 + "h r[0];", "line 4.*'r' is not defined"),
+        (QASM3 + "h q[0]\nx q[1];", "line 5"),
+        (QASM2 + "measure q[0] -> c[0]; if (c == 1) x q[1];", "classical control"),
+        (QASM2 + "measure q -> c; h q[0];", "measurement in the middle"),
+        (QASM3 + "h q; reset q[0];", "reset in the middle"),
+        (QASM3 + "input float theta; rx(theta) q[0];", "unbound parameters \\(theta"),
+        (QASM3 + "rx(1/2 * pi) q[0];", "line 4.*1.0/2"),
+        (QASM2 + "opaque box a; box q[0];", "opaque"),
+        (QASM2 + "rx(1e999) q[0];", "not finite"),
+        (QASM2 + "qreg r[99999999999];", "too many qubits"),
+        (QASM3 + "qubit[1 << 40] r;", "written as a number"),
+        (QASM3 + "h $99999999999;", "too many qubits"),
+        (QASM3 + "ctrl(99999) @ x q[0], q[1];", "too many controls"),
+        (QASM2 + DOUBLING + "g60 q[0];", "too many gates"),
+        (QASM2 + "qreg r[90000];" + "h r;" * 100, "too many gates"),
+        (QASM2 + "rx(" + "(" * 999, "nesting"),
+        ("H 0\nFOO 1", "line 2.*FOO"),
+        ("H 0\nX_ERROR(0.1) 0", "noise \\(X_ERROR"),
+        ("M 0\nCX rec[-1] 1", "classical control"),
+        ("REPEAT 2 {\nH 0\nM 0\n}", "measurement in the middle"),
+        ("REPEAT 1000000000000 {\nH 0\n}", "too many gates"),
+        ("REPEAT 2 {\n" * 999, "nesting"),
+        ("H 16000000", "too many qubits"),
+        ("0.6 0.8", "must be saved as .npy"),
+        (as_qpy(unbound()), "unbound parameters"),
+        (as_qpy([QuantumCircuit(1)] * 2), "2 circuits"),
+        (as_qpy(unbound())[:-20], "cannot be read"),
+        (as_npy([1, 0, 0]), "power of two"),
+        (as_npy(np.eye(2)), "must form a vector"),
+    ],
+    ids=lambda value: repr(value[-20:]),
+)
+def test_refusals_name_the_cause(content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_format_is_held_against_the_file():
+    with pytest.raises(ValueError, match="not in --format qpy"):
+        read("H 0", format="qpy")
+    with pytest.raises(ValueError, match="choose from"):
+        read("H 0", format="quil")
+
+
+def test_the_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "qiskit_qasm3_import", None)
+    with pytest.raises(ValueError, match=r"qpfr\[qasm3\]"):
+        read(QASM3)
