@@ -13,6 +13,7 @@ from qpfr._results.intervals import CONFIDENCE, Interval
 EXACT = 12  # up to this n, all 4^n coefficients are summed
 _DIMENSION = 12  # of the subspace on whose cosets the estimate is made
 _TRIALS = 32
+_DIRECTIONS = 16  # derivatives a trial, which share their queries
 
 
 def u3_norm(f: Queries, n: int, rng: np.random.Generator) -> tuple[float, Interval]:
@@ -33,9 +34,11 @@ def _exact_power(table: NDArray) -> float:
 
 
 def _estimated_power(f: Queries, n: int, rng: np.random.Generator) -> float:
-    """An unbiased estimate: the mean over all cubes whose corners lie in eight given cosets."""
+    """An unbiased estimate: a mean over cubes whose corners lie in eight random cosets."""
     coset = Probe(n, _DIMENSION, rng).random_coset()
     a, b, c = random_rows(rng, 3, n)
+    shifted = np.arange(len(coset)) ^ rng.integers(len(coset), size=(_DIRECTIONS, 1))
     corners = (coset, coset ^ b, coset ^ c, coset ^ b ^ c)
-    first, second, third, fourth = (walsh(f(x ^ a) * f(x).conj()) / len(x) for x in corners)
-    return float(np.sum(first * second.conj() * third.conj() * fourth).real)
+    first, second, third, fourth = (walsh(f(x ^ a)[shifted] * f(x).conj()) for x in corners)
+    total = np.vdot(second * third, first * fourth).real
+    return float(total) / (_DIRECTIONS * len(coset) ** 4)

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from classical._bootstrap.list_decoding import ROUNDING, list_decode, local_maximizers
-from classical._bootstrap.targets import Listed, Target, target_of
+from classical._bootstrap.targets import Listed, Sampled, Target, target_of
 from classical._chance import above_chance
 from classical._methods import check_bootstrap_only
 from qpfr._inputs.functions import BooleanFunction, Function
@@ -43,7 +43,9 @@ def learn_stabilizer(
         floor = 2.0 ** -(target.n + 1) if isinstance(target, Listed) else _LEAST_FIDELITY
         found = list_decode(target, floor=floor, share=1)
         best = target.measure(found[0].state if found else phase_state(affine_function(target.n)))
-        return StabilizerResult(**vars(best), **_source(target, [best]), **spent(run))
+        return StabilizerResult(
+            **vars(best), **_source(target, [best] if found else []), **spent(run)
+        )
 
 
 def list_stabilizers(
@@ -67,13 +69,13 @@ def list_stabilizers(
     tau = fraction(tau, "tau")
     with running(seed, progress) as run:
         target = _read(state, run)
-        if not isinstance(target, Listed) and tau < _LEAST_FIDELITY:
+        if isinstance(target, Sampled) and tau < _LEAST_FIDELITY:
             run.notes.append(f"queries may miss states of fidelity below {_LEAST_FIDELITY}")
         found = list_decode(target, floor=tau, share=0)
         # The search chose among its own estimates, so the reported ones are fresh.
-        reaching = (near.state for near in found if near.interval[1] >= tau - ROUNDING)
-        measured = sorted(map(target.measure, reaching), key=lambda near: -near.fidelity)
-        states = local_maximizers([near for near in measured if near.interval[1] >= tau - ROUNDING])
+        fresh = [target.measure(near.state) for near in found if _may_reach(near, tau)]
+        fresh.sort(key=lambda near: -near.fidelity)
+        states = local_maximizers([near for near in fresh if _may_reach(near, tau)])
         return StabilizerListResult(
             tau=tau, states=tuple(states), **_source(target, states), **spent(run)
         )
@@ -85,6 +87,8 @@ def _read(state: Any, run: Run) -> Target:
         target = target_of(f, f.n, run, listed=f.listed, samples=_SAMPLES)
         if isinstance(target, Listed) and not target.vector.any():
             raise ValueError("the function is zero everywhere, so it is not a state")
+        if isinstance(target, Sampled) and not target.power_interval[0]:
+            run.notes.append("f is almost always tiny or zero, so samples bound no fidelity")
         return target
     if hasattr(state, "count_ops"):
         raise TypeError("a circuit needs the quantum engine: call qpfr, or pass its Statevector")
@@ -95,6 +99,11 @@ def _read(state: Any, run: Run) -> Target:
     return Listed(vector, run)
 
 
+def _may_reach(near: NearState, tau: float) -> bool:
+    return near.interval[1] >= tau - ROUNDING and near.fidelity >= tau / 2
+
+
 def _source(target: Target, states: list[NearState]) -> dict[str, Any]:
-    signal = any(above_chance(near.interval[0], target.n) for near in states)
+    # From queries, a state is found only through peaks that fresh samples have confirmed.
+    signal = any(isinstance(target, Sampled) or above_chance(s.fidelity, target.n) for s in states)
     return {"engine": "classical", "method": "bootstrap", "signal": signal}

@@ -14,11 +14,10 @@ from classical._bootstrap.sampling import (
     expectations,
     peaks_on,
 )
-from classical._bootstrap.tables import search_table
+from classical._bootstrap.tables import Candidates, search_table
 from qpfr._algebra.bits import all_rows
 from qpfr._inputs.run import Run
 from qpfr._phase_space.eigenspace import Eigenspace
-from qpfr._phase_space.stabilizer import StabilizerState, fixed_by
 from qpfr._phase_space.weyl import Weyl
 
 _SPECTRAL = math.sqrt(0.7)  # the paper's spectral set, as an expectation
@@ -30,10 +29,8 @@ _TABLE_DRAWS = 1 << 12  # the least number of estimates that a table is averaged
 _TABLE_WIDTH = 32
 
 
-def sample_states(
-    f: Queries, n: int, least: float, run: Run
-) -> list[tuple[float, StabilizerState]] | None:
-    """One descent towards the φ with |⟨f, φ⟩|² ≥ ``least``: estimates of that, and the states.
+def sample_states(f: Queries, n: int, least: float, run: Run) -> Candidates | None:
+    """One descent towards the stabilizer states φ with |⟨f, φ⟩|² ≥ ``least``.
 
     The list is empty after a dead end, and None if no derivative of f has a peak at all.
     """
@@ -105,13 +102,13 @@ def _draws(g: Projection, norm: float) -> int:
     return max(1, round(2 * (power / norm - 1)))
 
 
-def _finish(g: Projection, least: float, run: Run) -> list[tuple[float, StabilizerState]]:
+def _finish(g: Projection, least: float, run: Run) -> Candidates:
     """Read the last qubits as a table, and complete the Lagrangian and its signs there."""
     free = g.space.free
     sharper = g.project([], g.draws * max(2, _TABLE_DRAWS >> free))
     table = sharper.on_register(all_rows(free))
     scale = 2.0 ** (g.support.subspace.dim - g.space.n - free)
     return [
-        (weight, fixed_by([*g.space.stabilizers, *map(g.lift, operators)]))
+        (weight, [*g.space.stabilizers, *map(g.lift, operators)])
         for weight, operators in search_table(table * math.sqrt(scale), least, _TABLE_WIDTH, run)
     ]

@@ -11,6 +11,7 @@ from qpfr._results.stabilizer import NearState
 _SLACK = 0.75  # a search goes this far below its aim, since its weights are estimates
 _UNBEATABLE = math.cos(math.pi / 8) ** 2  # distinct stabilizer states are π/4 apart or more
 _MOST_DESCENTS = 64
+_PATIENCE = 3  # fruitless descents in a row; one fewer when only a rival to the best is sought
 _GAMMA = 2 / 3  # of the paper's γ-approximate local maximizers
 ROUNDING = 1e-9
 
@@ -38,11 +39,15 @@ def list_decode(target: Target, *, floor: float, share: float) -> list[NearState
             break
         found |= {state: target.measure(state) for state in states if state not in found}
         low, high = max((found[state].interval for state in states), default=(0, 0))
+        improved = low > best + ROUNDING
         uncovered = share < 1 and not afresh and high >= aim
-        failures = 0 if uncovered or low > best + ROUNDING else failures + 1
-        best = max((near.fidelity for near in found.values()), default=0.0)
-        if failures == (2 if share == 1 and found else 3) or (share > 0.5 and low > _UNBEATABLE):
+        failures = 0 if improved or uncovered else failures + 1
+        # Queries are dear: two descents that agree within their noise settle the best.
+        confirmed = share == 1 and low < best < high
+        unbeatable = share > 0.5 and low > _UNBEATABLE
+        if confirmed or unbeatable or failures == _PATIENCE - (share == 1 and bool(found)):
             break
+        best = max((near.fidelity for near in found.values()), default=0.0)
         if states and not afresh:
             rest = rest.minus(states[0])
     else:

@@ -1,8 +1,8 @@
 """Query access to the projection Πf of a function on a joint eigenspace of Weyl operators.
 
 Π is the average of the group that the operators generate. Summing over it would double the cost
-of a value with each operator, so a value averages a few random elements instead. That is an
-unbiased estimate, and its noise is independent from one value to the next.
+of a value with each operator, so a value averages a few random elements instead. The noise of
+that estimate is independent from one value to the next, so it averages out of a transform.
 """
 
 from collections.abc import Iterable
@@ -21,7 +21,7 @@ from qpfr._phase_space.quadratic import Quadratic
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 
-_POOL = 1 << 10  # the random group elements that the values of one call choose among
+_POOL = 1 << 12  # the random elements that stand for a large group; far more than a value draws
 _BATCH = 1 << 16  # queries at a time, so that the arrays stay in the cache
 
 
@@ -52,18 +52,17 @@ class Projection:
 
     def __call__(self, rows: Rows) -> NDArray[np.complex128]:
         """Estimates of Πf at points of its support."""
-        t = len(self._shifts)
-        if not t:
+        if not self._shifts:
             return np.asarray(self.f(rows), dtype=complex)
-        whole = 1 << t <= 2 * self.draws
-        a, b, phases = self._elements(all_rows(t) if whole else random_rows(self.rng, _POOL, t))
-        draws = 1 << t if whole else self.draws
+        a, b, phases = self._elements
+        whole = len(phases) <= 2 * self.draws
+        draws = len(phases) if whole else self.draws
         means = []
         for part in np.array_split(rows, 1 + len(rows) * draws // _BATCH):
             if whole:
                 picks = np.tile(np.arange(draws), len(part))
             else:
-                picks = self.rng.integers(_POOL, size=len(part) * draws)
+                picks = self.rng.integers(len(phases), size=len(part) * draws)
             points = np.repeat(part, draws, axis=0) ^ a.take(picks, axis=0)
             odd = np.bitwise_count(reduce(np.bitwise_xor, (points & b.take(picks, axis=0)).T)) & 1
             terms = self.f(points) * (1.0 - 2.0 * odd) * phases[picks]
@@ -96,7 +95,6 @@ class Projection:
     def _duals(self) -> list[int]:
         return dual_basis(self._axes + [s.a for s in self._shifts], self.space.n)
 
-    @cached_property
     def _phase(self) -> tuple[Quadratic, int]:
         """The q and d for which the product of the shifts in h is (-1)^q(h) i^|d∘h| X^a Z^b."""
         rows, d = [], 0
@@ -107,9 +105,11 @@ class Projection:
             d |= (turns & 1) << i
         return Quadratic(tuple(rows)), d
 
-    def _elements(self, choices: Rows) -> tuple[Rows, Rows, NDArray[np.complex128]]:
-        """The a, b and phase of the products of shifts that the rows of ``choices`` select."""
-        n, (q, d) = self.space.n, self._phase
-        turns = np.bitwise_count(choices & pack([d], q.n)).sum(axis=1) + 2 * q.batch(choices)
+    @cached_property
+    def _elements(self) -> tuple[Rows, Rows, NDArray[np.complex128]]:
+        """The a, b and phase of each element of the group, or of a pool of random ones."""
+        n, t, (q, d) = self.space.n, len(self._shifts), self._phase()
+        choices = all_rows(t) if 1 << t <= _POOL else random_rows(self.rng, _POOL, t)
+        turns = np.bitwise_count(choices & pack([d], t)).sum(axis=1) + 2 * q.batch(choices)
         a = images(choices, [s.a for s in self._shifts], n)
         return a, images(choices, [s.b for s in self._shifts], n), POWERS_OF_I[turns % 4]

@@ -4,7 +4,7 @@ Each projection halves the table. So no choice has to be left to chance: the mos
 projections are all followed, level by level, until no qubit is left.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,13 @@ from qpfr._inputs.run import Run
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 
+Candidates: TypeAlias = list[tuple[float, list[Weyl]]]
+"""Squared overlaps with some stabilizer states and the generators of those, nearest first."""
+
 _ENTRIES_A_BRANCH = 1 << 14  # the work that one level may spend for each unit of width
 _LEAST_DIRECTIONS = 16
 _CHILDREN = 8  # tried for each place in the beam, since many orders give one projection
-_CERTAIN = 0.99  # a projection that keeps this share of the weight needs no alternative
+_CERTAIN = 0.98  # an operator of this expectation needs no alternative
 
 
 class _Branch(NamedTuple):
@@ -29,11 +32,11 @@ class _Branch(NamedTuple):
     path: tuple[Weyl, ...]
 
 
-def search_table(
-    vector: NDArray, least: float, width: int, run: Run
-) -> list[tuple[float, list[Weyl]]]:
-    """Up to ``width`` pairs of |⟨φ|vector⟩|² ≥ ``least`` and generators of φ, nearest first."""
-    witness = run.rng.standard_normal(len(vector))
+def search_table(vector: NDArray, least: float, width: int, run: Run) -> Candidates:
+    """Up to ``width`` states φ with |⟨φ|vector⟩|² ≥ ``least``."""
+    if not vector.any():
+        return []
+    witness = run.rng.standard_normal(len(vector)) / np.linalg.norm(vector)
     beam = [_Branch(np.array([vector, witness], dtype=complex), ())]
     entries = width * _ENTRIES_A_BRANCH
     while beam and (size := beam[0].tables.shape[1]) > 1:
@@ -56,14 +59,16 @@ def _offers(
     sizes = abs(spectra)
     sizes[0] = -1  # the identity projects on nothing
     wanted = min(len(sizes) - 1, max(2 * _CHILDREN, _CHILDREN * kept // rivals))
-    if sizes.max() >= (2 * _CERTAIN - 1) * weight:
-        chosen = np.argmax(sizes, keepdims=True)
-    else:
-        chosen = np.argpartition(sizes, -wanted)[-wanted:]
-    chosen = chosen[weight + sizes[chosen] >= 2 * least]
-    a, b = directions[chosen // len(table)], chosen % len(table)
-    signs = (spectra[chosen] < 0) ^ (np.bitwise_count(a & b) + 1 >> 1 & 1)
-    return (weight + sizes[chosen]) / 2, a, b, signs
+    chosen = np.argpartition(sizes, -wanted)[-wanted:]
+    values = np.concatenate([spectra[chosen], -spectra[chosen]])
+    heavy = np.flatnonzero(weight + values >= 2 * least)
+    if len(heavy) and values.max() >= _CERTAIN * weight:
+        heavy = np.argmax(values, keepdims=True)
+    negated, places = np.divmod(heavy, wanted)
+    a, b = directions[chosen[places] // len(table)], chosen[places] % len(table)
+    # The transform leaves out the operator's factor i^|a∘b|, which is a sign on Re + Im.
+    signs = negated ^ (np.bitwise_count(a & b) + 1 >> 1 & 1)
+    return (weight + values[heavy]) / 2, a, b, signs
 
 
 def _best_projections(beam: list[_Branch], offers: list[tuple], kept: int) -> list[_Branch]:

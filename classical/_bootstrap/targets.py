@@ -1,6 +1,5 @@
 """The two forms of the function being decoded: written out, or behind queries."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -14,27 +13,29 @@ from classical._bootstrap.estimation import (
     random_points,
 )
 from classical._bootstrap.lagrangian import sample_states
-from classical._bootstrap.tables import search_table
+from classical._bootstrap.tables import Candidates, search_table
 from qpfr._algebra.bits import Rows, all_rows, random_rows
 from qpfr._inputs.run import Run
+from qpfr._inputs.states import unit_vector
 from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, fixed_by
 from qpfr._results.intervals import CONFIDENCE, Interval
 from qpfr._results.stabilizer import NearState
 
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
 _READABLE = 22  # up to this n, so does sampling a function with few nonzero values
-_SAMPLES = 1 << 12  # nonzero values behind a fidelity, which gives it to about 0.015
+_SAMPLES = 1 << 11  # nonzero values behind a fidelity, which gives it to about 0.02
 _RISK = (1 - CONFIDENCE) / 2  # for each of the overlap and the norm
-_WIDTH = 256
-_RUNNERS_UP = 16
+_WIDTH = 256  # projections followed at once in a table
+_RUNNERS_UP = 16  # states of one descent that are worth the queries to measure
 
 
 @dataclass(frozen=True)
 class Listed:
-    """A unit vector, or what is left of one."""
+    """A function of squared norm ``power`` as a unit vector, or what is left of that."""
 
     vector: NDArray
     run: Run
+    power: float = 1.0
 
     @property
     def n(self) -> int:
@@ -43,8 +44,7 @@ class Listed:
     def search(self, least: float, share: float) -> list[StabilizerState] | None:
         """States of fidelity ``least`` or more, and at least ``share`` of the best one's."""
         found = search_table(self.vector, least, _WIDTH, self.run)
-        near = [generators for weight, generators in found if weight >= share * found[0][0]]
-        return [fixed_by(generators) for generators in near[: 1 if share == 1 else None]] or None
+        return _leading(found, share, _WIDTH) or None
 
     def measure(self, state: StabilizerState) -> NearState:
         fidelity = min(1.0, float(abs(np.vdot(state.to_vector(), self.vector)) ** 2))
@@ -52,7 +52,7 @@ class Listed:
 
     def minus(self, state: StabilizerState) -> "Listed":
         phi = state.to_vector()
-        return Listed(self.vector - np.vdot(phi, self.vector) * phi, self.run)
+        return replace(self, vector=self.vector - np.vdot(phi, self.vector) * phi)
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,7 @@ class Sampled:
     def search(self, least: float, share: float) -> list[StabilizerState] | None:
         """States of fidelity about ``least`` or more, or None if f shows no structure."""
         found = sample_states(self.f, self.n, least * self.power, self.run) if self.power else None
-        if found is None:
-            return None
-        near = [state for weight, state in found if weight >= share * found[0][0]]
-        return near[: 1 if share == 1 else _RUNNERS_UP]
+        return None if found is None else _leading(found, share, _RUNNERS_UP)
 
     def measure(self, state: StabilizerState) -> NearState:
         form = state.to_normal_form()
@@ -124,7 +121,13 @@ def target_of(
     if not listed and n > SMALL and not _is_peaked(f, n, run):
         return Sampled.of(f, n, run, samples)
     table = np.asarray(f(all_rows(n)), dtype=complex)
-    return Listed(table / (np.linalg.norm(table) or math.inf), run)
+    vector = unit_vector(table) if table.any() else table
+    return Listed(vector, run, float(np.mean(abs(table) ** 2)))
+
+
+def _leading(found: Candidates, share: float, most: int) -> list[StabilizerState]:
+    near = [generators for weight, generators in found if weight >= share * found[0][0]]
+    return [fixed_by(generators) for generators in near[: 1 if share == 1 else most]]
 
 
 def _is_peaked(f: Queries, n: int, run: Run) -> bool:

@@ -1,0 +1,155 @@
+"""Every source of shots against exact distributions from Qiskit's Statevector."""
+
+import itertools
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.random import random_circuit
+from qiskit.primitives import StatevectorSampler
+from qiskit.quantum_info import Pauli, Statevector, random_clifford, random_statevector
+from scipy.stats import binomtest, chi2_contingency, chisquare
+
+import circuits
+from qpfr import StabilizerState
+from qpfr._algebra.bits import pack
+from qpfr._phase_space.eigenspace import Eigenspace
+from qpfr._phase_space.stabilizer import operators_of
+from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.experiments import Experiment
+from qpfr._quantum.learner.spectrum import bell_experiment
+from qpfr._quantum.learner.weights import bell_differences, weigh, weigh_span
+from qpfr._quantum.preparation import prepare_function, prepare_graph, prepare_state
+from qpfr._quantum.simulation.frames import compress, peel
+from qpfr._quantum.simulation.sources import SIMULATIONS, simulated_source
+
+N, SHOTS, UNLIKELY = 4, 40_000, 1e-5
+
+
+def few_t_gates(seed):
+    circuit = QuantumCircuit(N)
+    for layer in range(2):
+        circuit.compose(random_clifford(N, seed=seed + 50 * layer).to_circuit(), inplace=True)
+        circuit.t(layer)
+    return circuit.compose(random_clifford(N, seed=seed + 100).to_circuit())
+
+
+PREPARATIONS = {
+    "complex": lambda: prepare_state(random_statevector(1 << N, seed=1)),
+    "gates": lambda: prepare_state(random_circuit(N, 6, max_operands=3, seed=2)),
+    "t gates": lambda: prepare_state(few_t_gates(3)),
+    "flagged set": lambda: prepare_graph([0, 1, 2], [0, 1, 1], 2, 1, queries=(1, 1), periods=1),
+    "function": lambda: prepare_function(np.linspace(0, 1, 16) * np.exp(1j * np.arange(16) ** 2)),
+}
+
+
+def exact_state(preparation):
+    """The amplitudes where the flag is raised, not normalized."""
+    return Statevector(preparation.circuit).data[-(1 << N) :]
+
+
+def matrix(W):
+    return Pauli(W.to_label(N)).to_matrix()
+
+
+def commuting(seed):
+    labels = random_clifford(N, seed=seed).to_labels(mode="S")
+    return tuple(map(Weyl.from_label, labels))
+
+
+def exact_distribution(psi, experiment):
+    """The chance of each kept outcome, from projectors."""
+    for W in experiment.stabilizers:
+        psi = (psi + matrix(W) @ psi) / 2
+    states = [np.outer(psi, psi) if experiment.kind == "bell" else psi]
+    for M in map(matrix, experiment.observables):
+        turned = [M @ s @ M.T if experiment.kind == "bell" else M @ s for s in states]
+        states = [(s + sign * t) / 2 for sign in (1, -1) for s, t in zip(states, turned, strict=True)]
+    return np.array([np.linalg.norm(s) ** 2 for s in states])
+
+
+def assert_follows(values, probabilities):
+    counts = np.bincount(values.astype(int), minlength=len(probabilities))
+    possible = probabilities > 1e-12
+    assert not counts[~possible].any()
+    if possible.sum() > 1:
+        expected = probabilities[possible] / probabilities[possible].sum() * len(values)
+        order = np.argsort(expected)
+        bins = np.unique((np.cumsum(expected[order]) // 20), return_index=True)[1]
+        observed, expected = (np.add.reduceat(a[order], bins) for a in (counts[possible], expected))
+        assert chisquare(observed, expected).pvalue > UNLIKELY
+
+
+def experiments(seed):
+    operators, space = commuting(seed), Eigenspace.whole(N)
+    for k in range(3):
+        yield bell_experiment(space, SHOTS)
+        yield Experiment("single", operators[:k], operators[k:], SHOTS, seed + k)
+        space = space.project(operators[k])
+
+
+@pytest.mark.parametrize("simulation", SIMULATIONS)
+@pytest.mark.parametrize("name", PREPARATIONS)
+def test_shots_follow_the_exact_distribution(name, simulation):
+    preparation = PREPARATIONS[name]()
+    psi = exact_state(preparation)
+    _, source = simulated_source(preparation, simulation, False, None)
+    planned = list(experiments(len(name)))
+    for experiment, (prepared, rows) in zip(planned, source.run(planned), strict=True):
+        probabilities = exact_distribution(psi, experiment)
+        acceptance = preparation.acceptance**experiment.copies
+        assert binomtest(prepared, SHOTS, min(1, acceptance)).pvalue > UNLIKELY
+        assert binomtest(len(rows), SHOTS, min(1, probabilities.sum())).pvalue > UNLIKELY
+        assert_follows(rows[:, 0], probabilities)
+
+
+@pytest.mark.parametrize("simulation", SIMULATIONS[1:])
+def test_fast_sources_agree_with_whole_circuits(simulation):
+    preparation, experiment = prepare_state(few_t_gates(7)), bell_experiment(Eigenspace.whole(N), SHOTS)
+    table = []
+    for name in ("circuits", simulation):
+        ((_, rows),) = simulated_source(preparation, name, False, None)[1].run([experiment])
+        table.append(np.bincount(rows[:, 0].astype(int), minlength=4**N))
+    assert chi2_contingency(np.array(table)[:, np.sum(table, axis=0) > 0]).pvalue > UNLIKELY
+
+
+@pytest.mark.parametrize("simulation", SIMULATIONS)
+def test_swap_test_shots(simulation):
+    preparation = PREPARATIONS["function"]()
+    psi, state = exact_state(preparation), StabilizerState(["+IIIX", "-IIYI", "+IXII", "-ZIII"])
+    experiment = Experiment("swap", operators_of(state), (), SHOTS, 1)
+    ((_, rows),) = simulated_source(preparation, simulation, False, None)[1].run([experiment])
+    fidelity = abs(np.vdot(state.to_vector(), psi)) ** 2 / preparation.acceptance
+    assert_follows(rows[:, 0], np.array([1 + fidelity, 1 - fidelity]) / 2)
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_bell_differences_follow_the_convoluted_distribution(real):
+    """Through the public builder and Qiskit's own sampler, with nothing of ours between."""
+    psi = random_statevector(8, seed=4).data
+    psi = psi.real / np.linalg.norm(psi.real) if real else psi
+    labels = [Weyl.from_point(u, 3).to_label(3) for u in range(64)]
+    weights = np.array([Statevector(psi).expectation_value(Pauli(p)).real ** 2 for p in labels])
+    convoluted = np.array([weights @ weights[np.arange(64) ^ u] for u in range(64)]) / 64
+
+    circuit = circuits.bell_measurement(3)
+    for start in (0, 3):
+        circuit.compose(prepare_state(psi).circuit, range(start, start + 3), front=True, inplace=True)
+    data = StatevectorSampler(seed=1).run([circuit], shots=SHOTS).result()[0].data
+    shots = pack((data.a.array[:, 0].astype(int) << 3 | data.b.array[:, 0]).tolist(), 6)
+    assert_follows(bell_differences(shots, 8000, np.random.default_rng(1))[:, 0], convoluted)
+    estimates = weigh_span(shots, [1 << i for i in range(6)], 3)
+    assert np.allclose(estimates, weights, atol=0.025)
+    assert np.allclose(weigh(shots, pack(range(64), 6), 3), estimates)
+    assert np.allclose(weigh_span(shots, [9, 7, 33], 3), estimates[[0, 9, 7, 14, 33, 40, 38, 47]])
+
+
+@pytest.mark.parametrize(("split", "seed"), list(itertools.product([peel, compress], range(6))))
+def test_a_frame_and_its_core_are_the_state(split, seed):
+    circuit = few_t_gates(seed) if seed % 2 else random_circuit(N, 4, max_operands=3, seed=seed)
+    circuit.rz(1e-3, 0)  # near a Clifford gate, but not one
+    core, inverse = split(circuit)
+    whole = QuantumCircuit(N).compose(core, range(core.num_qubits))
+    rebuilt = Statevector(whole.compose(circuits.clifford_circuit(inverse.inverse())))
+    assert abs(rebuilt.inner(Statevector(circuit))) == pytest.approx(1, abs=1e-10)
+    assert split is peel or seed % 2 == 0 or core.num_qubits <= 3
