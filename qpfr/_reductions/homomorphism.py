@@ -42,7 +42,7 @@ class Restricted:
         """Whether each row is in S, and its value, which is zero outside S."""
         if self._table is not None:
             return self._table[0][rows[:, 0]], self._table[1][rows[:, 0]]
-        inside = self._contains(rows)
+        inside = self.contains(rows)
         values = np.zeros((len(rows), words(self.n)), dtype=np.uint64)
         values[inside] = self._f(rows[inside])
         return inside, values
@@ -97,7 +97,7 @@ class Restricted:
         while len(points) < count and draws < _MOST_DRAWS:
             needed = (count - len(points)) * (draws + 1) // (len(points) + 1)
             rows = random_rows(rng, min(needed, _MOST_DRAWS // 16), self.m)
-            points, draws = np.concatenate([points, rows[self._contains(rows)]]), draws + len(rows)
+            points, draws = np.concatenate([points, rows[self.contains(rows)]]), draws + len(rows)
         if not len(points):
             raise ValueError(
                 f"none of {draws:,} random points is in the domain: "
@@ -105,7 +105,10 @@ class Restricted:
             )
         return points[:count]
 
-    def _contains(self, rows: Rows) -> NDArray[np.bool_]:
+    def contains(self, rows: Rows) -> NDArray[np.bool_]:
+        """Whether each row is in S."""
+        if self._table is not None:
+            return self._table[0][rows[:, 0]]
         if self._domain is None:
             return np.ones(len(rows), dtype=bool)
         if isinstance(self._domain, SetOracle):

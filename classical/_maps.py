@@ -1,0 +1,115 @@
+"""Homomorphism testing: the affine or linear map that a given map is near."""
+
+import math
+from typing import Any
+
+from classical._bootstrap.quadratics import bootstrap_quadratics
+from classical._direct.error_sets import with_fewer_errors
+from classical._direct.maps import WHOLE, above_chance, direct_affine
+from classical._methods import check_method
+from qpfr._algebra.affine import AffineMap
+from qpfr._algebra.bits import random_rows
+from qpfr._algebra.subspace import span_of_rows
+from qpfr._inputs.functions import VectorFunction
+from qpfr._inputs.run import Run, Seed, running
+from qpfr._reductions.homomorphism import (
+    SAMPLES,
+    Restricted,
+    affine_from_quadratics,
+    check_affine,
+    linear_errors,
+)
+from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._results.result import spent
+
+_EPSILON = 0.1  # the least correlation that the paper's route looks for, over the graph's norm
+
+
+def find_affine_map(
+    f: VectorFunction,
+    domain: Any = None,
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> AffineResult:
+    """An affine map that equals f on as much of the domain as can be found.
+
+    This is "Homomorphism testing" in the paper and, with a domain, "Algorithmic restricted
+    homomorphism": if f respects a share 1/K of the additive quadruples, then it agrees with an
+    affine map on a share 1/poly(K) of the points.
+
+    Args:
+        f: A map from F_2^m to F_2^n. It is never called outside the domain.
+        domain: A ``PointSet``, ``CosetUnion`` or ``OracleSet``, a collection of points, or an
+            indicator as a ``BooleanFunction`` or a callable. By default, all of F_2^m.
+        method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic
+            one. ``"auto"`` turns to the first if the second finds nothing.
+        seed: An int or a ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    >>> from qpfr import VectorFunction
+    >>> f = VectorFunction(40, 41, lambda x: x ^ x << 1 ^ 5 if x % 3 else x // 3)
+    >>> result = find_affine_map(f, seed=1)
+    >>> result.columns[:3], result.offset, round(result.agreement, 1)
+    ((3, 6, 12), 5, 0.7)
+    """
+    check_method(method)
+    with running(seed, progress) as run:
+        answer, how = _search(Restricted(f, domain, run), method, run)
+        return AffineResult(**answer, **how, **spent(run))
+
+
+def find_linear_map(
+    f: VectorFunction, *, method: str = "auto", seed: Seed = None, progress: bool | None = None
+) -> LinearResult:
+    """A linear map M for which f(x) + Mx takes few values, and those values.
+
+    This is "Structured approximate homomorphism" in the paper: if f(x) + f(y) + f(x + y) takes
+    at most K values, then some M leaves poly(K). The arguments are as for :func:`find_affine_map`.
+
+    >>> from qpfr import VectorFunction
+    >>> f = VectorFunction(40, 41, lambda x: x ^ x << 1 ^ (1, 2, 4)[x % 3])
+    >>> result = find_linear_map(f, seed=1)
+    >>> result.columns[:3], result.errors
+    ((3, 6, 12), (1, 2, 4))
+    """
+    check_method(method)
+    with running(seed, progress) as run:
+        F = Restricted(f, None, run)
+        answer, how = _search(F, method, run)
+        psi = answer["map"]
+        if how["signal"] or F.listing:
+            run.report("merging errors")
+            psi = with_fewer_errors(psi, *(F.listing or F.sample(SAMPLES, run.rng)))
+        return LinearResult(**linear_errors(F, psi, run.rng), **how, **spent(run))
+
+
+def _search(F: Restricted, method: str, run: Run) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The checked map of the first method that finds one, else the better guess, and its source."""
+    tried = []
+    for name in ("direct", "bootstrap") if method == "auto" else (method,):
+        psi = direct_affine(F, run) if name == "direct" else _bootstrap_affine(F, run)
+        answer = check_affine(F, psi, run.rng)
+        signal = _is_signal(F, answer)
+        tried.append((answer, {"engine": "classical", "method": name, "signal": signal}))
+        if signal or F.m <= WHOLE:  # queries have nothing to add to a table decoded whole
+            return tried[-1]
+    return max(tried, key=lambda pair: pair[0]["agreement"])
+
+
+def _bootstrap_affine(F: Restricted, run: Run) -> AffineMap:
+    """The paper's route: the bilinear part of a quadratic near 1_S(x) (-1)^(f(x)·y)."""
+    inside = F.table()[0] if F.m <= WHOLE else F.contains(random_rows(run.rng, SAMPLES, F.m))
+    epsilon = _EPSILON * math.sqrt(inside.mean())
+    quadratics = bootstrap_quadratics(F.graph, F.m + F.n, run, epsilon=epsilon) if epsilon else []
+    return affine_from_quadratics(F, quadratics, run.rng)
+
+
+def _is_signal(F: Restricted, answer: dict[str, Any]) -> bool:
+    """Whether the agreement is total, or more than random values would allow."""
+    if F.listing is None:
+        return answer["interval"][0] > max(2.0**-F.n, 1 / SAMPLES)
+    points, share = F.listing[0], answer["agreement"]
+    dim = span_of_rows(points ^ points[0], F.m).dim
+    return share == 1 or above_chance(round(share * len(points)), len(points), dim, F.n)
