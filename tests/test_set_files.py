@@ -139,6 +139,7 @@ PRINTED = {
     "Markdown": "```\n| i | word |\n|---|---|\n| 1 | 0110 |\n| 2 | 1011 |\n| 3 | １100 |\n```",
     "title": "Nordstrom-Robinson (16, 256, 6) code\n====\n\n0110\n1011\n1100",
     "parameters": "Parameters: (16, 256, 6)\n0110\n1011\n1100",
+    "named vectors": "u = (0, 1, 1, 0)\nv = (1, 0, 1, 1)\nw = (1, 1, 0, 0)",
     "stated n": "n = 4\n6\nB\nc",
 }
 
@@ -171,6 +172,7 @@ def test_encodings_and_line_ends(encoding, end):
         ("/* a\nb */ 0 1\n1 0 1\n1 1 0", "line 2.*ragged"),
         ("[[0, 1, 1],\n [1, 0],\n [1, 1, 0]]", "line 2.*ragged"),
         ("0110\n1021\n1100", "line 2.*not a bit string"),
+        ("size = 100\n011\n101", "line 1"),
         ("0b011\n5", "prefix"),
         ("0 1 2 3\n1 2 3 0\n3 3 0 1", "--format list"),
         ("0,1,1\n1,,0", "line 2.*missing"),

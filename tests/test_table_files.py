@@ -54,6 +54,7 @@ TABLE_WRITERS = {
     "named string": lambda t: "f = " + joined(t),
     "wrapped": lambda t: wrapped(joined(t), 24),
     "column": lambda t: "f\n" + joined(t, "\n"),
+    "wrapped entries": lambda t: wrapped(joined(t, " "), 16),
     "list": str,
     "booleans": lambda t: str(tuple(map(bool, t))),
     "json": lambda t: json.dumps({"truth_table": t}),

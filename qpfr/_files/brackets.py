@@ -36,6 +36,7 @@ _SPELLINGS = {  # a word that the text must hold: what to find, and what to put 
 }
 _BRACKET = re.compile(r"([][(){}])")
 _BETWEEN = re.compile(rf"[\s,;]*(?:{_CALL})?")
+_NAMED_VECTORS = re.compile(r"(?:\s*\w+ *= *[\[(][01][01, ]*[])][,;]? *(?:\n|\Z)){2}")
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
 _HEAD = 1 << 16  # the data begin within so many characters
 
@@ -78,6 +79,8 @@ def _start(text: str) -> re.Match[str] | None:
     if not _BRACKET.search(text, 0, _HEAD):
         return None
     start = _START.search(text[:_HEAD].lower())
+    if start and _NAMED_VECTORS.match(text, start.start()):
+        return None
     ends_in_data = re.search(r"\n[^][(){}\n]*[0-9]$", text[-_HEAD:].rstrip())
     if start and ends_in_data and start.start("data") > start.start() + 1:
         line = text[start.start() : _HEAD].partition("\n")[0]

@@ -23,21 +23,17 @@ def data_columns(grid: Grid, format: Format, notes: list[str]) -> Grid:
         return grid.keep([format.column - 1])
     if labels := _labels(grid):
         notes.append(f"Skipped for holding no values: {', '.join(map(grid.name, labels[:5]))}.")
-        return replace(
-            grid.without(set(labels)), labelled=0 in labels and bool(grid.rows[0].partition(",")[0])
-        )
+        labelled = 0 in labels and not grid.rows[0].startswith(",")
+        return replace(grid.without(set(labels)), labelled=labelled)
     return grid
 
 
 def _labels(grid: Grid) -> list[int]:
     first = grid.rows[0].split(",")
-    if (
-        len(first) == 1
-        or grid.flat
-        or all(map(_is_value, set(first)))
-        or len(set(grid.widths())) > 1
-    ):
+    if len(first) == 1 or grid.flat or all(map(_is_value, set(first))):
         return []
+    if len(set(grid.widths())) > 1:
+        return []  # the caller reports the ragged row
     words = [j for j, cell in enumerate(first) if not _is_value(cell)]
     if len(grid.rows) == 1 and not grid.header:  # a lone row has no columns, but may have a name
         name = first[: next((j for j, cell in enumerate(first) if is_number(cell)), 0)]

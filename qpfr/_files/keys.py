@@ -27,6 +27,9 @@ def without_inputs(grid: Grid, format: Format, notes: list[str]) -> tuple[Grid, 
     told = format.layout == "indexed"
     if not named_rows and (inside := _without_margins(grid, told, notes)) is not None:
         return inside, False
+    few = 2 * len(grid.rows) <= grid.width() and len(grid.rows) <= 4
+    if few and grid.is_binary() and not (told or grid.header):
+        return grid, named_rows  # so few rows often begin with every x by chance
     grid = _inputs_first(grid)
     found = _input_numbers(grid) or _input_bits(grid)
     if found is None:

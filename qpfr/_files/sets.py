@@ -78,6 +78,8 @@ def _is_list(grid: Grid, format: Format) -> bool:
     """Whether each cell is a point, so that rows and columns mean nothing."""
     if format.layout is not None:
         return format.layout == "list"
+    if grid.flat and not grid.literal:  # a list of strings
+        return True
     if all("," not in row for row in grid.rows):
         if grid.flat and len(grid.rows) > 2 and grid.is_binary():
             raise ValueError("the list holds only 0 and 1: pass --format list if each is a point")
@@ -90,9 +92,8 @@ def _is_list(grid: Grid, format: Format) -> bool:
         raise grid.error(0, "this is one point (--format bits) or two (--format list)")
     # A matrix with one slip is not a list of numbers that are nearly all 0 and 1.
     sample = ",".join(grid.rows[:1000])[:100_000].split(",")
-    return (
-        sample.count("0") + sample.count("1") <= max(2, len(sample) // 2) and not grid.is_binary()
-    )
+    bits = sample.count("0") + sample.count("1")
+    return bits <= max(2, len(sample) // 2) and not grid.is_binary()
 
 
 def _without_index(grid: Grid, format: Format, notes: list[str]) -> Grid:

@@ -8,8 +8,13 @@ from qpfr._files.grid import COORDINATE, Grid, is_bits
 from qpfr._files.source import shown
 
 _MISTYPED = re.compile(
-    r"0x\w+|.x[0-9][0-9a-f]*|.b[01_]{3,}|[0-9][0-9a-f ]*+.?[0-9a-f ]*+|.[0-9]{3,}|[01ol]{3,}"
+    r"""0x\w+ | .x[0-9][0-9a-f]* | .b[01_]{3,}         # in or after a prefix
+    | [0-9][0-9a-f ]*+.?[0-9a-f ]*+ | .[0-9]{3,}      # one stray character
+    | [01ol]{3,}                                      # letters for the digits 0 and 1
+    """,
+    re.VERBOSE,
 )
+_LONG = 8  # digits: "size = 100" states a fact, where "f = 01101001" begins the data
 INPUT_NAMES = ("x", "in", "input", "index", "key")
 _FOOTER = re.compile(r"(?:grand )?total|sum|mean|average")
 _SAMPLE = 1000  # rows that show what the columns hold
@@ -22,9 +27,7 @@ def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
         raise grid.error(
             -1, f"{shown(lines[grid.places[-1] - 1].strip())} holds no numbers: the input is empty"
         )
-    name, _, rest = grid.rows[start].partition(",")
-    if name.endswith("=") and not any("=" in row for row in grid.rows[start + 1 : start + 2]):
-        grid = replace(grid, rows=[*grid.rows[:start], rest, *grid.rows[start + 1 :]])
+    grid = _without_name(grid, start)
     if not start:
         return grid
     note_titles([lines[place - 1] for place in grid.places[:start]], notes)
@@ -48,26 +51,33 @@ def note_titles(titles: list[str], notes: list[str]) -> None:
         notes.append("Only the rows of the matrix were read, not their span.")
 
 
+def _without_name(grid: Grid, start: int) -> Grid:
+    """Drop the ``S =`` before the data, unless each row has a name."""
+    name, _, rest = grid.rows[start].partition(",")
+    following = grid.rows[start + 1 : start + 2]
+    if not name.endswith("=") or (following and ("=" in following[0] or len(rest) < _LONG)):
+        return grid
+    return replace(grid, rows=[*grid.rows[:start], rest, *grid.rows[start + 1 :]])
+
+
 def _first_data(grid: Grid) -> int | None:
+    """The first row that is like the last."""
     rows, model = grid.rows, grid.rows[-1].split(",")
     if _FOOTER.fullmatch(model[0]):
         raise grid.error(-1, f"{shown(model[0])} begins a summary, not data: remove the row")
-    start = next((i for i, row in enumerate(rows) if is_data(row.split(","), model)), None)
-    if start is None or (
-        len(model) > 1 and not re.search(r"\b[0-9]|\b[a-f]\w", ",".join(rows[start:][:9]))
-    ):
+    alike = (i for i, row in enumerate(rows) if is_data(row.split(","), model))
+    start = next(alike, None)
+    if start is None:
         return None
+    if start + 1 == len(rows) and len(model) > 1 and not re.search(r"\b([0-9]|[a-f]\w)", rows[-1]):
+        return None  # a header alone, such as a,b,c
     if start + 1 < len(rows) and _is_header(rows[start], rows[start + 1 : start + _SAMPLE]):
-        below = range(start + 1, len(rows))  # a row of units may follow
-        return next((i for i in below if is_data(rows[i].split(","), model)), start + 1)
-    # Directly above the data, a row of the same shape with any number in it is data too.
-    if start and grid.places[start - 1] + 1 == grid.places[start] and len(model) > 1:
+        return next(alike, start + 1)  # a row of units may come between
+    if start and grid.places[start - 1] + 1 == grid.places[start]:
+        # Directly above the data, a row of the same shape with any number in it is data too.
         above = rows[start - 1].split(",")
-        if (
-            len(above) == len(model)
-            and any(map(str.isdigit, above))
-            and not _numbers_columns(above[1:])
-        ):
+        title = above[0].endswith("=") or _numbers_columns(above[1:])
+        if 1 < len(above) == len(model) and any(map(str.isdigit, above)) and not title:
             return start - 1
     return start
 
@@ -87,6 +97,8 @@ def is_data(cells: list[str], model: list[str]) -> bool:
     digits = sum(map(str.isdigit, pieces))
     if len(pieces) == len(model) < 2 * digits or 0 < digits == len(pieces):
         return True
+    if cells[0].endswith("=") and len(pieces) > 2 and set(pieces[1:]) <= {"0", "1"}:
+        return True
     lengths = {len(model[j]) for j in expected if is_bits(model[j])} - {1, 2}
     if lengths & set(map(len, re.findall(r"(?<![0-9])[01]+(?![0-9])", ",".join(cells)))):
         return True
@@ -103,22 +115,14 @@ def _is_header(row: str, below: list[str]) -> bool:
     cells = set(",".join(below)[:100_000].split(",")[:-1] or below) | {following[-1]}
     binary = cells <= {"0", "1", "-1", "+1"}
     if len(names) == 1:
+        word = row[0].isalpha() and row not in MISSING and not _MISTYPED.fullmatch(row)
         other_bits = all(map(is_bits, cells)) and len(row) != len(below[0])
-        return (
-            row[0].isalpha()
-            and row not in MISSING
-            and not _MISTYPED.fullmatch(row)
-            and len(below) > 1
-            and (binary or other_bits)
-        )
-    if any(
-        len(a) == len(b) > 3 and is_bits(a[1:] + b) for a, b in zip(names, following, strict=False)
-    ) and not _numbers_columns(names):
-        return False
+        return word and len(below) > 1 and (binary or other_bits)
+    pairs = zip(names, following, strict=False)
+    if any(len(name) == len(cell) > 3 and is_bits(name[1:] + cell) for name, cell in pairs):
+        return False  # a bit string, perhaps with a slip
     if all(name[0].isalpha() and name not in MISSING for name in names if name):
-        values = [cell for cell in cells if is_number(cell)]
-        hexadecimal = any(re.fullmatch("(?!0b)[0-9]*[a-f][0-9a-f]*", cell) for cell in values)
-        return not hexadecimal
+        return not any(re.fullmatch("(?!0b)[0-9]*[a-f][0-9a-f]*", cell) for cell in cells)
     if not is_number(names[0]) and (_numbers_columns(names[1:]) or names == ["", "0"]):
         # The corner of a grid is empty or a word, unless every row has a name.
         return len(below) == 1 or is_number(following[0]) or following[0] == "0x"
