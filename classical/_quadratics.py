@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from classical._bootstrap.estimation import samples_for
 from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.targets import SMALL
 from classical._chance import above_chance
@@ -18,8 +19,6 @@ from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._reductions.rounding import check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
-
-_CHECK_SAMPLES = (1 << 14, 1 << 20)  # the least and the most; between, enough for epsilon / 2
 
 
 def find_quadratic(
@@ -118,8 +117,7 @@ def nearest_quadratic(
         q = direct_quadratic(f, run, epsilon=epsilon, effort=effort, executor=executor)
     if q is None and method != "direct":
         q, name = _bootstrap(f, epsilon, run), "bootstrap"
-    samples = int(np.clip((8 / max(epsilon, 1e-6)) ** 2, *_CHECK_SAMPLES))
-    answer = check_quadratic(f, q or affine_function(f.n), run.rng, samples)
+    answer = check_quadratic(f, q or affine_function(f.n), run.rng, samples_for(epsilon))
     power = np.mean(abs(f.table) ** 2) if f.listed else 1
     signal = power > 0 and above_chance(answer["interval"][0] ** 2 / power, f.n)
     return answer | {"method": name, "signal": bool(signal)}

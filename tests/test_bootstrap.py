@@ -138,6 +138,18 @@ def test_a_sparse_function_of_many_variables():
     assert best.interval[0] < 0.75 < best.interval[1]
 
 
+def test_sampling_a_small_function_asks_for_no_value_twice():
+    q, asked = random_quadratic(np.random.default_rng(6), 17), []
+
+    def f(rows):
+        asked.extend(rows[:, 0].tolist())
+        return 1.0 - 2 * (q.batch(rows) ^ (rows[:, 0] % np.uint64(7) == 0))
+
+    with running(6) as run:
+        assert bootstrap_quadratics(f, 17, run, epsilon=0.1)[0] == q
+    assert len(asked) == len(set(asked)) < 1 << 17
+
+
 def test_a_heavy_state_of_small_support_does_not_hide_the_best_quadratic():
     rng = np.random.default_rng(5)
     p, q = random_quadratic(rng, 24), random_quadratic(rng, 24)

@@ -64,7 +64,9 @@ def exact_distribution(psi, experiment):
     states = [np.outer(psi, psi) if experiment.kind == "bell" else psi]
     for M in map(matrix, experiment.observables):
         turned = [M @ s @ M.T if experiment.kind == "bell" else M @ s for s in states]
-        states = [(s + sign * t) / 2 for sign in (1, -1) for s, t in zip(states, turned, strict=True)]
+        states = [
+            (s + sign * t) / 2 for sign in (1, -1) for s, t in zip(states, turned, strict=True)
+        ]
     return np.array([np.linalg.norm(s) ** 2 for s in states])
 
 
@@ -105,7 +107,10 @@ def test_shots_follow_the_exact_distribution(name, simulation):
 
 @pytest.mark.parametrize("simulation", SIMULATIONS[1:])
 def test_fast_sources_agree_with_whole_circuits(simulation):
-    preparation, experiment = prepare_state(few_t_gates(7)), bell_experiment(Eigenspace.whole(N), SHOTS)
+    preparation, experiment = (
+        prepare_state(few_t_gates(7)),
+        bell_experiment(Eigenspace.whole(N), SHOTS),
+    )
     table = []
     for name in ("circuits", simulation):
         ((_, rows),) = simulated_source(preparation, name, False, None)[1].run([experiment])
@@ -134,7 +139,9 @@ def test_bell_differences_follow_the_convoluted_distribution(real):
 
     circuit = circuits.bell_measurement(3)
     for start in (0, 3):
-        circuit.compose(prepare_state(psi).circuit, range(start, start + 3), front=True, inplace=True)
+        circuit.compose(
+            prepare_state(psi).circuit, range(start, start + 3), front=True, inplace=True
+        )
     data = StatevectorSampler(seed=1).run([circuit], shots=SHOTS).result()[0].data
     shots = pack((data.a.array[:, 0].astype(int) << 3 | data.b.array[:, 0]).tolist(), 6)
     assert_follows(bell_differences(shots, 8000, np.random.default_rng(1))[:, 0], convoluted)

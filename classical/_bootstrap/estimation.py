@@ -14,6 +14,7 @@ from qpfr._results.intervals import CONFIDENCE
 
 Queries: TypeAlias = Callable[[Rows], NDArray]
 
+_LEAST_SAMPLES = 1 << 14  # gives a correlation to 0.025
 _MOST_SAMPLES = 1 << 20  # a function that vanishes on so many points is taken to be zero
 
 
@@ -29,6 +30,12 @@ def fourier_estimates(
     rows = random_rows(rng, count, n)
     values = f(rows)
     return [complex(np.mean(values * (1.0 - 2.0 * parities(rows, b)))) for b in frequencies]
+
+
+def samples_for(epsilon: float) -> int:
+    """How many points give a correlation to ``epsilon / 2``, within what is affordable."""
+    wanted = min(8 / epsilon, math.sqrt(_MOST_SAMPLES)) ** 2
+    return max(_LEAST_SAMPLES, round(wanted))
 
 
 def random_points(coset: Coset, count: int, rng: np.random.Generator) -> Rows:

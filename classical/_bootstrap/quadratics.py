@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import Queries
+from classical._bootstrap.estimation import Queries, samples_for
 from classical._bootstrap.list_decoding import list_decode
 from classical._bootstrap.targets import Listed, Target, target_of
 from qpfr._algebra.bits import Rows, combine, random_rows
@@ -23,7 +23,6 @@ _Fit: TypeAlias = tuple[float, Quadratic]  # a correlation, and the polynomial t
 
 _SHARE = 0.6  # rounding can reorder the states; below this come the best one's neighbours
 _MOST_CODIMENSION = 20  # a state of smaller support has no overlap that sampling could see
-_SAMPLES = (1 << 13, 1 << 20)  # the least and the most that the roundings are compared on
 
 
 def bootstrap_quadratics(
@@ -49,9 +48,7 @@ def _rounding(target: Target, epsilon: float) -> Callable[[StabilizerState], _Fi
     """The map from a state to its best quadratic, judged on all of f or on one common sample."""
     if isinstance(target, Listed):
         return partial(_round_exactly, target.vector * math.sqrt(target.power * len(target.vector)))
-    rows = random_rows(
-        target.run.rng, int(np.clip((8 / max(epsilon, 1e-6)) ** 2, *_SAMPLES)), target.n
-    )
+    rows = random_rows(target.run.rng, samples_for(epsilon), target.n)
     return partial(_round, rows, target.f(rows))
 
 

@@ -22,7 +22,7 @@ from qpfr._results.intervals import CONFIDENCE, Interval
 from qpfr._results.stabilizer import NearState
 
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
-_READABLE = 22  # up to this n, so does sampling a function with few nonzero values
+_READABLE = 22  # up to this n, a weak or sparse function can take 2^n queries to sample
 _SAMPLES = 1 << 11  # nonzero values behind a fidelity, which gives it to about 0.02
 _RISK = (1 - CONFIDENCE) / 2  # for each of the overlap and the norm
 _WIDTH = 256  # projections followed at once in a table
@@ -118,6 +118,8 @@ def target_of(
     f: Queries, n: int, run: Run, *, listed: bool = False, samples: int = _SAMPLES
 ) -> Target:
     """f as a table if it is ``listed`` or small, and behind queries otherwise."""
+    if not listed and SMALL < n <= _READABLE:
+        f = _remembering(f, n)
     if not listed and n > SMALL and not _is_peaked(f, n, run):
         return Sampled.of(f, n, run, samples)
     table = np.asarray(f(all_rows(n)), dtype=complex)
@@ -128,6 +130,19 @@ def target_of(
 def _leading(found: Candidates, share: float, most: int) -> list[StabilizerState]:
     near = [generators for weight, generators in found if weight >= share * found[0][0]]
     return [fixed_by(generators) for generators in near[: 1 if share == 1 else most]]
+
+
+def _remembering(f: Queries, n: int) -> Queries:
+    """f, asked at most once at each point, so that sampling never costs more than reading it."""
+    table, known = np.zeros(1 << n, dtype=complex), np.zeros(1 << n, dtype=bool)
+
+    def lookup(rows: Rows) -> NDArray:
+        x = rows[:, 0]
+        if len(new := np.unique(x[~known[x]])):
+            table[new], known[new] = f(new[:, None]), True
+        return table[x]
+
+    return lookup
 
 
 def _is_peaked(f: Queries, n: int, run: Run) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from qpfr._files.limits import MAX_BITS, within
 from qpfr._files.objects import parse_json
 from qpfr._files.source import Source, decoded, opened, shown, without_fences
+from qpfr._results.comparison import Comparison, Sweep
 from qpfr._results.cover import CoverResult
 from qpfr._results.decomposition import DecompositionResult
 from qpfr._results.fourier import FourierResult
@@ -19,6 +20,7 @@ from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 
 _CLASSES: tuple[type[Result], ...] = (
     AffineResult,
+    Comparison,
     CoverResult,
     DecompositionResult,
     FourierResult,
@@ -26,6 +28,7 @@ _CLASSES: tuple[type[Result], ...] = (
     QuadraticResult,
     StabilizerListResult,
     StabilizerResult,
+    Sweep,
 )
 _KINDS = {cls.kind: cls for cls in _CLASSES}
 

@@ -1,0 +1,1 @@
+"""The command line. Parsing it loads nothing heavy."""

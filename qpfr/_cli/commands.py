@@ -1,0 +1,131 @@
+"""Each command: read the input, call the library, print the result."""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+import qpfr
+from qpfr._cli.executors import executor_for
+from qpfr._cli.pictures import check_plot, save_plot
+from qpfr._cli.reading import read_domain, read_for_result, read_input
+from qpfr._inputs.run import whole_seed
+
+_QUANTUM_OPTIONS = ("backend", "max_shots", "restarts", "simulation", "journal")
+_CLASSICAL_OPTIONS = ("method", "effort")
+_FUNCTIONS = {
+    "cover": "find_subspace",
+    "stabilizer": "learn_stabilizer",
+    "quadratic": "find_quadratic",
+    "affine": "find_affine_map",
+    "compare": "compare",
+}
+
+
+def run(arguments: Namespace) -> int:
+    """Carry out a parsed command, and return its exit status."""
+    if arguments.command == "verify":
+        return _verify(arguments)
+    given = {k: v for k, v in vars(arguments).items() if v is not None and v is not False}
+    quantum = given.get("engine", "quantum") == "quantum"
+    foreign = _CLASSICAL_OPTIONS if quantum else (*_QUANTUM_OPTIONS, "dry_run", "export")
+    for name in given.keys() & foreign:
+        engine = "classical" if quantum else "quantum"
+        raise ValueError(f"--{name.replace('_', '-')} needs --engine {engine}")
+    if "plot" in given:
+        check_plot(arguments.plot)
+
+    notes: list[str] = []
+    value = read_input(arguments, notes)
+    name, options = _call(given, value)
+    options["progress"] = not arguments.quiet
+    if arguments.dry_run:
+        return _dry_run(arguments, name, value, options)
+    with executor_for(arguments.workers, arguments.scheduler) as executor:
+        if quantum:
+            result = getattr(qpfr, name)(value, executor=executor, **options | _gate(arguments))
+        else:
+            result = _classical(name, value, executor, options, notes)
+    result = replace(result, notes=(*notes, *result.notes))
+    print(json.dumps(result.to_dict(), indent=2) if arguments.json else result, flush=True)
+    if "plot" in given:
+        save_plot(arguments.plot, result, value)
+    return 0
+
+
+def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
+    """The library function that the flags ask for, and its keyword arguments."""
+    names = ("seed", "tau", "epsilon", *_QUANTUM_OPTIONS, *_CLASSICAL_OPTIONS)
+    options = {name: given[name] for name in names if name in given}
+    if "linear" in given and "domain" in given:
+        raise ValueError("--linear works on all inputs, so it takes no --domain")
+    if "domain" in given:
+        options["domain"] = read_domain(given["domain"], value)
+    if "linear" in given:
+        return "find_linear_map", options
+    return "list_stabilizers" if "tau" in given else _FUNCTIONS[given["command"]], options
+
+
+def _classical(
+    name: str, value: Any, executor: Any, options: dict[str, Any], notes: list[str]
+) -> Any:
+    import classical
+
+    if hasattr(value, "num_qubits"):
+        from qpfr._quantum.simulation.aer import statevector
+        from qpfr._quantum.simulation.sources import require_qubits
+
+        require_qubits(value.num_qubits, "the amplitudes for the classical engine")
+        value = statevector(value)
+        notes.append("Aer computed the amplitudes that the classical engine was given")
+    if name == "find_quadratic":
+        options["executor"] = executor
+    elif executor is not None:
+        notes.append("this classical algorithm has no independent restarts, so no worker ran")
+    return getattr(classical, name)(value, **options)
+
+
+def _dry_run(arguments: Namespace, name: str, value: Any, options: dict[str, Any]) -> int:
+    function = qpfr.find_subspace if name == "compare" else getattr(qpfr, name)
+    seed = whole_seed(arguments.seed)
+    plan = qpfr.plan(function, value, **options | {"seed": seed})
+    if arguments.export:
+        plan.export(arguments.export)
+    as_json = json.dumps(plan.to_dict() | {"seed": seed}, indent=2)
+    print(as_json if arguments.json else f"{plan}\n{'seed':27}{seed}")
+    return 0
+
+
+def _gate(arguments: Namespace) -> dict[str, Any]:
+    """The option that shows the plan and asks, wherever one may be needed."""
+
+    def confirm(plan: "qpfr.Plan") -> bool:
+        if arguments.export:
+            plan.export(arguments.export)
+        if not plan.real:
+            return True
+        print(plan, file=sys.stderr)
+        if arguments.yes:
+            return True
+        print("Submit? [y/N] ", end="", file=sys.stderr, flush=True)
+        answer = sys.stdin.readline() if sys.stdin and not sys.stdin.closed else ""
+        if not answer:
+            raise ValueError("nothing was submitted: with no one to ask, a real device needs --yes")
+        return answer.strip().lower() in ("y", "yes")
+
+    wanted = arguments.export or arguments.backend not in (None, "aer")
+    return {"confirm": confirm} if wanted else {}
+
+
+def _verify(arguments: Namespace) -> int:
+    if arguments.result == arguments.input == "-":
+        raise ValueError("the result and the input cannot both come from stdin")
+    result = qpfr.load_result(arguments.result)
+    value = read_for_result(arguments, result)
+    domain = arguments.domain and read_domain(arguments.domain, value)
+    verdict = qpfr.verify(result, value, domain=domain, seed=arguments.seed)
+    checks = [{"passed": bool(passed), "found": text} for passed, text in verdict.checks]
+    as_json = json.dumps({"valid": bool(verdict), "checks": checks}, indent=2)
+    print(as_json if arguments.json else verdict)
+    return 0 if verdict else 1

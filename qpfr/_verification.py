@@ -1,0 +1,180 @@
+"""Rechecking a result against its input, without any learner."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from qpfr._algebra.bits import pack, to_text, unpack
+from qpfr._algebra.row_set import RowSet, distinct
+from qpfr._algebra.subspace import Coset, Subspace, reduce_rows
+from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.oracles import FunctionOracle, SetOracle
+from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.sets import CircuitSet, OracleSet, as_cosets, as_set, rows_of
+from qpfr._reductions.covers import coset_fidelity
+from qpfr._reductions.differences import exact_sumset_size
+from qpfr._reductions.homomorphism import SAMPLES, Restricted, check_affine
+from qpfr._reductions.rounding import check_quadratic
+from qpfr._results.cover import CoverResult
+from qpfr._results.intervals import Interval, binomial_interval, describe
+from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._results.quadratic import QuadraticResult
+from qpfr._results.result import Result
+from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+
+Checks: TypeAlias = Iterator[tuple[bool, str]]
+
+_MOST_TABULATED = 24
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """The checks that were made, each as whether it passed and what it found. True if all did."""
+
+    checks: tuple[tuple[bool, str], ...]
+
+    def __bool__(self) -> bool:
+        return all(passed for passed, _ in self.checks)
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{'ok' if passed else 'FAILED':8}{text}" for passed, text in self.checks)
+
+
+def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None) -> Verdict:
+    """Recheck what ``result`` claims of ``input``: exactly if it is listed, else on new samples.
+
+    ``domain`` is the one that ``find_affine_map`` was given. This checks that the answer is as
+    good as stated, not that it is the best.
+
+    >>> import qpfr
+    >>> result = qpfr.find_subspace([0, 1, 2, 3, 8], seed=1)
+    >>> bool(verify(result, [0, 1, 2, 3, 8])), bool(verify(result, [0, 1, 2, 4, 8]))
+    (True, False)
+    """
+    with running(seed) as run:
+        if isinstance(result, CoverResult):
+            checks = _cover(result, input, run)
+        elif isinstance(result, QuadraticResult):
+            checks = _quadratic(result, FunctionOracle(input, run), run)
+        elif isinstance(result, AffineResult | LinearResult):
+            if getattr(result, "restricted", False) and domain is None:
+                raise ValueError("this map was found on a domain, which verify needs too")
+            checks = _map(result, Restricted(input, domain, run), run)
+        elif isinstance(result, StabilizerResult | StabilizerListResult):
+            checks = _stabilizers(result, input, run)
+        else:
+            raise TypeError(
+                f"a {getattr(result, 'kind', type(result).__name__)} cannot be verified"
+            )
+        return Verdict(tuple(checks))
+
+
+def _agree(
+    name: str, claim: float, stated: Interval, value: float, found: Interval
+) -> tuple[bool, str]:
+    """Whether two figures differ by no more than twice their margins, which chance seldom does."""
+    margin = sum(max(x - low, high - x) for x, (low, high) in ((claim, stated), (value, found)))
+    sound = stated[0] - 1e-9 <= claim <= stated[1] + 1e-9
+    text = f"{name} is {describe(value, found)}, and stated as {describe(claim, stated)}"
+    return sound and abs(claim - value) <= 2 * margin + 1e-9, text
+
+
+def _exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
+    return math.isclose(claim, value), f"{name} is {value:.10g}, and stated as {claim:.10g}"
+
+
+def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
+    if isinstance(given, CircuitSet):
+        from qpfr._quantum.set_access import written_out  # only circuits need Qiskit
+
+        given = written_out(given, run)
+    A, V = as_set(given), result.subspace
+    if A.n != result.n:
+        yield False, f"the set lies in F_2^{A.n}, and the cover in F_2^{result.n}"
+        return
+    yield A.size == result.size, f"the set has {A.size:,} points, and {result.size:,} are stated"
+    yield V.size <= A.size, f"the subspace has {V.size:,} vectors, for a set of {A.size:,}"
+    if not result.translates:
+        yield False, "there are no translates"
+        return
+    cosets = RowSet(distinct(reduce_rows(V, pack(result.translates, A.n)))[0])
+    if isinstance(A, OracleSet):
+        hits = int(cosets.contains(reduce_rows(V, SetOracle(A, run).sample(SAMPLES))).sum())
+        found = hits / SAMPLES, binomial_interval(hits, SAMPLES)
+        yield _agree("the share covered", result.coverage, result.coverage_interval, *found)
+        return
+
+    H, B = as_cosets(A)
+    beyond = Subspace(A.n, map(V.reduce, H.basis))  # each coset of H meets this many of V
+    if beyond.size > len(result.translates):
+        yield False, f"one coset of the set alone needs {beyond.size:,} translates"
+    else:
+        points = np.vstack([rows_of(B) ^ shift for shift in pack(beyond, A.n)])
+        missed = points[~cosets.contains(reduce_rows(V, points))]
+        if len(missed):
+            yield False, f"the point {to_text(unpack(missed[:1])[0], A.n)} is not covered"
+        else:
+            yield True, f"{len(result.translates):,} translates cover every point"
+    if result.doubling_exact and (sumset := exact_sumset_size(B)):
+        yield _exactly("K", result.doubling, sumset / B.size)
+    if learned := result.learned:
+        fidelity = coset_fidelity(H, B, Coset(learned.subspace, learned.offset))
+        yield _exactly("the learned coset's fidelity", learned.fidelity, fidelity)
+
+
+def _quadratic(result: QuadraticResult, f: FunctionOracle, run: Run) -> Checks:
+    q = result.polynomial
+    if f.n != q.n:
+        yield False, f"the function has {f.n} variables, and the polynomial {q.n}"
+        return
+    if result.distance is not None:
+        distance = np.count_nonzero(f.table != 1 - 2.0 * q.to_table())
+        yield _exactly("the distance", result.distance, distance)
+    found = check_quadratic(f, q, run.rng)
+    stated = result.correlation, result.interval
+    yield _agree("the correlation", *stated, found["correlation"], found["interval"])
+    if f.boolean and found["polynomial"] != q and found["interval"][0] > 0:
+        yield False, "the polynomial's complement is the near one"
+
+
+def _map(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks:
+    psi = result.map
+    if (F.m, F.n) != (psi.m, psi.n):
+        yield False, f"f maps {F.m} bits to {F.n}, and the result {psi.m} to {psi.n}"
+    elif isinstance(result, AffineResult):
+        found = check_affine(F, psi, run.rng)
+        stated = result.agreement, result.interval
+        yield _agree("the agreement", *stated, found["agreement"], found["interval"])
+    else:
+        points, values = F.listing or F.sample(SAMPLES, run.rng)
+        errors = set(result.errors)
+        hits = sum(error in errors for error in unpack(values ^ psi.batch(points)))
+        share = hits / len(points)
+        interval = (share, share) if F.listing else binomial_interval(hits, len(points))
+        stated = result.coverage, result.coverage_interval
+        yield _agree("the share of x with a listed error", *stated, share, interval)
+
+
+def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, run: Run) -> Checks:
+    from qpfr._quantum.simulation.sources import exact_copy  # only states need Qiskit
+
+    if isinstance(state, BooleanFunction | Function):
+        if state.n > _MOST_TABULATED:
+            raise ValueError(f"a function of {state.n} variables is too wide to simulate")
+        state = FunctionOracle(state, run).table
+    copy = exact_copy(state)
+    states = result.states if isinstance(result, StabilizerListResult) else [result]
+    if not states:
+        yield True, "the list is empty, so it claims nothing"
+    for near in states:
+        if near.state.n != len(copy.inverse):
+            yield False, f"the input has {len(copy.inverse)} qubits, and the result {near.state.n}"
+            return
+        exact = copy.fidelity(near.state)
+        passed, text = _agree("the fidelity", near.fidelity, near.interval, exact, (exact, exact))
+        if not passed and result.backend not in (None, "aer") and exact > near.fidelity:
+            passed, text = True, f"{text} under the noise of {result.backend}"
+        yield passed, text

@@ -1,0 +1,12 @@
+"""Pictures of results. Each function draws on ``ax``, or on a new figure, and returns the axes."""
+
+from importlib.util import find_spec
+
+if find_spec("matplotlib") is None:
+    raise ImportError("plots need the extra 'plot': pip install matplotlib")
+
+from qpfr.plots._costs import comparison, costs
+from qpfr.plots._cover import cover
+from qpfr.plots._learning import phase_space, rounds
+
+__all__ = ["comparison", "costs", "cover", "phase_space", "rounds"]

@@ -1,0 +1,162 @@
+import io
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from matplotlib import image
+
+import qpfr
+from qpfr._cli.main import main
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+RUNS = {
+    "cover": ["cover", "nordstrom_robinson.txt"],
+    "stabilizer": ["stabilizer", "ghz_t.qasm"],
+    "stabilizer-list": ["stabilizer", "ghz_t.qasm", "--tau", "0.8"],
+    "quadratic": ["quadratic", "noisy_quadratic.txt"],
+    "affine": ["affine", "noisy_affine.txt"],
+    "linear": ["affine", "noisy_affine.txt", "--linear"],
+}
+QUICK = {"quantum": ["--restarts", "4", "--simulation", "one-copy"], "classical": []}
+
+
+@pytest.fixture
+def qpfr_command(capsys, monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def flip(bits):
+    return bits[:-1] + "10"[int(bits[-1])]
+
+
+def forgeries(data):
+    """The result with one claim made false."""
+    if data["kind"] == "cover":
+        yield data | {"translates": data["translates"][1:]}
+        for i, vector in enumerate(data["basis"]):
+            yield data | {"basis": [*data["basis"][:i], flip(vector), *data["basis"][i + 1 :]]}
+        yield data | {"basis": [f"{1 << i:016b}" for i in range(16)]}
+        yield data | {"doubling": 2.0}
+        yield data | {"learned": data["learned"] | {"fidelity": 0.5}}
+    elif data["kind"] == "stabilizer":
+        first, *rest = data["generators"]
+        yield data | {"generators": ["+-"[first[0] == "+"] + first[1:], *rest]}
+        yield data | {"fidelity": 0.99}
+    elif data["kind"] == "stabilizer-list":
+        yield data | {"states": [data["states"][0] | {"fidelity": 1.0, "interval": [0.99, 1.0]}]}
+    elif data["kind"] == "quadratic":
+        yield data | {"polynomial": data["polynomial"] + " + x0*x1"}
+        yield data | {"polynomial": data["polynomial"] + " + 1", "distance": None}
+    elif data["kind"] == "affine":
+        yield data | {"offset": flip(data["offset"])}
+    else:
+        yield data | {"errors": data["errors"][1:]}
+
+
+@pytest.mark.parametrize("engine", QUICK)
+@pytest.mark.parametrize("kind", RUNS)
+def test_a_saved_result_verifies_and_a_forged_one_does_not(qpfr_command, tmp_path, kind, engine):
+    status, out, _ = qpfr_command(
+        *RUNS[kind], "--engine", engine, "--seed", 1, "--json", *QUICK[engine]
+    )
+    data, saved = json.loads(out), tmp_path / "result.json"
+    assert (status, data["kind"], data["engine"], data["seed"]) == (0, kind, engine, 1)
+    saved.write_text(out)
+    assert qpfr.load_result(saved).to_dict() == data
+    assert qpfr_command("verify", saved, RUNS[kind][1])[0] == 0
+    for forged in forgeries(data):
+        saved.write_text(json.dumps(forged))
+        status, out, _ = qpfr_command("verify", saved, RUNS[kind][1])
+        assert (status, "FAILED" in out) == (1, True)
+
+
+def test_stdin_and_the_report(qpfr_command, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"000\n011\n011\n101\n110\n")))
+    status, out, err = qpfr_command("cover", "-")
+    assert (status, err) == (0, "")
+    for text in ("4 points in F_2^3, K = 1", "1 translate of", "fidelity 1", "circuits on aer"):
+        assert text in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["cover", "missing.txt"], "missing.txt: No such file"),
+        (["cover", "."], "directory"),
+        (["cover", "ghz_t.qasm"], "ghz_t.qasm"),
+        (["cover"], "required: SET"),
+        (["cover", "nordstrom_robinson.txt", "--seed", "x"], "invalid int"),
+        (["cover", "nordstrom_robinson.txt", "--max-shots", "0"], "at least 1"),
+        (["cover", "nordstrom_robinson.txt", "--workers", "0"], "at least 1"),
+        (["cover", "nordstrom_robinson.txt", "--method", "direct"], "needs --engine classical"),
+        (["cover", "nordstrom_robinson.txt", "--engine", "classical", "--dry-run"], "quantum"),
+        (["cover", "nordstrom_robinson.txt", "--plot", "no/such.png"], "no folder"),
+        (["cover", "nordstrom_robinson.txt", "--backend", "fake_manila"], "has 5"),
+        (["verify", "aes_sbox.txt", "aes_sbox.txt"], "aes_sbox.txt"),
+    ],
+)
+def test_bad_input_gets_one_line(qpfr_command, arguments, message):
+    status, out, err = qpfr_command(*arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+@pytest.mark.parametrize("command", ["cover", "stabilizer", "quadratic", "compare"])
+def test_plots(qpfr_command, tmp_path, command):
+    file = tmp_path / "picture.png"
+    arguments = RUNS.get(command, ["compare", "nordstrom_robinson_shortened.txt"])
+    assert qpfr_command(*arguments, "--seed", 1, "--plot", file, *QUICK["quantum"])[0] == 0
+    assert image.imread(file).std() > 0.05
+
+
+def process(*arguments, **options):
+    command = [sys.executable, "-m", "qpfr", *arguments]
+    return subprocess.Popen(command, cwd=EXAMPLES, stderr=subprocess.PIPE, **options)
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, qpfr._cli.main as m; m.parser().format_help(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numpy", "qiskit", "stim"} & set(loaded)
+
+
+def test_a_closed_pipe_ends_quietly():
+    child = process(
+        "cover",
+        "nordstrom_robinson.txt",
+        "--engine",
+        "classical",
+        "--quiet",
+        stdout=subprocess.PIPE,
+    )
+    child.stdout.close()
+    assert (child.stderr.read(), child.wait()) == (b"", 141)
+
+
+def test_progress_shows_and_ctrl_c_ends_quietly():
+    def listen():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    child = process(
+        "cover", "nordstrom_robinson_shortened.txt", "--restarts", "5000", preexec_fn=listen
+    )
+    progress = b""
+    while b"shots" not in progress and child.poll() is None:
+        progress += child.stderr.read(1)
+    child.send_signal(signal.SIGINT)
+    rest = child.stderr.read()
+    assert child.wait() == 130
+    assert b"Traceback" not in rest
+    assert rest.endswith(b"qpfr: interrupted\n")

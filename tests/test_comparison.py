@@ -1,0 +1,79 @@
+import numpy as np
+import pandas
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+
+import classical
+import qpfr
+from qpfr import families, plots
+
+QUICK = {"simulation": "one-copy", "restarts": 2}
+
+
+def test_rows_repeat_what_each_engine_reports(tmp_path):
+    A = families.nordstrom_robinson(2).input
+    comparison = qpfr.compare(A, seed=1, **QUICK)
+    table = pandas.DataFrame(comparison.rows).set_index("method")
+    assert table["cover"].to_dict() == dict.fromkeys(
+        ["quantum", "bootstrap", "direct", "greedy"], 4
+    )
+    quantum = qpfr.find_subspace(A, seed=1, **QUICK).cost
+    assert table.loc["quantum", ["queries", "copies"]].tolist() == [quantum.queries, quantum.copies]
+    assert table.loc["direct", "queries"] == classical.find_subspace(A, seed=1).cost.queries
+    assert table.loc["greedy", "samples"] == table.loc["quantum", "samples"] == 64
+    assert table.loc["quantum", "gates"] > 9
+    comparison.save(tmp_path / "table.json")
+    assert qpfr.load_result(tmp_path / "table.json") == comparison
+    assert comparison._repr_html_().count("<tr>") == 5
+
+
+def test_a_method_that_cannot_run_says_why():
+    rows = qpfr.compare(families.random_part(40, 20, n=80, seed=1).input, seed=1).rows
+    assert [row["cover"] for row in rows] == [None, None, 18, None]
+    assert [bool(row["note"]) for row in rows] == [True, True, False, True]
+
+
+def test_a_sweeps_statistics_match_scipy(tmp_path):
+    def family(dim, seed):
+        return families.coset_union(dim, 3, listed=False, seed=seed)
+
+    result = qpfr.sweep(family, np.array([10, 20, 40]), seeds=3, methods=["direct"], seed=1)
+    runs = pandas.DataFrame(result.runs)
+    fit = stats.linregress(np.log(runs["value"]), np.log(runs["queries"]))
+    slope, (low, _) = result.exponent("direct")
+    assert (slope, low) == pytest.approx(
+        (fit.slope, fit.slope - stats.t.ppf(0.995, 7) * fit.stderr)
+    )
+    first, row = runs["queries"][:3], result.rows[0]
+    interval = stats.t.interval(0.99, 2, first.mean(), stats.sem(first))
+    assert (row["queries"], row["queries_high"]) == pytest.approx((first.mean(), interval[1]))
+    result.save(tmp_path / "sweep.json")
+    assert qpfr.load_result(tmp_path / "sweep.json") == result
+    (line,) = plots.costs(result, ax=Figure().subplots()).lines
+    assert line.get_ydata().tolist() == [row["queries"] for row in result.rows]
+
+
+def test_the_cover_plot_has_a_cell_for_each_point():
+    A = families.nordstrom_robinson(2).input
+    (picture,) = plots.cover(
+        qpfr.find_subspace(A, seed=1, **QUICK), A, ax=Figure().subplots()
+    ).images
+    _, counts = np.unique(picture.get_array().round(3).reshape(-1, 3), axis=0, return_counts=True)
+    assert sorted(counts) == [24, 40, 192]  # the learned coset, the rest of A, and the gaps
+
+
+def test_the_phase_space_plot_rings_the_stabilizers():
+    state = [1, 0, 0, 1j]
+    ax = plots.phase_space(qpfr.learn_stabilizer(state, seed=1), state, ax=Figure().subplots())
+    a, b = ax.collections[0].get_offsets().astype(int).T
+    assert np.allclose(ax.images[0].get_array()[b, a], [1, 1, 1, 1])
+
+
+@pytest.mark.parametrize(("dim", "listed"), [(4, True), (40, False)])
+def test_verify_on_sets_that_are_not_lists(dim, listed):
+    for family in (families.coset_union, families.random_part):
+        A, other = (family(dim, 5, n=64, listed=listed, seed=seed).input for seed in (1, 2))
+        result = classical.find_subspace(A, seed=1)
+        assert qpfr.verify(result, A, seed=1)
+        assert not qpfr.verify(result, other, seed=1)

@@ -1,0 +1,159 @@
+import itertools
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit_aer.primitives import SamplerV2
+from truth import (
+    Counting,
+    RandomBits,
+    assert_covers,
+    best_coset_fidelity,
+    greedy_cover,
+    learned_fidelity,
+    span,
+)
+
+import circuits
+import qpfr
+from qpfr import families
+
+SHORTENED = families.nordstrom_robinson(shortened=2).input
+
+
+@pytest.mark.parametrize(("shortened", "simulation"), [(2, "circuits"), (0, "one-copy")])
+def test_nordstrom_robinson(shortened, simulation):
+    A = families.nordstrom_robinson(shortened).input
+    result = qpfr.find_subspace(A, seed=0)
+    assert_covers(result, A)
+    assert (len(result.translates), result.doubling, result.fitted_from) == (4, 3.625, "learned")
+    assert learned_fidelity(result, A) == result.learned.fidelity == 9 / 32
+    assert (result.engine, result.simulation, result.backend) == ("quantum", simulation, "aer")
+
+
+@pytest.mark.parametrize(
+    ("dim", "r", "share"),
+    [(*shape, s) for shape in [(3, 4), (4, 6), (6, 3)] for s in (1, 1 / 2, 1 / 3)],
+)
+def test_planted_sets_are_covered_as_well_as_by_the_plant_and_by_greedy(dim, r, share):
+    example = families.random_part(dim, r, share, n=1000, seed=dim)
+    result = qpfr.find_subspace(example.input, seed=r, simulation="one-copy", restarts=8)
+    assert_covers(result, example.input)
+    assert len(result.translates) <= min(example.value, greedy_cover(example.input))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_learned_coset_is_near_the_best(seed):
+    points = np.random.default_rng(seed).choice(32, 6 + 2 * seed, replace=False).tolist()
+    result = qpfr.find_subspace(points, seed=seed, simulation="one-copy")
+    assert result.learned.fidelity == pytest.approx(learned_fidelity(result, points))
+    assert result.learned.fidelity >= best_coset_fidelity(points, 5) - 0.01
+    assert result.doubling == len({x ^ y for x in points for y in points}) / len(points)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_bits_teach_nothing_and_the_cover_says_so(seed):
+    with pytest.warns(UserWarning, match="no signal"):
+        result = qpfr.find_subspace(SHORTENED, sampler=RandomBits(seed), seed=seed)
+    assert (result.signal, result.learned, result.fitted_from) == (False, None, "greedy")
+    assert "no signal" in str(result)
+    assert_covers(result, SHORTENED)
+
+
+@pytest.mark.parametrize(
+    "points",
+    [[0], [0b1011], span([3, 12, 48]), {v ^ 65 for v in span([3, 12])}, range(32), [1, 1 << 999]],
+)
+def test_a_coset_is_its_own_cover(points):
+    result = qpfr.find_subspace(points, seed=1)
+    assert_covers(result, points)
+    assert (len(result.translates), result.learned.fidelity, result.doubling) == (1, 1, 1)
+
+
+def test_a_set_without_structure():
+    points = np.random.default_rng(1).choice(1 << 12, 40, replace=False).tolist()
+    result = qpfr.find_subspace(points, seed=1, restarts=4)
+    assert_covers(result, points)
+    assert len(result.translates) <= greedy_cover(points)
+
+
+@pytest.mark.parametrize("simulation", ["circuits", "one-copy"])
+def test_the_seed_fixes_the_result(simulation):
+    points = [0, 1, 2, 4, 7, 8, 13]
+    first = qpfr.find_subspace(points, seed=np.random.default_rng(5), simulation=simulation)
+    assert qpfr.find_subspace(points[::-1], seed=first.seed, simulation=simulation) == first
+
+
+def test_a_wide_set_is_refused_with_its_qubits():
+    with pytest.raises(ValueError, match="61 qubits"):
+        qpfr.find_subspace([0] + [1 << i for i in range(60)])
+    with pytest.raises(ValueError, match=r"two copies as whole circuits would need 4\d qubits"):
+        qpfr.find_subspace([0] + [1 << i for i in range(20)], simulation="circuits")
+
+
+def test_a_set_of_2_to_the_100_points():
+    A = families.coset_union(100, 7, n=300, seed=1).input
+    result = qpfr.find_subspace(A, seed=1, restarts=2)
+    assert (len(result.translates), len(result.basis), result.learned.fidelity) == (5, 103, 9 / 32)
+    assert (result.simulation, result.fitted_from) == ("clifford-frame", "learned")
+    for b, h in itertools.product(A.offsets, A.subspace.basis):
+        assert result.subspace.reduce(b ^ h) in result.translates
+
+
+def test_the_kerdock_code():
+    A = families.kerdock_code(64).input
+    result = qpfr.find_subspace(A, seed=1, restarts=2)
+    assert_covers(result, A)
+    assert (len(result.translates), result.learned.fidelity) == (16, 9 / 128)
+
+
+def test_a_membership_circuit_is_called_as_often_as_reported():
+    points, marker = [3, 5, 9, 15, 17, 24], 0.123
+    membership = circuits.set_oracle(points, 5)
+    membership.p(marker, 5)
+    membership.p(-marker, 5)
+    sampler = Counting(SamplerV2(seed=1))
+    A = qpfr.CircuitSet(membership, [3, 5, 9, 17])
+    result = qpfr.find_subspace(A, sampler=sampler, seed=1, restarts=1)
+    assert_covers(result, points)
+    assert result.learned.fidelity == pytest.approx(best_coset_fidelity(points, 5))
+    calls = sum(shots * sum(s.params == [marker] for s in c.data) for c, _, shots in sampler.pubs)
+    assert (result.cost.quantum_queries, result.cost.queries) == (calls, calls + 16)
+    assert result.cost.shots == sum(shots for *_, shots in sampler.pubs)
+    assert result.cost.circuits == len(sampler.pubs)
+    assert result.cost.qubits == max(circuit.num_qubits for circuit, *_ in sampler.pubs)
+
+
+@pytest.mark.parametrize(("gate", "qubit"), [("h", 2), ("x", 0), ("z", 1)])
+def test_a_circuit_that_is_no_oracle_is_refused(gate, qubit):
+    circuit = QuantumCircuit(3)
+    getattr(circuit, gate)(qubit)
+    with pytest.raises(ValueError, match="not a membership oracle"):
+        qpfr.find_subspace(qpfr.CircuitSet(circuit, [1, 2]))
+
+
+def test_a_python_oracle_is_counted():
+    points, calls = sorted(span([3, 12]) | {16, 19, 32}), {"contains": 0, "sample": 0}
+
+    def contains(x):
+        calls["contains"] += 1
+        return x in points
+
+    def sample(rng):
+        calls["sample"] += 1
+        return int(rng.choice(points))
+
+    A = qpfr.OracleSet(200, contains=contains, sample=sample, size=7)
+    result = qpfr.find_subspace(A, seed=1)
+    assert_covers(result, points)
+    assert (result.cost.queries, result.cost.samples) == (calls["contains"], calls["sample"])
+
+
+@pytest.mark.filterwarnings("ignore:no signal")
+@pytest.mark.parametrize("budget", [1, 7, 300, 5000, 40_000])
+def test_the_budget_holds_and_the_cover_stays_valid(budget):
+    sampler, points = Counting(SamplerV2(seed=2)), [0, 1, 2, 4, 7, 8, 13]
+    result = qpfr.find_subspace(points, sampler=sampler, max_shots=budget, seed=1)
+    assert result.cost.shots == sum(shots for *_, shots in sampler.pubs) <= budget
+    assert not result.complete
+    assert_covers(result, points)

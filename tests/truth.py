@@ -1,0 +1,107 @@
+"""Slow, plain answers to compare with. Nothing here uses qpfr's own algebra."""
+
+import itertools
+from collections import Counter
+from functools import cache
+
+import numpy as np
+from qiskit.primitives import BitArray, DataBin, PrimitiveResult, SamplerPubResult
+from qiskit.quantum_info import Statevector
+from scipy.linalg import hadamard
+
+
+def span(vectors):
+    points = {0}
+    for v in vectors:
+        points |= {v ^ p for p in points}
+    return points
+
+
+def assert_covers(result, points):
+    points = set(points)
+    assert 2 ** len(result.basis) <= len(points)
+    V = span(result.basis)
+    assert points <= {t ^ v for t in result.translates for v in V}
+
+
+def learned_fidelity(result, points):
+    coset = {result.learned.offset ^ v for v in span(result.learned.basis)}
+    return len(coset & set(points)) ** 2 / (len(coset) * len(set(points)))
+
+
+@cache
+def all_subspaces(n):
+    levels = [{frozenset([0])}]
+    for _ in range(n):
+        levels.append(
+            {V | {v ^ a for v in V} for V in levels[-1] for a in range(1 << n) if a not in V}
+        )
+    return [np.array(sorted(V)) for level in levels for V in level]
+
+
+def best_coset_fidelity(points, n):
+    points = np.array(sorted(points))
+    fullest = ((V, np.bincount((points[:, None] ^ V).min(axis=1)).max()) for V in all_subspaces(n))
+    return max(count**2 / (len(V) * len(points)) for V, count in fullest)
+
+
+def greedy_cover(points):
+    classes = set(points)
+    for _ in range(len(classes).bit_length() - 1):
+        if len(classes) > 1:
+            sums = Counter(x ^ y for x, y in itertools.combinations(classes, 2))
+            a = sums.most_common(1)[0][0]
+            classes = {min(x, x ^ a) for x in classes}
+    return len(classes)
+
+
+def best_correlation(values):
+    """The largest |E f (-1)^q| over all quadratics."""
+    n = len(values).bit_length() - 1
+    x, signs = np.arange(1 << n), np.ones((1, 1 << n))
+    for i, j in itertools.combinations(range(n), 2):
+        signs = np.vstack([signs, signs * (1 - 2 * (x >> i & x >> j & 1))])
+    return abs(signs * values @ hadamard(1 << n)).max() / (1 << n)
+
+
+def true_fidelity(stabilizer_state, state):
+    return (
+        abs(
+            Statevector(stabilizer_state.to_qiskit().clifford.to_circuit()).inner(
+                Statevector(state)
+            )
+        )
+        ** 2
+    )
+
+
+def sampler_result(arrays):
+    """What a SamplerV2 returns, from 0/1 arrays whose column i is classical bit i."""
+    bits = (BitArray.from_bool_array(array, order="little") for array in arrays)
+    return PrimitiveResult([SamplerPubResult(DataBin(shot=shots)) for shots in bits])
+
+
+class Done:
+    def __init__(self, result):
+        self.result = lambda: result
+
+
+class RandomBits:
+    """A sampler that ignores its circuits."""
+
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+
+    def run(self, pubs):
+        return Done(sampler_result(self.rng.random((n, c.num_clbits)) < 0.5 for c, _, n in pubs))
+
+
+class Counting:
+    """A sampler that keeps the pubs that it passes on."""
+
+    def __init__(self, sampler):
+        self.sampler, self.pubs = sampler, []
+
+    def run(self, pubs):
+        self.pubs += pubs
+        return self.sampler.run(pubs)
