@@ -1,11 +1,11 @@
 """Homomorphism testing: the affine or linear map that a given map is near."""
 
-import math
 from typing import Any
 
 from classical._bootstrap.quadratics import bootstrap_quadratics
+from classical._bootstrap.targets import SMALL
 from classical._direct.error_sets import with_fewer_errors
-from classical._direct.maps import WHOLE, above_chance, direct_affine
+from classical._direct.maps import WHOLE, direct_affine, is_unlikely
 from classical._methods import check_method
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import random_rows
@@ -22,7 +22,9 @@ from qpfr._reductions.homomorphism import (
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.result import spent
 
-_EPSILON = 0.1  # the least correlation that the paper's route looks for, over the graph's norm
+# The graph correlates with a quadratic by the share of all F_2^m on which f agrees with a map.
+_EPSILON = 0.1  # the least share that the paper's route looks for, unless that is half the domain
+_SPARSEST = 0.03  # on a sparser domain, that route takes hundreds of millions of queries
 
 
 def find_affine_map(
@@ -101,8 +103,11 @@ def _search(F: Restricted, method: str, run: Run) -> tuple[dict[str, Any], dict[
 def _bootstrap_affine(F: Restricted, run: Run) -> AffineMap:
     """The paper's route: the bilinear part of a quadratic near 1_S(x) (-1)^(f(x)·y)."""
     inside = F.table()[0] if F.m <= WHOLE else F.contains(random_rows(run.rng, SAMPLES, F.m))
-    epsilon = _EPSILON * math.sqrt(inside.mean())
-    quadratics = bootstrap_quadratics(F.graph, F.m + F.n, run, epsilon=epsilon) if epsilon else []
+    density = float(inside.mean())
+    if density == 0 or (density < _SPARSEST and F.m + F.n > SMALL):
+        run.notes.append(f"bootstrap needs a domain that fills {_SPARSEST:.0%} of F_2^{F.m}")
+        return affine_from_quadratics(F, [], run.rng)
+    quadratics = bootstrap_quadratics(F.graph, F.m + F.n, run, epsilon=min(_EPSILON, density / 2))
     return affine_from_quadratics(F, quadratics, run.rng)
 
 
@@ -112,4 +117,4 @@ def _is_signal(F: Restricted, answer: dict[str, Any]) -> bool:
         return answer["interval"][0] > max(2.0**-F.n, 1 / SAMPLES)
     points, share = F.listing[0], answer["agreement"]
     dim = span_of_rows(points ^ points[0], F.m).dim
-    return share == 1 or above_chance(round(share * len(points)), len(points), dim, F.n)
+    return share == 1 or is_unlikely(round(share * len(points)), len(points), dim, F.n)

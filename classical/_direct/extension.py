@@ -25,6 +25,7 @@ _BLOCK = 12  # bits found by one transform: more would save few queries and cost
 _DOUBT = 0.03  # the chance that a step is wrong and has to be repeated
 _ATTEMPTS = 5  # at one step
 _KEPT = 0.55  # the share of the correlation that a step must show on fresh points
+_FADED = 0.7  # below this share of its first correlation, q was an artefact of the subspace
 # Numbers of queries, in units of the signal's cost: variance / correlation².
 _FIRST, _MORE, _MOST = 24, 8, 96  # for one block
 _CHECK = 64  # puts _KEPT about four deviations from both a right and a wrong step
@@ -47,7 +48,7 @@ def extend_quadratic(
     f: RealFunction, basis: list[int], q: Quadratic, signal: Signal, run: Run
 ) -> Quadratic | None:
     """Extend q, in the coordinates of ``basis``, to all of them. None if the correlation fades."""
-    n, least = len(basis), signal.correlation / 3
+    n, least = len(basis), _FADED * signal.correlation
     while q.n < n:
         run.report(f"coordinate {q.n + 1} of {n}")
         g = partial(_on_next_coset, f, basis, q)

@@ -31,12 +31,15 @@ def grow_affine(points: Rows, values: Rows, m: int, n: int, rng: np.random.Gener
     psi = interpolate(points[good], values[good], m, n)
     offsets = points ^ points[good[0]]
     offsets = reduce_rows(span_of_rows(offsets[good], m), offsets)
-    good = _grown(np.hstack([offsets, values ^ psi.batch(points)]), points.shape[1], m, rng)
-    return interpolate(points[good], values[good], m, n)
+    reached = _grown(np.hstack([offsets, values ^ psi.batch(points)]), points.shape[1], m, rng)
+    return interpolate(points[reached], values[reached], m, n)
 
 
 def _grown(rows: Rows, width: int, steps: int, rng: np.random.Generator) -> NDArray[np.bool_]:
-    """The rows in a span that grows by its fullest coset, of those that move the first words."""
+    """Which rows a span reaches, if it takes in its fullest coset ``steps`` times.
+
+    The first ``width`` words of a row are its point, and only cosets of new points count.
+    """
     for _ in range(steps):
         cosets, counts = distinct(rows[rows[:, :width].any(axis=1)])
         if not len(cosets):
@@ -44,4 +47,4 @@ def _grown(rows: Rows, width: int, steps: int, rng: np.random.Generator) -> NDAr
         step = rng.choice(cosets[counts == counts.max()])
         x = unpack(step[None, :width])[0]
         rows = rows ^ parities(rows, x & -x)[:, None] * step
-    return ~rows.any(axis=1)
+    return np.count_nonzero(rows, axis=1) == 0

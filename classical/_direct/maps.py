@@ -48,7 +48,7 @@ def direct_affine(F: Restricted, run: Run) -> AffineMap:
     return completed(best, *F.listing) if F.listing else best
 
 
-def above_chance(hits: int, count: int, dim: int, n: int) -> bool:
+def is_unlikely(hits: int, count: int, dim: int, n: int) -> bool:
     """Whether ``count`` random values in F_2^n would hardly fit any map on F_2^dim so well."""
     share, chance = hits / count, 2.0**-n
     if share <= chance:
@@ -92,9 +92,11 @@ def _from_flats(F: Restricted, points: Rows, span: Subspace, run: Run) -> Iterat
         if whole:
             yield interpolate(flat[good], table[good], m, n), UNBEATABLE
             return
-        if above_chance(len(good), size, len(basis), n):
-            local = interpolate(steps[good], table[good], len(basis), n)
-            correct = Corrector(F, basis, local, (table ^ local.batch(steps))[inside], rng)
+        local = interpolate(steps[good], table[good], len(basis), n)
+        residues = table ^ local.batch(steps)
+        good = good[~residues[good].any(axis=1)]  # the decoder saw only a hash of long values
+        if is_unlikely(len(good), size, len(basis), n):
+            correct = Corrector(F, basis, local, residues[inside], rng)
             share = len(good) / size
             seen = share - 3 * math.sqrt(share * (1 / size + 1 / len(points)))
             unseen = 2.0**-n + _VISIBLE / math.sqrt(size)

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import NDArray
 
+from classical._chance import above_chance
 from classical._direct.extension import Signal, extend_quadratic
 from classical._direct.reed_muller import decode_table
 from qpfr._algebra.bits import Rows, all_rows, random_rows, transpose
@@ -23,7 +24,6 @@ _FINEST = 0.005  # the least epsilon that the largest subspace resolves
 _LISTED = 0.03  # the greatest epsilon for a table, whose values cost nothing
 _POINTS = 32  # over epsilon²: the points on which correlations epsilon apart can be told apart
 _VISIBLE = 3.5  # the deviations by which a derivative must stand out for the decoder to succeed
-_LOG_ODDS = 5  # against noise passing for a quadratic
 
 
 def direct_quadratic(
@@ -48,8 +48,7 @@ def direct_quadratic(
         if n <= k + _WHOLE:
             run.report("decoding the whole table")
             whole = decode_table(f.table, rng, effort=effort, executor=executor)
-            rivals = [whole] if best is None else [whole, best]
-            return whole if best is None else max(rivals, key=lambda q: _overlap(f.table, q))
+            return best if best and _overlap(f.table, best) > _overlap(f.table, whole) else whole
         run.report(f"decoding on a subspace of dimension {k}")
         values = np.concatenate([values, query(images(all_rows(k)[len(values) :], basis[:k], n))])
         local = decode_table(values, rng, effort=effort, executor=executor)
@@ -90,9 +89,8 @@ def _extended(
     rival, correlation = np.partition(abs((phase * spectrum).real), -2)[-2:]
     variance = float(np.mean((phase * values).real ** 2))
 
-    # Hoeffding's bound for random signs, over all the quadratics on the subspace.
     k, n = local.n, len(basis)
-    if len(values) * correlation**2 / (2 * variance) < math.log(2) * k * (k + 1) / 2 + _LOG_ODDS:
+    if not above_chance(correlation**2 / variance, k):
         return None
     signal = Signal(correlation, max(epsilon, correlation - rival), variance)
     start = local + affine_function(k, b)
