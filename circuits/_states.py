@@ -1,0 +1,75 @@
+"""Preparing the states that the learner is given."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit.library import DiagonalGate
+
+from circuits._oracles import table_bits
+from circuits._phases import append_parity_phases, parity_coefficients
+
+
+def state_preparation(
+    m: int, n: int, *, O_S: QuantumCircuit | None = None, O_f: QuantumCircuit | None = None
+) -> QuantumCircuit:
+    """The paper's state Σ (-1)^(f(x)·y) |x⟩|y⟩, over x in S ⊆ F_2^m and y in F_2^n.
+
+    It is Hadamards on the output of O_f|S⟩|0⟩, so one call to each oracle suffices. The qubits
+    are x, y, a flag, and the oracles' scratch. The state is there when the flag reads 1, which
+    has probability |S| / 2^m. Without ``O_S``, S is everything and there is no flag; without
+    ``O_f``, f is zero.
+
+    >>> from circuits import function_oracle, set_oracle
+    >>> O_S, O_f = set_oracle([0, 1, 2], 2), function_oracle([0, 1, 1, 0], 1)
+    >>> [step.name for step in state_preparation(2, 1, O_S=O_S, O_f=O_f)]
+    ['h', 'h', 'O_S', 'O_f', 'h']
+    """
+    x, y = QuantumRegister(m, "x"), QuantumRegister(n, "y")
+    flag = QuantumRegister(int(O_S is not None), "flag")
+    calls = [(oracle, out) for oracle, out in ((O_S, flag), (O_f, y)) if oracle is not None]
+    spare = [oracle.num_qubits - m - out.size for oracle, out in calls]
+    if min(spare, default=0) < 0:
+        raise ValueError(f"O_S needs {m + 1} qubits or more, and O_f {m + n} or more")
+    scratch = QuantumRegister(max(spare, default=0), "scratch")
+    circuit = QuantumCircuit(*filter(len, (x, y, flag, scratch)), name="prepare")
+    for qubit in x:
+        circuit.h(qubit)
+    for (oracle, out), used in zip(calls, spare, strict=True):
+        circuit.append(oracle.to_instruction(), [*x, *out, *scratch[:used]])
+    for qubit in y:
+        circuit.h(qubit)
+    return circuit
+
+
+def function_preparation(values: ArrayLike, *, synthesis: str = "diagonal") -> QuantumCircuit:
+    """The state Σ f(x) |x⟩, from the 2^n values of a function with |f| ≤ 1.
+
+    If |f| is 1 everywhere, this is Hadamards and a phase oracle. Otherwise qubit n is a flag,
+    and the state is there when it reads 1, which has probability E|f|². ``synthesis`` is
+    ``"diagonal"`` or ``"parities"``.
+
+    >>> function_preparation([1, 1, 1, -1]).num_qubits, function_preparation([1, 0.5]).num_qubits
+    (2, 2)
+    """
+    f = np.asarray(values, dtype=complex)
+    n = table_bits(len(f))
+    if not (abs(f) <= 1 + 1e-9).all():
+        raise ValueError("every value must be a number of absolute value at most 1")
+    if synthesis not in ("diagonal", "parities"):
+        raise ValueError(f"synthesis must be 'diagonal' or 'parities', not {synthesis!r}")
+    phases = np.angle(f)
+    flagged = not np.allclose(abs(f), 1, rtol=0, atol=1e-9)
+    if flagged:  # f(x) is the mean of two phases, which the flag's Hadamards take
+        spread = np.arccos(np.minimum(abs(f), 1))
+        phases = np.concatenate([phases + spread, phases - spread])
+
+    circuit = QuantumCircuit(n + flagged, name="prepare")
+    circuit.h(circuit.qubits)
+    if synthesis == "diagonal":
+        circuit.append(DiagonalGate(np.exp(1j * phases).tolist()), circuit.qubits)
+    else:
+        append_parity_phases(circuit, parity_coefficients(phases))
+    if flagged:
+        circuit.h(n)
+        circuit.x(n)
+    return circuit
