@@ -16,7 +16,7 @@ from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.run import Run, Seed, running
 from qpfr._inputs.vectors import fraction, whole_number
 from qpfr._phase_space.quadratic import Quadratic, affine_function
-from qpfr._reductions.rounding import check_quadratic
+from qpfr._reductions.correlation import check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
 

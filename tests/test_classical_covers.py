@@ -94,7 +94,8 @@ def test_an_oracle_without_structure_reports_a_small_share():
         qpfr.OracleSet(50, contains=contains, sample=sample, size=1 << 30), seed=1
     )
     assert not result.signal
-    assert result.coverage_interval[1] < 0.05
+    low, high = result.coverage_interval
+    assert low < len(result.translates) / 2**20 < high < 0.1  # A is spread over all the cosets
 
 
 def test_a_large_list_gets_a_labelled_estimate_of_k():

@@ -17,7 +17,7 @@ from qpfr._inputs.functions import (
     call_oracle,
 )
 from qpfr._inputs.run import Run
-from qpfr._inputs.sets import AnySet, CosetUnion, PointSet, members, rows_of
+from qpfr._inputs.sets import AnySet, CosetUnion, PointSet, as_cosets, members, rows_of
 
 
 class FunctionOracle:
@@ -81,6 +81,12 @@ class SetOracle:
             inside = images(random_rows(rng, count, A.subspace.dim), A.subspace.basis, A.n)
             return inside ^ rng.choice(rows_of(A.offsets), count)
         return pack([_point(call_oracle(A.sample, rng, "sample"), A.n) for _ in range(count)], A.n)
+
+
+def count_reading(A: object, run: Run) -> None:
+    """Reading a set that is written out costs one sample for each entry of its list."""
+    if isinstance(A, PointSet | CosetUnion):
+        run.samples += as_cosets(A)[1].size
 
 
 def _answer(value: Any, x: int) -> bool:

@@ -28,7 +28,6 @@ class Run:
     shots: int = 0
     circuits: int = 0
     qubits: int = 0
-    gates: int = 0
     complete: bool = True
     notes: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)

@@ -158,6 +158,11 @@ def members(A: PointSet, rows: Rows) -> np.ndarray:
     return A._index.contains(rows)
 
 
+def as_cosets(A: PointSet | CosetUnion) -> tuple[Subspace, PointSet]:
+    """H and B with A = H + B, where H is zero for a listed set."""
+    return (A.subspace, A.offsets) if isinstance(A, CosetUnion) else (Subspace(A.n), A)
+
+
 def as_set(A: Any) -> AnySet:
     """``A`` if it is a set that classical code can query; a plain collection is listed."""
     if isinstance(A, CircuitSet):

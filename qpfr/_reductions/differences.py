@@ -78,13 +78,21 @@ def popular_differences(
         differences = np.flatnonzero(r)[1:].astype(np.uint64)
         r = r[differences]
     elif pairs <= _MOST_PAIRS:
-        sums, counts = distinct((keys[:, None] ^ keys).reshape(-1, 1))
-        differences, r = sums[1:, 0], counts[1:]
+        differences, r = _listed_popularity(keys, count, rng)
     else:
         differences, r = _sampled_popularity(keys, rng)
     order = np.argpartition(jittered := rng.random(len(r)) / 2 - r, min(count, len(r)) - 1)[:count]
     order = order[np.argsort(jittered[order])]
     return differences[order], r[order]
+
+
+def _listed_popularity(keys: Keys, count: int, rng: np.random.Generator) -> tuple[Keys, NDArray]:
+    """Every difference that two pairs share, and enough of those that only one pair has."""
+    sums = np.sort((keys[:, None] ^ keys)[np.tri(len(keys), k=-1, dtype=bool)])
+    some = sums if len(sums) <= 4 * count else rng.choice(sums, 4 * count)
+    differences = sorted_set(np.concatenate([sums[1:][sums[1:] == sums[:-1]], some]))
+    pairs = np.searchsorted(sums, differences, side="right") - np.searchsorted(sums, differences)
+    return differences, 2 * pairs
 
 
 def _sampled_popularity(keys: Keys, rng: np.random.Generator) -> tuple[Keys, NDArray]:

@@ -1,15 +1,8 @@
-"""From stabilizer states to quadratic polynomials, and the check of a polynomial against f."""
+"""From stabilizer states to quadratic polynomials."""
 
-from typing import Any
-
-import numpy as np
-
-from qpfr._algebra.bits import random_rows
 from qpfr._algebra.subspace import Subspace
-from qpfr._inputs.oracles import FunctionOracle
-from qpfr._phase_space.quadratic import Quadratic, affine_function
+from qpfr._phase_space.quadratic import Quadratic
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._results.intervals import mean_radius
 
 
 def round_to_quadratics(state: StabilizerState) -> tuple[Quadratic, Subspace]:
@@ -22,27 +15,3 @@ def round_to_quadratics(state: StabilizerState) -> tuple[Quadratic, Subspace]:
     support, q, d = state.to_normal_form()
     r = Quadratic(tuple(d >> (i + 1) << (i + 1) if d >> i & 1 else 0 for i in range(q.n)))
     return q + r, support.subspace.complement() + Subspace(q.n, [d])
-
-
-def check_quadratic(
-    f: FunctionOracle, q: Quadratic, rng: np.random.Generator, samples: int = 1 << 14
-) -> dict[str, Any]:
-    """The answer of a ``QuadraticResult``: exact if f is listed or small, else from new samples.
-
-    The constant term is set so that the correlation's real part is not negative.
-    """
-    exact = f.listed or 1 << f.n <= samples
-    if exact:
-        values, bits = f.table, q.to_table()
-    else:
-        rows = random_rows(rng, samples, f.n)
-        values, bits = f(rows), q.batch(rows)
-    mean = np.mean(values * (1.0 - 2.0 * bits))
-    correlation = min(1.0, float(abs(mean)))
-    radius = 0.0 if exact else mean_radius(samples, real=np.isrealobj(values))
-    return {
-        "polynomial": q + affine_function(f.n, constant=int(mean.real < 0)),
-        "correlation": correlation,
-        "interval": (max(0.0, correlation - radius), min(1.0, correlation + radius)),
-        "distance": round(len(bits) * (1 - correlation) / 2) if exact and f.boolean else None,
-    }

@@ -26,7 +26,6 @@ class Cost:
     shots: int = 0
     circuits: int = 0
     qubits: int = 0
-    gates: int = 0
     seconds: float = field(default=0.0, compare=False)
 
     def __str__(self) -> str:

@@ -1,0 +1,63 @@
+"""The algorithmic PFR theorem, from samples and membership queries."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from classical._bootstrap.list_decoding import near_states
+from classical._direct.subspaces import direct_coset
+from classical._methods import check_method
+from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.oracles import SetOracle, count_reading
+from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.sets import AnySet, as_set
+from qpfr._inputs.vectors import Vector
+from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._reductions.covers import cover_from
+from qpfr._reductions.dense_model import DenseModel
+from qpfr._reductions.localization import localize
+from qpfr._reductions.pfr import algorithmic_pfr
+from qpfr._results.cover import CoverResult
+from qpfr._results.result import spent
+
+_LEAST_FIDELITY = 0.02
+_MOST_SPARSITY = 14  # log(|span A| / |A|); every nonzero value of the model costs 2^this queries
+
+
+def find_subspace(
+    A: AnySet | Iterable[Vector],
+    *,
+    method: str = "auto",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> CoverResult:
+    """A subspace V with |V| ≤ |A| whose few translates cover A: the algorithmic PFR theorem.
+
+    ``"bootstrap"`` is the paper's algorithm, which learns a stabilizer state on a dense model of
+    A. ``"direct"``, the choice of ``"auto"``, spans the popular differences of sampled points.
+
+    >>> result = find_subspace([0b0000, 0b0001, 0b0010, 0b0011, 0b1000], seed=1)
+    >>> result.basis, result.translates
+    ((1, 2), (0, 8))
+    """
+    method = "bootstrap" if check_method(method) == "bootstrap" else "direct"
+    with running(seed, progress) as run:
+        oracle = SetOracle(as_set(A), run)
+        count_reading(oracle.set, run)
+        if method == "direct":
+            answer = cover_from(oracle, direct_coset(oracle, run), run)
+        else:
+            span = localize(oracle)
+            sparsity = span.subspace.dim - oracle.size.bit_length() + 1
+            if sparsity > _MOST_SPARSITY:
+                raise TooLarge(
+                    f"the set fills 2^-{sparsity} of its span, so each nonzero value of its dense "
+                    f"model costs 2^{sparsity} queries: use method='direct'"
+                )
+            answer = algorithmic_pfr(oracle, span, partial(_learn, oracle, run), run)
+        signal = answer["learned"] is not None
+        return CoverResult(engine="classical", method=method, signal=signal, **answer, **spent(run))
+
+
+def _learn(A: SetOracle, run: Run, model: DenseModel) -> StabilizerState | None:
+    found = near_states(partial(model.query, A), model.m + model.k, run, floor=_LEAST_FIDELITY)
+    return found[0].state if found else None

@@ -1,0 +1,34 @@
+"""The check of a polynomial against f."""
+
+from typing import Any
+
+import numpy as np
+
+from qpfr._algebra.bits import random_rows
+from qpfr._inputs.oracles import FunctionOracle
+from qpfr._phase_space.quadratic import Quadratic, affine_function
+from qpfr._results.intervals import mean_radius
+
+
+def check_quadratic(
+    f: FunctionOracle, q: Quadratic, rng: np.random.Generator, samples: int = 1 << 14
+) -> dict[str, Any]:
+    """The answer of a ``QuadraticResult``: exact if f is listed or small, else from new samples.
+
+    The constant term is set so that the correlation's real part is not negative.
+    """
+    exact = f.listed or 1 << f.n <= samples
+    if exact:
+        values, bits = f.table, q.to_table()
+    else:
+        rows = random_rows(rng, samples, f.n)
+        values, bits = f(rows), q.batch(rows)
+    mean = np.mean(values * (1.0 - 2.0 * bits))
+    correlation = min(1.0, float(abs(mean)))
+    radius = 0.0 if exact else mean_radius(samples, real=np.isrealobj(values))
+    return {
+        "polynomial": q + affine_function(f.n, constant=int(mean.real < 0)),
+        "correlation": correlation,
+        "interval": (max(0.0, correlation - radius), min(1.0, correlation + radius)),
+        "distance": round(len(bits) * (1 - correlation) / 2) if exact and f.boolean else None,
+    }

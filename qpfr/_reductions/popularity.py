@@ -1,0 +1,67 @@
+"""The popularity |A ∩ (A + a)| / |A| of directions, estimated by membership queries."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, unpack
+from qpfr._algebra.subspace import Subspace, extend_basis, reduce_rows
+from qpfr._inputs.oracles import SetOracle
+
+_LEAST_POPULARITY = 1 / 256  # a round at threshold θ costs about 32/θ² queries
+_PEERS = 0.6  # directions this close to the most popular one are taken with it
+_STAGES = 16
+
+
+def popular_directions(
+    A: SetOracle, points: Rows, probes: Rows, rng: np.random.Generator
+) -> Iterator[list[int]]:
+    """Independent directions among the differences of ``points``, the most popular first.
+
+    Yields each round's new directions. A round that finds none halves the threshold.
+    """
+    V, threshold, count = Subspace(A.n), 0.5, 64
+    while threshold >= max(_LEAST_POPULARITY, 3 / A.size):  # any difference has 2 / |A|
+        count = max(count, round(16 / threshold))
+        candidates = rng.choice(points, count) ^ rng.choice(points, count)
+        candidates = candidates[reduce_rows(V, candidates).any(axis=1)]
+        candidates, popularity = _screen(A, candidates, threshold, probes, rng)
+        threshold = _PEERS * popularity[0] if len(candidates) else threshold / 2
+        found = extend_basis(V, unpack(candidates[popularity >= threshold]))
+        V += Subspace(A.n, found)
+        yield found
+
+
+def _screen(
+    A: SetOracle, candidates: Rows, threshold: float, probes: Rows, rng: np.random.Generator
+) -> tuple[Rows, NDArray[np.float64]]:
+    """The candidates that reach ``threshold``, best first. Those that lag are dropped early."""
+    step, hits = math.ceil(2 / threshold), np.zeros(len(candidates))
+    for stage in range(1, _STAGES + 1):
+        for _ in range(step):
+            hits += A.contains(candidates ^ rng.choice(probes, len(candidates)))
+        expected = threshold * step * stage
+        alive = hits >= expected - (stage < _STAGES) * math.sqrt(expected)
+        candidates, hits = candidates[alive], hits[alive]
+        if not len(candidates):
+            break
+    order = np.argsort(-hits, kind="stable")
+    return candidates[order], hits[order] / (step * _STAGES)
+
+
+def estimate_doubling(A: SetOracle) -> float:
+    """An estimate of K, which is the mean of 1 / popularity(x + y) over x and y in A.
+
+    The number of probes up to the first hit is unbiased for that inverse. The probes are
+    limited, so the estimate is too low if many differences have a popularity below 1/2000.
+    """
+    pairs, most_probes = 1024, 2048
+    waiting, probes = A.sample(pairs) ^ A.sample(pairs), 0
+    for probe in A.sample(most_probes):
+        probes += len(waiting)
+        waiting = waiting[~A.contains(waiting ^ probe)]
+        if not len(waiting):
+            break
+    return min(probes / max(1, pairs - len(waiting)), (A.size + 1) / 2)
