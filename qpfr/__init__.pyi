@@ -1,6 +1,15 @@
+from . import families as families
+from . import toolkit as toolkit
 from ._algebra.affine import AffineMap as AffineMap
 from ._algebra.subspace import Coset as Coset
 from ._algebra.subspace import Subspace as Subspace
+from ._comparison import compare as compare
+from ._comparison import sweep as sweep
+from ._files.results import load_result as load_result
+from ._files.sets import read_set as read_set
+from ._files.states import read_state as read_state
+from ._files.tables import read_function as read_function
+from ._files.tables import read_map as read_map
 from ._inputs.functions import BooleanFunction as BooleanFunction
 from ._inputs.functions import Function as Function
 from ._inputs.functions import OracleError as OracleError
@@ -11,11 +20,26 @@ from ._inputs.sets import OracleSet as OracleSet
 from ._inputs.sets import PointSet as PointSet
 from ._phase_space.quadratic import Quadratic as Quadratic
 from ._phase_space.stabilizer import StabilizerState as StabilizerState
+from ._quantum.hardware.devices import BackendError as BackendError
+from ._quantum.hardware.plan import Plan as Plan
+from ._quantum.journal import JournalError as JournalError
+from ._quantum.maps import find_affine_map as find_affine_map
+from ._quantum.maps import find_linear_map as find_linear_map
+from ._quantum.planning import plan as plan
+from ._quantum.quadratics import find_quadratic as find_quadratic
+from ._quantum.stabilizers import learn_stabilizer as learn_stabilizer
+from ._quantum.stabilizers import list_stabilizers as list_stabilizers
+from ._quantum.subspace import find_subspace as find_subspace
+from ._results.comparison import Comparison as Comparison
+from ._results.comparison import Sweep as Sweep
 from ._results.cover import CoverResult as CoverResult
+from ._results.decomposition import DecompositionResult as DecompositionResult
+from ._results.fourier import FourierResult as FourierResult
 from ._results.maps import AffineResult as AffineResult
 from ._results.maps import LinearResult as LinearResult
 from ._results.quadratic import QuadraticResult as QuadraticResult
 from ._results.stabilizer import StabilizerListResult as StabilizerListResult
 from ._results.stabilizer import StabilizerResult as StabilizerResult
+from ._verification import verify as verify
 
 __version__: str

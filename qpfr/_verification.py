@@ -14,10 +14,10 @@ from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle, SetOracle
 from qpfr._inputs.run import Run, Seed, running
 from qpfr._inputs.sets import CircuitSet, OracleSet, as_cosets, as_set, rows_of
+from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.covers import coset_fidelity
 from qpfr._reductions.differences import exact_sumset_size
 from qpfr._reductions.homomorphism import SAMPLES, Restricted, check_affine
-from qpfr._reductions.rounding import check_quadratic
 from qpfr._results.cover import CoverResult
 from qpfr._results.intervals import Interval, binomial_interval, describe
 from qpfr._results.maps import AffineResult, LinearResult
@@ -131,7 +131,7 @@ def _quadratic(result: QuadraticResult, f: FunctionOracle, run: Run) -> Checks:
         yield False, f"the function has {f.n} variables, and the polynomial {q.n}"
         return
     if result.distance is not None:
-        distance = np.count_nonzero(f.table != 1 - 2.0 * q.to_table())
+        distance = int(np.count_nonzero(f.table != 1 - 2.0 * q.to_table()))
         yield _exactly("the distance", result.distance, distance)
     found = check_quadratic(f, q, run.rng)
     stated = result.correlation, result.interval

@@ -1,0 +1,1 @@
+"""Running circuits on devices, their models, and any other sampler."""

@@ -1,0 +1,33 @@
+"""A device model's noise, on the few qubits that a job uses."""
+
+from qiskit import QuantumCircuit
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel
+from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
+
+
+def active_qubits(circuit: QuantumCircuit) -> set[int]:
+    """The qubits that some operation acts on."""
+    return {circuit.find_bit(qubit).index for step in circuit.data for qubit in step.qubits}
+
+
+def noise_on(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
+    """What ``AerSimulator.from_backend`` does to these circuits.
+
+    Aer builds and copies the errors of the whole chip for every circuit, which takes far longer
+    than running a small one.
+    """
+    used, whole = set().union(*map(active_qubits, circuits)), backend.target
+    part = Target(num_qubits=whole.num_qubits, dt=whole.dt, qubit_properties=whole.qubit_properties)
+    for name in {step.name for circuit in circuits for step in circuit.data} | {"measure"}:
+        local = {qubits: value for qubits, value in whole[name].items() if used.issuperset(qubits)}
+        part.add_instruction(whole.operation_from_name(name), local)
+    model = NoiseModel(basis_gates=list(part.operation_names))
+    for qubits, error in basic_device_readout_errors(target=whole):
+        if used.issuperset(qubits):
+            model.add_readout_error(error, qubits)
+    for name, qubits, error in basic_device_gate_errors(target=part):
+        model.add_quantum_error(error, name, qubits)
+    return AerSimulator(noise_model=model, target=whole)

@@ -1,0 +1,1 @@
+"""Agnostic stabilizer learning. Nothing here can reach a circuit, an amplitude or an input."""

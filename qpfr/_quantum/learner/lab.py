@@ -1,0 +1,103 @@
+"""The learner's one door to the state: experiments, within a budget."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from qpfr._algebra.bits import pack
+from qpfr._inputs.run import Run
+from qpfr._quantum.experiments import Experiment, Outcomes, Source
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard to search, which depends on what a shot costs.
+
+    Attributes:
+        restarts: The most descents.
+        adaptive: Whether a state of high fidelity gets fewer.
+        first: The shots that a round wants at first, after post-selection.
+        most: The most shots that a round may keep.
+        most_raw: The most shots of one circuit, post-selected or not.
+        final: The copies for the last estimate.
+        frugal: Whether to stop when the first round shows no signal.
+        equal_shots: Whether the circuits of a job must have equal shots.
+    """
+
+    restarts: int
+    adaptive: bool = True
+    first: int = 2048
+    most: int = 1 << 16
+    most_raw: int = 1 << 26
+    final: int = 1 << 18
+    frugal: bool = False
+    equal_shots: bool = False
+
+
+class OutOfShots(Exception):
+    """The budget cannot pay for a round. Nothing was spent."""
+
+
+@dataclass
+class Lab:
+    """Runs experiments on copies of an ``n``-qubit state, and counts them.
+
+    A copy takes ``width`` qubits and ``queries`` quantum queries, and is prepared with
+    probability ``acceptance``. Rounds leave ``reserve`` of the ``max_shots`` unspent.
+    """
+
+    source: Source
+    run: Run
+    effort: Effort
+    n: int
+    width: int
+    acceptance: float
+    queries: int
+    max_shots: float = math.inf
+    reserve: float = 0
+
+    def __post_init__(self) -> None:
+        if self.max_shots < math.inf:  # so that at least one descent fits
+            rounds, effort = 2 * self.n + 2, self.effort
+            most_raw = max(64, min(effort.most_raw, int(self.max_shots) // rounds))
+            self.effort = replace(effort, most_raw=most_raw)
+            self.reserve = min(self.max_shots // 4, 2 * effort.final / self.acceptance)
+
+    @property
+    def left(self) -> float:
+        return self.max_shots - self.reserve - self.run.shots
+
+    def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
+        """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""
+        rate = max(self.acceptance * mass, 1e-12) ** copies
+        return min(math.ceil(kept / rate), self.effort.most_raw)
+
+    def measure(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
+        """Run one round of independent experiments, each with a seed of its own."""
+        if not experiments:
+            return []
+        run, least = self.run, max(e.shots for e in experiments) * self.effort.equal_shots
+        shots = [max(e.shots, least) for e in experiments]
+        if sum(shots) > self.left:
+            run.complete = False
+            raise OutOfShots
+        seeds = run.rng.integers(1, 1 << 62, size=len(shots)).tolist()
+        ordered = zip(experiments, shots, seeds, strict=True)
+        experiments = [replace(e, shots=count, seed=seed) for e, count, seed in ordered]
+        outcomes = self.source.run(experiments)
+        for e in experiments:
+            run.circuits += 1
+            run.shots += e.shots
+            run.copies += e.shots * e.copies
+            run.quantum_queries += e.shots * e.copies * self.queries
+            run.qubits = max(run.qubits, e.copies * self.width + (e.kind == "swap") * (self.n + 1))
+        return outcomes
+
+    def measure_within(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
+        """As :meth:`measure`, with the shots cut to a ``share`` of all that are left."""
+        self.reserve = 0
+        most = self.left * share / max(1, len(experiments))
+        if most < 1:
+            self.run.complete = False
+            return [Outcomes(0, pack([], 1)) for _ in experiments]
+        return self.measure([replace(e, shots=int(min(e.shots, most))) for e in experiments])

@@ -1,0 +1,105 @@
+"""Agnostic stabilizer learning and list decoding: search, choose, and estimate afresh."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
+from qpfr._quantum.experiments import Experiment
+from qpfr._quantum.learner.bootstrapping import Branch, Search
+from qpfr._quantum.learner.lab import Lab, OutOfShots
+from qpfr._quantum.learner.restarts import search_for_all, search_for_best
+from qpfr._results.intervals import binomial_interval
+from qpfr._results.stabilizer import NearState
+
+_FINALISTS = 16
+_GAMMA = 0.75  # a listed state has this share of the fidelity of any neighbour that was found
+_BEYOND_CHANCE = 16
+
+
+class Learned(NamedTuple):
+    """States, best first; whether they stand out from noise; and the masses on the way."""
+
+    states: list[NearState]
+    signal: bool
+    trace: tuple[float, ...]
+
+
+def learn(lab: Lab) -> Learned:
+    """The nearest stabilizer state found."""
+    search = search_for_best(lab)
+    return _estimate(lab, search, [_race(lab, _ranked(search)[:_FINALISTS])])
+
+
+def list_decode(lab: Lab, tau: float) -> Learned:
+    """The approximate local maximizers found whose fidelity may reach ``tau``."""
+    search = search_for_all(lab, tau, lambda found: len(_local_maximizers(found, tau)))
+    learned = _estimate(lab, search, _local_maximizers(search, tau) or _ranked(search)[:1])
+    return learned._replace(states=[near for near in learned.states if near.interval[1] >= tau])
+
+
+def survey(lab: Lab, count: int, phases: bool) -> tuple[list[StabilizerState], bool]:
+    """Up to ``count`` near states, not estimated afresh, and whether there was a signal."""
+    search = search_for_best(lab, phases)
+    return [fixed_by(leaf.space.stabilizers) for leaf in _ranked(search)[:count]], _heard(search)
+
+
+def _ranked(search: Search) -> list[Branch]:
+    return sorted(search.leaves.values(), key=lambda leaf: -leaf.mass)
+
+
+def _heard(search: Search) -> bool:
+    spectrum = search.spectra.get(search.root.space)
+    return spectrum is not None and spectrum.significant
+
+
+def _race(lab: Lab, leaves: list[Branch]) -> Branch:
+    """The best leaf: those that may still be the best get more and more copies."""
+    copies = 2 * lab.effort.first
+    scores = {leaf: leaf.mass for leaf in leaves}
+    with suppress(OutOfShots):
+        while copies < lab.effort.final:
+            best = max(scores.values())
+            margin = 4 * math.sqrt(best * (1 - best) / copies)
+            rivals = sorted(scores, key=lambda leaf: -scores[leaf])[: max(2, len(scores) // 2)]
+            rivals = [leaf for leaf in rivals if scores[leaf] >= best - margin]
+            if len(rivals) == 1:
+                break
+            copies = min(4 * copies, lab.effort.final)
+            shots = lab.shots_for(copies)
+            tests = [Experiment("single", leaf.space.stabilizers, (), shots) for leaf in rivals]
+            shares = (len(rows) / max(prepared, 1) for prepared, rows in lab.measure(tests))
+            scores = dict(zip(rivals, shares, strict=True))
+    return max(scores, key=lambda leaf: scores[leaf])
+
+
+def _local_maximizers(search: Search, tau: float) -> list[Branch]:
+    leaves = [leaf for leaf in _ranked(search) if leaf.mass >= 0.9 * tau]
+    states = [fixed_by(leaf.space.stabilizers) for leaf in leaves]
+    return [
+        leaf
+        for leaf, state in zip(leaves, states, strict=True)
+        if not any(
+            _GAMMA * better.mass > leaf.mass and _neighbours(state, other)
+            for better, other in zip(leaves, states, strict=True)
+        )
+    ]
+
+
+def _neighbours(one: StabilizerState, other: StabilizerState) -> bool:
+    return (one.lagrangian + other.lagrangian).dim == one.n + 1 and one.fidelity(other) == 0.5
+
+
+def _estimate(lab: Lab, search: Search, leaves: list[Branch]) -> Learned:
+    """Fidelities from fresh shots, since those that chose the states flatter them."""
+    lab.run.report("estimating the fidelity")
+    states = [fixed_by(leaf.space.stabilizers) for leaf in leaves]
+    shots = lab.shots_for(lab.effort.final)
+    tests = [Experiment("single", operators_of(state), (), shots) for state in states]
+    found = [
+        NearState(state, len(rows) / max(prepared, 1), binomial_interval(len(rows), prepared))
+        for state, (prepared, rows) in zip(states, lab.measure_within(tests), strict=True)
+    ]
+    found.sort(key=lambda near: -near.fidelity)
+    chance = 2.0**-lab.n * (1 if _heard(search) else _BEYOND_CHANCE)
+    return Learned(found, found[0].interval[0] > chance, leaves[0].trace)

@@ -1,0 +1,96 @@
+"""What Bell shots reveal of a projected state, with shots that grow until the signal is clear."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qpfr._algebra.bits import Rows, dot, unpack
+from qpfr._algebra.subspace import Subspace, extend_basis, span_of_rows
+from qpfr._phase_space.eigenspace import Eigenspace
+from qpfr._phase_space.weyl import Weyl, commuting_basis, symplectic_complement
+from qpfr._quantum.experiments import Experiment
+from qpfr._quantum.learner.lab import Lab
+from qpfr._quantum.learner.weights import heavy_points
+
+SPECTRAL = 0.7  # the least weight in the paper's spectral set
+_SHORTLIST = 128
+_SIGNIFICANT, _CLEAR = 1.3, 2.0  # multiples of the weight that noise alone would reach
+_SPARE_SHOTS = 16  # beyond the 2n that can span the phase space
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Candidates for the next projection, heaviest first, as points of the free qubits.
+
+    ``exact`` says that they are commuting stabilizers of the state, as far as shots can tell.
+    ``noise`` is the largest weight expected among as many candidates of true weight zero.
+    """
+
+    points: list[int]
+    weights: list[float]
+    noise: float
+    exact: bool = False
+
+    @property
+    def significant(self) -> bool:
+        return self.weights[0] > _SIGNIFICANT * self.noise
+
+    @property
+    def clear(self) -> bool:
+        return self.weights[0] > _CLEAR * self.noise
+
+
+def read_spectrum(shots: Rows, n: int, rng: np.random.Generator, phases: bool) -> Spectrum:
+    """The spectrum that Bell shots on n qubits show, for phase states alone if ``phases``."""
+    if len(shots) < 2 * n + _SPARE_SHOTS:
+        return Spectrum([1 << n + i for i in range(n)], [0.0] * n, math.inf)
+    # A stabilizer commutes with every Bell difference.
+    stabilizers = symplectic_complement(span_of_rows(shots ^ shots[0], 2 * n))
+    if exact := compatible(stabilizers.basis, n, phases):
+        return Spectrum(exact, [1.0] * len(exact), 0.0, exact=True)
+    points, weights, tried = heavy_points(shots, n, _SHORTLIST, rng, phases)
+    return Spectrum(
+        unpack(points), weights.tolist(), math.sqrt(2 * math.log(64 * tried) / len(shots))
+    )
+
+
+def compatible(points: Iterable[int], n: int, phases: bool) -> list[int]:
+    """Greedily, independent points that stabilize one state, which is a phase state if asked."""
+    chosen = commuting_basis(points, n)
+    if not phases:
+        return chosen
+    real = {u >> n: u for u in reversed(chosen) if not dot(u >> n, u)}
+    return [real[a] for a in extend_basis(Subspace(n), (u >> n for u in chosen if u >> n in real))]
+
+
+def sample_spectra(
+    lab: Lab, masses: dict[Eigenspace, float], phases: bool
+) -> dict[Eigenspace, Spectrum]:
+    """The spectrum of the state's projection on each space, which has about the given mass."""
+    shots: dict[Eigenspace, Rows] = {}
+    spectra: dict[Eigenspace, Spectrum] = {}
+    wanted = dict.fromkeys(masses, lab.effort.first)
+    while wanted:
+        sizes = {space: lab.shots_for(kept, masses[space], 2) for space, kept in wanted.items()}
+        outcomes = lab.measure([bell_experiment(space, size) for space, size in sizes.items()])
+        for space, (_, rows) in zip(sizes, outcomes, strict=True):
+            shots[space] = np.vstack([shots[space], rows]) if space in shots else rows
+            spectra[space] = read_spectrum(shots[space], space.free, lab.run.rng, phases)
+        wanted = {
+            space: 3 * wanted[space]
+            for space, size in sizes.items()
+            if not spectra[space].clear
+            and spectra[space].noise > 2.0**-space.free  # the mean weight: less is of no use
+            and size < lab.effort.most_raw
+            and len(shots[space]) + 3 * wanted[space] <= 2 * lab.effort.most
+        }
+    return spectra
+
+
+def bell_experiment(space: Eigenspace, shots: int) -> Experiment:
+    """Its rows are points (a, b) of the free qubits: b from X ⊗ X, and above it a from Z ⊗ Z."""
+    logicals = space.logicals[space.free :] + space.logicals[: space.free]
+    observables = tuple(Weyl.from_point(u, space.n) for u in logicals)
+    return Experiment("bell", space.stabilizers, observables, shots)

@@ -1,0 +1,1 @@
+"""Sources of shots that run on this machine."""

@@ -1,0 +1,123 @@
+"""An experiment as one circuit with final measurements only, and the reading of its bits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+import circuits
+from qpfr._algebra.bits import Rows, dot, ones, pack, random_vector
+from qpfr._algebra.packed import inner_products
+from qpfr._phase_space.stabilizer import fixed_by
+from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.experiments import Experiment, Outcomes
+
+REGISTER = "shot"
+
+Parity = tuple[int, int]
+"""A mask of qubits and a constant. Its value is the constant plus the bits of those qubits."""
+
+
+@dataclass(frozen=True)
+class Readout:
+    """The gates that follow the preparations, and what the measured bits mean.
+
+    A shot prepared the state if all ``flags`` are 0, and is kept if all ``checks`` are 0 too.
+    Bit q of a shot is qubit q. The qubits in ``twirl`` are flipped before they are measured,
+    which evens out readout bias and keeps a sampler with a fixed seed from repeating its shots.
+    """
+
+    gates: QuantumCircuit
+    copies: int
+    flags: list[Parity]
+    checks: list[Parity]
+    observables: list[Parity]
+    twirl: int
+
+    @property
+    def measured(self) -> list[int]:
+        used = 0
+        for mask, _ in self.flags + self.checks + self.observables:
+            used |= mask
+        return list(ones(used))
+
+    def circuit(self, preparation: QuantumCircuit) -> QuantumCircuit:
+        """The whole circuit."""
+        width, total = preparation.num_qubits, self.gates.num_qubits
+        whole = QuantumCircuit(QuantumRegister(total, "q"), ClassicalRegister(total, REGISTER))
+        for copy in range(self.copies):
+            whole.compose(preparation, range(copy * width, (copy + 1) * width), inplace=True)
+        whole.compose(self.gates, inplace=True)
+        for qubit in self.measured:
+            if self.twirl >> qubit & 1:
+                whole.x(qubit)
+        whole.measure(self.measured, self.measured)
+        return whole
+
+    def outcomes(self, shots: Rows) -> Outcomes:
+        """What the learner sees of the circuit's shots."""
+        shots = shots ^ pack([self.twirl], self.gates.num_qubits)
+        prepared = shots[~_values(shots, self.flags).any(axis=1)]
+        kept = prepared[~_values(prepared, self.checks).any(axis=1)]
+        return Outcomes(len(prepared), _values(kept, self.observables))
+
+
+def readout(experiment: Experiment, n: int, flags: int, width: int) -> Readout:
+    """For a preparation of ``width`` qubits, with the state on the first n and then ``flags``."""
+    builder = {"single": _single, "bell": _bell, "swap": _swap}[experiment.kind]
+    gates, checks, observables = builder(experiment, n, width)
+    copies = experiment.copies
+    raised = [(1 << copy * width + n + flag, 1) for copy in range(copies) for flag in range(flags)]
+    twirl = random_vector(np.random.default_rng(experiment.seed), gates.num_qubits)
+    return Readout(gates, copies, raised, checks, observables, twirl)
+
+
+_Parts = tuple[QuantumCircuit, list[Parity], list[Parity]]
+
+
+def _single(experiment: Experiment, n: int, width: int) -> _Parts:
+    k, operators = len(experiment.stabilizers), experiment.stabilizers + experiment.observables
+    rotation, rotated, _ = _rotate(operators, (), n)
+    parities = [(W.b, W.sign) for W in rotated]
+    return QuantumCircuit(width).compose(rotation, range(n)), parities[:k], parities[k:]
+
+
+def _bell(experiment: Experiment, n: int, width: int) -> _Parts:
+    k = len(experiment.stabilizers)
+    rotation, rotated, projected = _rotate(experiment.stabilizers, experiment.observables, n)
+    free = [qubit for qubit in range(n) if qubit not in projected]
+    gates = QuantumCircuit(2 * width)
+    gates.compose(rotation, range(n), inplace=True)
+    gates.compose(rotation, range(width, width + n), inplace=True)
+    bell = _unmeasured(circuits.bell_measurement(len(free)))
+    gates.compose(bell, free + [width + qubit for qubit in free], inplace=True)
+    checks = [(W.b << shift, W.sign) for shift in (0, width) for W in rotated[:k]]
+    # The first copy reads X ⊗ X and the second Z ⊗ Z. On projected qubits Z ⊗ Z is 1.
+    mask = sum(1 << qubit for qubit in free)
+    return gates, checks, [(W.a | (W.b & mask) << width, dot(W.a, W.b)) for W in rotated[k:]]
+
+
+def _swap(experiment: Experiment, n: int, width: int) -> _Parts:
+    other = circuits.stabilizer_preparation(fixed_by(experiment.stabilizers).to_stim())
+    gates = QuantumCircuit(width + n + 1)
+    gates.compose(other, range(width, width + n), inplace=True)
+    test = _unmeasured(circuits.swap_test(n))
+    gates.compose(test, [*range(n), *range(width, width + n + 1)], inplace=True)
+    return gates, [], [(1 << width + n, 0)]
+
+
+def _rotate(
+    measured: tuple[Weyl, ...], carried: tuple[Weyl, ...], n: int
+) -> tuple[QuantumCircuit, list[Weyl], list[int]]:
+    """The rotation that turns ``measured`` into Z's, and what becomes of both lists under it."""
+    rotation, tableau, qubits = circuits.measurement_rotation((W.to_stim(n) for W in measured), n)
+    return rotation, [Weyl.from_stim(tableau(W.to_stim(n))) for W in measured + carried], qubits
+
+
+def _unmeasured(circuit: QuantumCircuit) -> QuantumCircuit:
+    return circuit.remove_final_measurements(inplace=False)
+
+
+def _values(shots: Rows, parities: list[Parity]) -> Rows:
+    constants = sum(constant << j for j, (_, constant) in enumerate(parities))
+    return inner_products(shots, [mask for mask, _ in parities]) ^ pack([constants], len(parities))
