@@ -1,12 +1,13 @@
 """Learning a coset near a set from the differences of its samples, with no dense model."""
 
-import math
+from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
-from qpfr._algebra.bits import Rows, pack, unpack
+from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
-from qpfr._algebra.subspace import Coset, Subspace, reduce_rows
+from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.run import Run
 from qpfr._reductions.localization import require_members
@@ -14,7 +15,8 @@ from qpfr._reductions.popularity import popular_directions
 
 _SAMPLES = 2048
 _FEW_COSETS = _SAMPLES // 8  # so few that the samples show how A spreads over them
-_MOST_EXTRA = 8
+_DOUBTFUL = 4  # the least popular directions, which may lower the fidelity
+_MOST_JOINS = 8
 
 
 def direct_coset(A: SetOracle, run: Run) -> Coset | None:
@@ -22,29 +24,33 @@ def direct_coset(A: SetOracle, run: Run) -> Coset | None:
     samples = A.sample(_SAMPLES)
     require_members(A, samples[:64])
 
-    V = Subspace(A.n)
+    directions: list[int] = []
     for found in popular_directions(A, samples, samples, run.rng):
-        V += Subspace(A.n, found)
-        run.report(f"{V.dim} popular directions")
-        if V.dim and not found and len(distinct(reduce_rows(V, samples))[0]) <= _FEW_COSETS:
+        directions += found
+        run.report(f"{len(directions)} popular directions")
+        cosets = distinct(reduce_rows(Subspace(A.n, directions), samples))[0]
+        if directions and not found and len(cosets) <= _FEW_COSETS:
             break
-    spread = len(distinct(samples)[0]) == _SAMPLES
-    return None if spread and not V.dim else _heaviest_coset(V, samples)
+    if not directions and len(distinct(samples)[0]) == _SAMPLES:
+        return None
+    lengths = [0, *range(max(1, len(directions) - _DOUBTFUL), len(directions) + 1)]
+    rivals = (rival for k in lengths for rival in _growing(Subspace(A.n, directions[:k]), samples))
+
+    def fidelity(rival: tuple[Coset, int]) -> Fraction:
+        size, hits = rival[0].subspace.size, rival[1]
+        return min(Fraction(hits * A.size, _SAMPLES), size) ** 2 / Fraction(size * A.size)
+
+    return max(rivals, key=fidelity)[0]
 
 
-def _heaviest_coset(V: Subspace, samples: Rows) -> Coset:
-    """Join the fullest coset of ``V`` to the next fullest, for as long as fidelity may grow."""
-    best, best_score = Coset(V), -math.inf
-    anchor = None
-    for extra in range(_MOST_EXTRA):
-        classes, counts = distinct(reduce_rows(V, samples))
-        if anchor is None:
-            anchor = unpack(classes[[counts.argmax()]])[0]
-        inside = (classes == pack([V.reduce(anchor)], V.n)).all(axis=1)
-        score = counts[inside][0] ** 2 / 2**extra
-        if score > best_score:
-            best, best_score = Coset(V, anchor), score
+def _growing(V: Subspace, samples: Rows) -> Iterator[tuple[Coset, int]]:
+    """The fullest coset of ``V``, joined to the next fullest and so on, with its samples."""
+    classes, counts = distinct(reduce_rows(V, samples))
+    anchor = unpack(classes)[counts.argmax()]
+    for _ in range(_MOST_JOINS):
+        inside = in_coset(Coset(V, anchor), classes)
+        yield Coset(V, anchor), int(counts[inside].sum())
         if inside.all():
-            break
-        V += Subspace(V.n, [anchor ^ unpack(classes[[np.where(inside, 0, counts).argmax()]])[0]])
-    return best
+            return
+        others, weights = distinct(np.repeat(reduce_rows(V, classes[~inside]), counts[~inside], 0))
+        V += Subspace(V.n, [anchor ^ unpack(others)[weights.argmax()]])

@@ -18,7 +18,9 @@ def is_small(preparation: Preparation) -> bool:
     return preparation.circuit.num_qubits <= _SMALL_WIDTH and preparation.acceptance >= 0.5
 
 
-def choose_effort(source: Source, preparation: Preparation, restarts: int | None) -> Effort:
+def choose_effort(
+    source: Source, preparation: Preparation, restarts: int | None, rough: bool
+) -> Effort:
     """The default effort for a source, with the caller's number of ``restarts`` if given."""
     if isinstance(source, Jobs) and source.device.noisy:
         effort = _NOISY
@@ -29,6 +31,8 @@ def choose_effort(source: Source, preparation: Preparation, restarts: int | None
         effort = Effort(160)
     else:
         effort = Effort(max(3, min(32, (1 << 18) // source.amplitudes)))
+    if rough:
+        effort = replace(effort, final=min(effort.final, 1 << 14))
     if restarts is not None:
         effort = replace(effort, restarts=restarts, adaptive=False)
     return replace(effort, equal_shots=isinstance(source, Jobs))

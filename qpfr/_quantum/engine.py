@@ -81,8 +81,12 @@ class Engine:
             )
         require_qubits(qubits, f"one copy of {what}")
 
-    def lab(self, preparation: Preparation, *, small: bool = False) -> Lab:
-        """Access to copies of the prepared state. ``small`` asks for whole circuits by default."""
+    def lab(self, preparation: Preparation, *, small: bool = False, rough: bool = False) -> Lab:
+        """Access to copies of the prepared state.
+
+        ``small`` asks for whole circuits by default. ``rough`` says that the fidelity will be
+        computed from the input, so that shots need only choose among the best states.
+        """
         width = preparation.circuit.num_qubits
         if self.device is None:
             simulation, executor = (
@@ -96,7 +100,7 @@ class Engine:
         else:
             self.simulation, source = "circuits", self._jobs(self.device, preparation)
         self.journal.start(self._header | {"seed": self.run.seed, "simulation": self.simulation})
-        effort = choose_effort(source, preparation, self.options.get("restarts"))
+        effort = choose_effort(source, preparation, self.options.get("restarts"), rough)
         return Lab(
             Journaled(source, self.journal) if self.device is None else source,
             self.run,

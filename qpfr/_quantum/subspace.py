@@ -56,7 +56,7 @@ def find_subspace(
             small = (
                 preparation.circuit.num_qubits <= span.subspace.dim + 1 <= _WHOLE_CIRCUIT_SPAN + 1
             )
-            learned = learn(engine.lab(preparation, small=small))
+            learned = learn(engine.lab(preparation, small=small, rough=True))
             return learned.states[0].state if learned.signal else None
 
         answer = algorithmic_pfr(oracle, span, learner, run)

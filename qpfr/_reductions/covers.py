@@ -55,7 +55,9 @@ def _cover_cosets(H: Subspace, B: PointSet, learned: Coset | None, run: Run) -> 
     V = H + extra
     sumset = exact_sumset_size(B)
     # The estimate reads the list that is in hand, so it makes no new queries.
-    doubling = sumset / B.size if sumset else estimate_doubling(SetOracle(B, Run(0, run.rng)))
+    doubling = (
+        sumset / B.size if sumset else estimate_doubling(SetOracle(B, Run(0, run.rng)), run.rng)
+    )
     return {
         "subspace": V,
         "translates": tuple(unpack(_cosets(V, points))),
@@ -98,7 +100,7 @@ def _cover_samples(A: SetOracle, learned: Coset | None, run: Run) -> dict[str, A
         "coverage_interval": binomial_interval(covered, _SAMPLES),
         "learned": scored,
         "fitted_from": "learned" if learned else "greedy",
-        "doubling": estimate_doubling(A),
+        "doubling": estimate_doubling(A, run.rng),
         "doubling_exact": False,
     }
 

@@ -23,7 +23,7 @@ def popular_directions(
     Yields each round's new directions. A round that finds none halves the threshold.
     """
     V, threshold, count = Subspace(A.n), 0.5, 64
-    while threshold >= max(_LEAST_POPULARITY, 3 / A.size):  # any difference has 2 / |A|
+    while threshold >= max(_LEAST_POPULARITY, 8 / A.size):  # any difference has 2 / |A|
         count = max(count, round(16 / threshold))
         candidates = rng.choice(points, count) ^ rng.choice(points, count)
         candidates = candidates[reduce_rows(V, candidates).any(axis=1)]
@@ -51,7 +51,7 @@ def _screen(
     return candidates[order], hits[order] / (step * _STAGES)
 
 
-def estimate_doubling(A: SetOracle) -> float:
+def estimate_doubling(A: SetOracle, rng: np.random.Generator) -> float:
     """An estimate of K, which is the mean of 1 / popularity(x + y) over x and y in A.
 
     The number of probes up to the first hit is unbiased for that inverse. The probes are
@@ -59,9 +59,10 @@ def estimate_doubling(A: SetOracle) -> float:
     """
     pairs, most_probes = 1024, 2048
     waiting, probes = A.sample(pairs) ^ A.sample(pairs), 0
-    for probe in A.sample(most_probes):
+    pool = A.sample(most_probes)
+    for _ in range(most_probes):
         probes += len(waiting)
-        waiting = waiting[~A.contains(waiting ^ probe)]
+        waiting = waiting[~A.contains(waiting ^ rng.choice(pool, len(waiting)))]
         if not len(waiting):
             break
     return min(probes / max(1, pairs - len(waiting)), (A.size + 1) / 2)

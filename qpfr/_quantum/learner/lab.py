@@ -8,6 +8,8 @@ from qpfr._algebra.bits import pack
 from qpfr._inputs.run import Run
 from qpfr._quantum.experiments import Experiment, Outcomes, Source
 
+_TYPICAL_ROUNDS = 24  # of a descent on many qubits, most of which go in one round
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -58,7 +60,7 @@ class Lab:
 
     def __post_init__(self) -> None:
         if self.max_shots < math.inf:  # so that at least one descent fits
-            rounds, effort = 2 * self.n + 2, self.effort
+            rounds, effort = min(2 * self.n + 2, _TYPICAL_ROUNDS), self.effort
             most_raw = max(64, min(effort.most_raw, int(self.max_shots) // rounds))
             self.effort = replace(effort, most_raw=most_raw)
             self.reserve = min(self.max_shots // 4, 2 * effort.final / self.acceptance)
