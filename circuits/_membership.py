@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction
 from qiskit.synthesis import synth_cnot_count_full_pmh
 
+from circuits._oracles import boxed
 from circuits._phases import qubits_of
 
 
@@ -38,7 +39,7 @@ def oracles_from_membership(
     if membership.num_qubits <= n:
         raise ValueError(f"points of {n} bits need a circuit of more than {n} qubits")
     embedding = _embedding([*section, *kernel], n)
-    call = membership.to_instruction(label="A")
+    call = boxed(membership, "A")
     shifts = [offset]
     for vector in kernel:
         shifts += [shift ^ vector for shift in shifts]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import Gate, Instruction
 from qiskit.circuit.library import DiagonalGate
 
 from circuits._phases import append_parity_phases, parity_coefficients, qubits_of
@@ -44,6 +45,13 @@ def function_oracle(table: Sequence[int], n: int, *, synthesis: str = "auto") ->
     values = np.array(_checked(table, n, "value"), dtype=np.int64 if n < 63 else object)
     outputs = [(values >> j & 1).astype(np.uint8) for j in range(n)]
     return _oracle(outputs, m, synthesis, name="O_f", output="y")
+
+
+def boxed(oracle: QuantumCircuit, label: str | None = None) -> Instruction:
+    """One step that calls ``oracle``: a gate, unless it holds something else, such as a barrier."""
+    if not oracle.num_clbits and all(isinstance(step.operation, Gate) for step in oracle.data):
+        return oracle.to_gate(label=label)
+    return oracle.to_instruction(label=label)
 
 
 def table_bits(length: int) -> int:

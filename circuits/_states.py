@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import DiagonalGate
 
-from circuits._oracles import table_bits
+from circuits._oracles import boxed, table_bits
 from circuits._phases import append_parity_phases, parity_coefficients
 
 
@@ -35,7 +35,7 @@ def state_preparation(
     for qubit in x:
         circuit.h(qubit)
     for (oracle, out), used in zip(calls, spare, strict=True):
-        circuit.append(oracle.to_instruction(), [*x, *out, *scratch[:used]])
+        circuit.append(boxed(oracle), [*x, *out, *scratch[:used]])
     for qubit in y:
         circuit.h(qubit)
     return circuit

@@ -39,7 +39,7 @@ def test_oracles_on_every_basis_state(m, synthesis):
 def test_the_prepared_state_is_the_papers():
     S, table = [0, 1, 3, 4, 6], [1, 3, 0, 2, 2, 0, 1, 3]
     O_S, O_f = circuits.set_oracle(S, 3), circuits.function_oracle(table, 2)
-    flagged = Statevector(circuits.state_preparation(3, 2, O_S=O_S, O_f=O_f)).data[32:]
+    flagged = Statevector(circuits.state_preparation(3, 2, O_S=O_S, O_f=O_f).to_gate()).data[32:]
     formula = [(x in S) * (-1) ** (table[x] & y).bit_count() for y in range(4) for x in range(8)]
     assert np.allclose(flagged, np.array(formula) / np.sqrt(32))
 

@@ -192,7 +192,7 @@ def test_a_journal_refuses_other_runs_and_damage(tmp_path):
     for text, message in [
         ("{", "damaged"),
         (json.dumps(stored | {"format": 2}), "format 2"),
-        (json.dumps(stored | {"key": "0"}), "other circuits"),
+        (json.dumps(stored | {"experiments": [{}]}), "other circuits"),
     ]:
         record.write_text(text)
         with pytest.raises(qpfr.JournalError, match=message):

@@ -1,5 +1,4 @@
 import io
-import sys
 
 import numpy as np
 import pytest
@@ -146,9 +145,3 @@ def test_format_is_held_against_the_file():
         read("H 0", format="qpy")
     with pytest.raises(ValueError, match="choose from"):
         read("H 0", format="quil")
-
-
-def test_the_missing_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "qiskit_qasm3_import", None)
-    with pytest.raises(ValueError, match=r"qpfr\[qasm3\]"):
-        read(QASM3)

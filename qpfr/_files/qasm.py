@@ -36,10 +36,8 @@ def read_qasm2(text: str, folder: Path | None) -> QuantumCircuit:
 
 def read_qasm3(text: str, folder: Path | None) -> QuantumCircuit:
     """A program in OpenQASM 3."""
-    try:
-        from qiskit_qasm3_import import parse
-    except ImportError:
-        raise ValueError("OpenQASM 3 needs the extra qasm3: pip install 'qpfr[qasm3]'") from None
+    from qiskit_qasm3_import import parse  # its parser is slow to load
+
     program = checked_program(text, folder)
     for count in re.findall(r"ctrl\s*\(([^@]{0,100})\)\s*@", program):
         within(literal(count, "number of controls"), _MAX_CONTROLS, "controls on a gate")

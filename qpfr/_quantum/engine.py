@@ -102,7 +102,7 @@ class Engine:
         self.journal.start(self._header | {"seed": self.run.seed, "simulation": self.simulation})
         effort = choose_effort(source, preparation, self.options.get("restarts"), rough)
         return Lab(
-            Journaled(source, self.journal) if self.device is None else source,
+            Journaled(source, self.journal) if self.journal.folder and not self.device else source,
             self.run,
             effort,
             preparation.n,

@@ -1,7 +1,6 @@
 """The record of a run's jobs, from which it resumes. ``docs/hardware.md`` gives the format."""
 
 import base64
-import hashlib
 import json
 import os
 import uuid
@@ -15,6 +14,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from qpfr._algebra.bits import Rows
+from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.experiments import Experiment, Outcomes, Source
 
 FORMAT = 1
@@ -27,20 +27,23 @@ class JournalError(ValueError):
 
 @dataclass
 class Job:
-    """The job that runs ``size`` consecutive experiments, whose digest is ``key``.
+    """The job that runs some consecutive ``experiments``, here in their stored form.
 
     ``tag`` is stored before the job is sent, ``id`` before it is awaited, and ``shots`` on
     arrival. ``failed`` has the ids of earlier attempts that ended without shots.
     """
 
     index: int
-    key: str
-    size: int
+    experiments: list[dict[str, Any]]
     tag: str | None = None
     id: str | None = None
     failed: list[str] = field(default_factory=list)
     shots: list[Rows] | None = None
     prepared: list[int] | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.experiments)
 
 
 class Journal:
@@ -93,7 +96,7 @@ class Journal:
             del data["format"]
             shots = data["shots"] and [_decode(array) for array in data["shots"]]
             job = Job(**data | {"shots": shots})
-            same = job.key == _digest(experiments[: job.size])
+            same = job.experiments and job.experiments == _stored(experiments[: job.size])
         except (KeyError, TypeError, ValueError, zlib.error) as error:
             raise JournalError(f"{path} is damaged: {error!r}") from None
         if not same:
@@ -107,7 +110,7 @@ class Journal:
     def new(self, experiments: Sequence[Experiment]) -> Job:
         """The next job, for all of ``experiments``."""
         self._count += 1
-        return Job(self._count - 1, _digest(experiments), len(experiments))
+        return Job(self._count - 1, _stored(experiments))
 
     def save(self, job: Job) -> None:
         if path := self._path(job.index):
@@ -144,9 +147,14 @@ def new_tag() -> str:
     return f"qpfr-{uuid.uuid4().hex}"
 
 
-def _digest(experiments: Sequence[Experiment]) -> str:
-    plain = [[e.kind, e.stabilizers, e.observables, e.shots, e.seed] for e in experiments]
-    return hashlib.sha256(json.dumps(plain).encode()).hexdigest()
+def _stored(experiments: Sequence[Experiment]) -> list[dict[str, Any]]:
+    def paulis(operators: Sequence[Weyl]) -> list[str]:
+        return [f"{'+-'[W.sign]}{W.a:x}:{W.b:x}" for W in operators]
+
+    return [
+        vars(e) | {"stabilizers": paulis(e.stabilizers), "observables": paulis(e.observables)}
+        for e in experiments
+    ]
 
 
 def _encode(rows: Rows) -> dict[str, Any]:

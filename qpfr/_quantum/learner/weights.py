@@ -104,7 +104,9 @@ def _shortlist(weights: Weights, keep: int, shots: int, rng: np.random.Generator
     if len(weights) > keep:
         clear = np.flatnonzero(weights > 3 / np.sqrt(shots))
         pool = clear if len(clear) > keep else chosen
-        heaviest = pool[np.argpartition(-weights[pool], keep // 2)[: keep // 2]]
+        # Ties fall by position, not as a CPU's partition has them, so a journal replays anywhere.
+        pool = pool[weights[pool] >= np.partition(weights[pool], -keep // 2)[-keep // 2]]
+        heaviest = pool[np.argsort(-weights[pool], kind="stable")[: keep // 2]]
         odds = weights[clear]
         drawn = rng.choice(clear, keep // 2, p=odds / odds.sum()) if len(clear) else heaviest
         chosen = np.union1d(heaviest, drawn)

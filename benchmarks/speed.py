@@ -1,0 +1,170 @@
+"""Speed and scale, with each baseline measured in the same run."""
+
+import argparse
+import json
+import math
+import resource
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+from qiskit.quantum_info import Statevector
+from table import Rows, main, timed
+
+import classical
+import qpfr
+from qpfr import families
+
+
+def kerdock(_: Namespace) -> Rows:
+    """Through the command line, so that the time and memory are a whole process's."""
+    A = families.kerdock_code(64).input
+    text = "\n".join(f"{x:064b}" for x in A)
+    command = [sys.executable, "-m", "qpfr", "cover", "-", "--json", "--quiet", "--seed", "1"]
+    output, seconds = timed(subprocess.check_output, command, input=text, text=True)
+    memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
+    (greedy,) = qpfr.compare(A, methods=["greedy"], seed=1).rows
+    yield (
+        "Kerdock code of length 64, quantum",
+        f"{len(json.loads(output)['translates'])} translates, {seconds:.1f} s, {memory:.2f} GB",
+        f"greedy: {greedy['cover']} translates, {greedy['seconds']:.1f} s",
+    )
+
+
+def one_copy(_: Namespace) -> Rows:
+    A = families.coset_union(5, 7, seed=1).input
+    qpfr.find_subspace(A, seed=0, restarts=1)  # loads the kernels
+    (fast, t), (whole, u) = (
+        timed(qpfr.find_subspace, A, seed=1, restarts=1, simulation=simulation)
+        for simulation in ("one-copy", "circuits")
+    )
+    yield (
+        "A set of span 12, one descent, one copy",
+        f"fidelity {fast.learned.fidelity:.4f}, {t:.2f} s: {u / t:.0f} times faster",
+        f"whole circuits on {whole.cost.qubits} qubits: {whole.learned.fidelity:.4f}, {u:.0f} s",
+    )
+
+
+def hundred_qubits(_: Namespace) -> Rows:
+    example = families.scrambled_t_state(100, 6, seed=1)
+    result, seconds = timed(qpfr.learn_stabilizer, example.input, seed=1)
+    ((_, exact),) = qpfr.verify(result, example.input).checks
+    yield (
+        "100 qubits, Clifford circuit with 6 T gates",
+        f"{exact.split(',')[0].removeprefix('the ')}, {seconds:.1f} s",
+        f"the optimum: {example.value:.6f}",
+    )
+
+
+def qpe(arguments: Namespace) -> Rows:
+    if arguments.qpe is None:
+        yield "`qpe_n9`", "not run: give --qpe", ""
+        return
+    circuit = qpfr.read_state(arguments.qpe)
+    amplitudes = Statevector(circuit).data
+    result, seconds = timed(qpfr.learn_stabilizer, circuit, seed=1)
+    ours = (
+        f"fidelity {abs(np.vdot(result.state.to_vector(), amplitudes)) ** 2:.6f}, {seconds:.2f} s"
+    )
+    if arguments.exact_search is None:
+        yield "`qpe_n9`", ours, "not run: give --exact-search"
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(file := Path(folder, "state.npy"), amplitudes)
+        output, exact = timed(subprocess.check_output, [*shlex.split(arguments.exact_search), file])
+    theirs = f"exact search: {float(output.split()[-1]):.6f}, {exact:.0f} s"
+    yield "`qpe_n9`", f"{ours}: {exact / seconds:.0f} times faster", theirs
+
+
+def planted_quadratics(_: Namespace) -> Rows:
+    for n, rho in ((64, 0.2), (256, 0.3)):
+        p = (1 - rho) / 2
+        floor = (n * (n + 1) / 2 + 1) / (1 + p * math.log2(p) + (1 - p) * math.log2(1 - p))
+        examples = [families.noisy_quadratic(n, rho, seed=seed) for seed in range(20)]
+        results = [classical.find_quadratic(e.input, seed=seed) for seed, e in enumerate(examples)]
+        found = sum(r.polynomial == e.answer for r, e in zip(results, examples, strict=True))
+        ratios = [result.cost.queries / floor for result in results]
+        seconds = statistics.median(result.cost.seconds for result in results)
+        yield (
+            f"Planted quadratic, n = {n}, ρ = {rho}",
+            f"{found}/20, median {statistics.median(ratios):.1f} and at most {max(ratios):.1f} "
+            f"times the floor, {seconds:.1f} s",
+            f"channel capacity: {floor:,.0f} queries",
+        )
+
+
+def reed_muller(_: Namespace) -> Rows:
+    import komm
+
+    words, rng = 200, np.random.default_rng(1)
+    for n, rate in ((10, 0.325), (12, 0.37)):
+        code = komm.ReedMullerCode(2, n)
+        messages = rng.integers(2, size=(words, code.dimension))
+        sent = code.encode(messages)
+        received = sent ^ (rng.random(sent.shape) < rate)
+        decoded, theirs = timed(komm.ReedDecoder(code).decode, received)
+        tables = [qpfr.BooleanFunction.from_table(word) for word in received]
+        classical.find_quadratic(tables[0], seed=0)
+        runs = [timed(classical.find_quadratic, table, seed=1) for table in tables]
+        right = [(r.polynomial.to_table() == w).all() for (r, _), w in zip(runs, sent, strict=True)]
+        ours = sum(seconds for _, seconds in runs)
+        yield (
+            f"RM(2, {n}) at flip rate {rate}",
+            f"{sum(right)}/{words} words, {1000 * ours / words:.0f} ms a word",
+            f"komm's Reed decoder: {(decoded == messages).all(axis=1).sum()}/{words}, "
+            f"{1000 * theirs / words:.1f} ms a word",
+        )
+
+
+def inverse_trace(_: Namespace) -> Rows:
+    examples = [families.trace_function(n) for n in (8, 9, 10)]
+    results = [classical.find_quadratic(e.input, effort=50, seed=1) for e in examples]
+    known = (round(2 ** (e.input.n - 1) * (1 - e.value)) for e in examples)
+    yield (
+        "Tr(1/x), n = 8, 9, 10, `effort=50`",
+        ", ".join(f"{r.distance} in {r.cost.seconds:.1f} s" for r in results),
+        f"published distances: {', '.join(map(str, known))}",
+    )
+
+
+def million_points(_: Namespace) -> Rows:
+    points = list(families.random_part(17, 15, n=256, listed=True, seed=1).input)
+    A, listing = timed(qpfr.PointSet, points, 256)
+    result, covering = timed(classical.find_subspace, A, seed=1)
+    verdict, checking = timed(qpfr.verify, result, A)
+    (greedy,) = qpfr.compare(A, methods=["greedy"], seed=1).rows
+    yield (
+        f"{len(A):,} points in F_2^256, classical",
+        f"{len(result.translates)} translates, {'verified' if verdict else 'WRONG'}, "
+        f"{listing + covering + checking:.1f} s",
+        f"greedy: {greedy['cover']} translates, {greedy['seconds']:.1f} s",
+    )
+
+
+def start_up(_: Namespace) -> Rows:
+    ours, bare = (
+        statistics.median(timed(subprocess.check_output, [sys.executable, *a])[1] for _ in range(9))
+        for a in (["-m", "qpfr", "--help"], ["-c", "pass"])
+    )
+    yield "`qpfr --help`", f"{ours:.2f} s", f"bare Python: {bare:.2f} s"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--qpe", metavar="FILE", help="qpe_n9.qasm of QASMBench")
+    parser.add_argument(
+        "--exact-search",
+        metavar="COMMAND",
+        help="given a .npy file of amplitudes, it prints their stabilizer fidelity last",
+    )
+    main(
+        parser,
+        ("Work", "qpfr", "Baseline"),
+        *(kerdock, one_copy, hundred_qubits, qpe, planted_quadratics),
+        *(reed_muller, inverse_trace, million_points, start_up),
+    )

@@ -1,0 +1,62 @@
+"""Every example in the README, the docs and the notebooks runs."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import matplotlib
+import nbclient
+import nbformat
+import pytest
+
+from qpfr._cli.main import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+VARYING = re.compile(r"^(cost|note) .*\n", re.MULTILINE)
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_examples(folder, page):
+    names = {}
+    for block in blocks(page, "python"):
+        exec(compile(block, page.name, "exec"), names)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
+def test_commands_and_the_lines_they_are_shown_to_print(folder, page, capsys):
+    for entry in "".join(blocks(page, "console")).split("$ qpfr ")[1:]:
+        command, _, shown = entry.partition("\n")
+        arguments, _, file = command.partition(" > ")
+        assert main(shlex.split(arguments)) == 0
+        out = capsys.readouterr().out
+        if file:
+            Path(file).write_text(out)
+        assert set(VARYING.sub("", shown).splitlines()) <= set(out.splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.name)
+def test_notebooks(path, tmp_path):
+    notebook = nbformat.read(path, 4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=600)
