@@ -49,6 +49,15 @@ def test_commands_and_the_lines_they_are_shown_to_print(folder, page, capsys):
         assert set(VARYING.sub("", shown).splitlines()) <= set(out.splitlines())
 
 
+def test_the_readmes_first_command_prints_what_it_shows(folder, capsys):
+    command = blocks(PAGES[0], "sh")[0].split("&& qpfr ")[1]
+    assert main(shlex.split(command)) == 0
+    shown, out = blocks(PAGES[0], "text")[0], capsys.readouterr().out
+    # Which of the equally good covers comes out may depend on the libraries' versions.
+    assert out.splitlines()[:4] == shown.splitlines()[:4]
+    assert "quantum, circuits on aer" in out
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))

@@ -59,11 +59,11 @@ class Lab:
     reserve: float = 0
 
     def __post_init__(self) -> None:
+        self._most_raw = self.effort.most_raw
         if self.max_shots < math.inf:  # so that at least one descent fits
-            rounds, effort = min(2 * self.n + 2, _TYPICAL_ROUNDS), self.effort
-            most_raw = max(64, min(effort.most_raw, int(self.max_shots) // rounds))
-            self.effort = replace(effort, most_raw=most_raw)
-            self.reserve = min(self.max_shots // 4, 2 * effort.final / self.acceptance)
+            rounds = min(2 * self.n + 2, _TYPICAL_ROUNDS)
+            self._most_raw = max(64, min(self._most_raw, int(self.max_shots) // rounds))
+            self.reserve = min(self.max_shots // 4, 2 * self.effort.final / self.acceptance)
 
     @property
     def left(self) -> float:
@@ -72,7 +72,13 @@ class Lab:
     def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
         """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""
         rate = max(self.acceptance * mass, 1e-12) ** copies
-        return min(math.ceil(kept / rate), self.effort.most_raw)
+        return min(math.ceil(kept / rate), self._most_raw)
+
+    def may_exceed(self, shots: int) -> bool:
+        """Whether a circuit may have more shots. If only the budget forbids it, that is noted."""
+        if self._most_raw <= shots < self.effort.most_raw:
+            self.run.complete = False
+        return shots < self._most_raw
 
     def measure(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
         """Run one round of independent experiments, each with a seed of its own."""

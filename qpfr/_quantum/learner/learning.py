@@ -101,5 +101,5 @@ def _estimate(lab: Lab, search: Search, leaves: list[Branch]) -> Learned:
         for state, (prepared, rows) in zip(states, lab.measure_within(tests), strict=True)
     ]
     found.sort(key=lambda near: -near.fidelity)
-    chance = 2.0**-lab.n * (1 if _heard(search) else _BEYOND_CHANCE)
+    chance = 2.0**-lab.n if _heard(search) else min(0.5, _BEYOND_CHANCE * 2.0**-lab.n)
     return Learned(found, found[0].interval[0] > chance, leaves[0].trace)

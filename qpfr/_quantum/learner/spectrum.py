@@ -16,7 +16,7 @@ from qpfr._quantum.learner.weights import heavy_points
 
 SPECTRAL = 0.7  # the least weight in the paper's spectral set
 _SHORTLIST = 128
-_SIGNIFICANT, _CLEAR = 1.3, 2.0  # multiples of the weight that noise alone would reach
+_CLEAR = 2  # times the weight that noise alone would reach
 _SPARE_SHOTS = 16  # beyond the 2n that can span the phase space
 
 
@@ -25,7 +25,7 @@ class Spectrum:
     """Candidates for the next projection, heaviest first, as points of the free qubits.
 
     ``exact`` says that they are commuting stabilizers of the state, as far as shots can tell.
-    ``noise`` is the largest weight expected among as many candidates of true weight zero.
+    ``noise`` is a weight that as many candidates of true weight zero would seldom reach.
     """
 
     points: list[int]
@@ -35,7 +35,7 @@ class Spectrum:
 
     @property
     def significant(self) -> bool:
-        return self.weights[0] > _SIGNIFICANT * self.noise
+        return self.weights[0] > self.noise
 
     @property
     def clear(self) -> bool:
@@ -78,13 +78,13 @@ def sample_spectra(
         for space, (_, rows) in zip(sizes, outcomes, strict=True):
             shots[space] = np.vstack([shots[space], rows]) if space in shots else rows
             spectra[space] = read_spectrum(shots[space], space.free, lab.run.rng, phases)
+        # The mean weight is 2^-free, so shots that resolve less than that are of no use.
+        unclear = [s for s in sizes if not spectra[s].clear and spectra[s].noise > 2.0**-s.free]
         wanted = {
             space: 3 * wanted[space]
-            for space, size in sizes.items()
-            if not spectra[space].clear
-            and spectra[space].noise > 2.0**-space.free  # the mean weight: less is of no use
-            and size < lab.effort.most_raw
-            and len(shots[space]) + 3 * wanted[space] <= 2 * lab.effort.most
+            for space in unclear
+            if len(shots[space]) + 3 * wanted[space] <= 2 * lab.effort.most
+            and lab.may_exceed(sizes[space])
         }
     return spectra
 
