@@ -84,7 +84,7 @@ def decompose(
     with running(seed, progress) as run:
         oracle = FunctionOracle(f, run)
         n, listed = oracle.n, oracle.listed or oracle.n <= SMALL
-        query: Queries = (lambda rows: oracle.table[rows[:, 0]]) if listed else oracle
+        query: Queries = oracle.look_up if listed else oracle
         rest = _Remainder(query, bound=max(1, 1 / (2 * epsilon)))
         signal, name = False, "bootstrap" if method == "bootstrap" else "direct"
         norm, interval = u3_norm(rest.uniform, n, run.rng)

@@ -1,14 +1,13 @@
 """The Gowers U³ norm, whose eighth power is the mean over a of Σ_b |(Δ_a f)^(b)|⁴."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from classical._bootstrap.estimation import Queries
 from classical._bootstrap.goldreich_levin import Probe
 from qpfr._algebra.bits import all_rows, random_rows
 from qpfr._algebra.walsh import walsh
-from qpfr._results.intervals import CONFIDENCE, Interval
+from qpfr._results.intervals import Interval, student
+from qpfr.toolkit import gowers_norm
 
 EXACT = 12  # up to this n, all 4^n coefficients are summed
 _DIMENSION = 12  # of the subspace on whose cosets the estimate is made
@@ -19,18 +18,12 @@ _DIRECTIONS = 16  # derivatives a trial, which share their queries
 def u3_norm(f: Queries, n: int, rng: np.random.Generator) -> tuple[float, Interval]:
     """The norm and its interval: exact for small n, and otherwise Student's, from trials."""
     if n <= EXACT:
-        norm = _exact_power(f(all_rows(n))) ** (1 / 8)
+        norm = gowers_norm(f(all_rows(n)))
         return norm, (norm, norm)
     trials = np.array([_estimated_power(f, n, rng) for _ in range(_TRIALS)])
-    radius = stdtrit(_TRIALS - 1, (1 + CONFIDENCE) / 2) * trials.std(ddof=1) / np.sqrt(_TRIALS)
+    radius = student(_TRIALS - 1) * trials.std(ddof=1) / np.sqrt(_TRIALS)
     low, norm, high = np.maximum(0, trials.mean() + np.array([-radius, 0, radius])) ** (1 / 8)
     return float(norm), (float(low), float(max(high, radius ** (1 / 8))))
-
-
-def _exact_power(table: NDArray) -> float:
-    x = np.arange(len(table))
-    spectra = (walsh(table[x ^ a[:, None]] * table.conj()) for a in np.array_split(x, 64))
-    return sum(float(np.sum(np.square(abs(s) ** 2))) for s in spectra) / len(table) ** 5
 
 
 def _estimated_power(f: Queries, n: int, rng: np.random.Generator) -> float:

@@ -4,7 +4,6 @@ from typing import Any
 
 from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.targets import SMALL
-from classical._direct.error_sets import with_fewer_errors
 from classical._direct.maps import WHOLE, direct_affine, is_unlikely
 from classical._methods import check_method
 from qpfr._algebra.affine import AffineMap
@@ -80,11 +79,8 @@ def find_linear_map(
     with running(seed, progress) as run:
         F = Restricted(f, None, run)
         answer, how = _search(F, method, run)
-        psi = answer["map"]
-        if how["signal"] or F.listing:
-            run.report("merging errors")
-            psi = with_fewer_errors(psi, *(F.listing or F.sample(SAMPLES, run.rng)))
-        return LinearResult(**linear_errors(F, psi, run.rng), **how, **spent(run))
+        errors = linear_errors(F, answer["map"], how["signal"], run.rng)
+        return LinearResult(**errors, **how, **spent(run))
 
 
 def _search(F: Restricted, method: str, run: Run) -> tuple[dict[str, Any], dict[str, Any]]:

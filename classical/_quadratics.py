@@ -125,5 +125,5 @@ def nearest_quadratic(
 
 def _bootstrap(f: FunctionOracle, epsilon: float, run: Run) -> Quadratic | None:
     listed = f.listed or f.n <= SMALL
-    query = (lambda rows: f.table[rows[:, 0]]) if listed else f
+    query = f.look_up if listed else f
     return next(iter(bootstrap_quadratics(query, f.n, run, epsilon=epsilon, listed=listed)), None)

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from classical._bootstrap.list_decoding import ROUNDING, list_decode, local_maximizers
+from classical._bootstrap.list_decoding import ROUNDING, list_decode
 from classical._bootstrap.targets import Listed, Sampled, Target, target_of
 from classical._chance import above_chance
 from classical._methods import check_bootstrap_only
@@ -15,6 +15,7 @@ from qpfr._inputs.states import unit_vector
 from qpfr._inputs.vectors import fraction
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import phase_state
+from qpfr._reductions.maximizers import local_maximizers
 from qpfr._results.result import spent
 from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult
 

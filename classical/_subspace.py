@@ -6,6 +6,7 @@ from functools import partial
 from classical._bootstrap.list_decoding import near_states
 from classical._direct.subspaces import direct_coset
 from classical._methods import check_method
+from qpfr._algebra.subspace import Coset
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle, count_reading
 from qpfr._inputs.run import Run, Seed, running
@@ -15,7 +16,7 @@ from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
-from qpfr._reductions.pfr import algorithmic_pfr
+from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
 from qpfr._results.result import spent
 
@@ -43,21 +44,22 @@ def find_subspace(
     with running(seed, progress) as run:
         oracle = SetOracle(as_set(A), run)
         count_reading(oracle.set, run)
-        if method == "direct":
-            answer = cover_from(oracle, direct_coset(oracle, run), run)
-        else:
-            span = localize(oracle)
-            sparsity = span.subspace.dim - oracle.size.bit_length() + 1
-            if sparsity > _MOST_SPARSITY:
-                raise TooLarge(
-                    f"the set fills 2^-{sparsity} of its span, so each nonzero value of its dense "
-                    f"model costs 2^{sparsity} queries: use method='direct'"
-                )
-            answer = algorithmic_pfr(oracle, span, partial(_learn, oracle, run), run)
-        signal = answer["learned"] is not None
+        coset = direct_coset(oracle, run) if method == "direct" else _bootstrap_coset(oracle, run)
+        answer, signal = cover_from(oracle, coset, run), coset is not None
         return CoverResult(engine="classical", method=method, signal=signal, **answer, **spent(run))
 
 
-def _learn(A: SetOracle, run: Run, model: DenseModel) -> StabilizerState | None:
-    found = near_states(partial(model.query, A), model.m + model.k, run, floor=_LEAST_FIDELITY)
-    return found[0].state if found else None
+def _bootstrap_coset(A: SetOracle, run: Run) -> Coset | None:
+    span = localize(A)
+    sparsity = span.subspace.dim - A.size.bit_length() + 1
+    if sparsity > _MOST_SPARSITY:
+        raise TooLarge(
+            f"the set fills 2^-{sparsity} of its span, so each nonzero value of its dense "
+            f"model costs 2^{sparsity} queries: use method='direct'"
+        )
+
+    def learner(model: DenseModel) -> StabilizerState | None:
+        found = near_states(partial(model.query, A), model.m + model.k, run, floor=_LEAST_FIDELITY)
+        return found[0].state if found else None
+
+    return learn_coset(A, span, learner, run)

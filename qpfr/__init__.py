@@ -7,4 +7,5 @@ line starts at once and the classical engine does not wait for Qiskit.
 import lazy_loader
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__.remove("plots")  # it needs an extra, which ``import *`` must not
 __version__ = "0.1.0"

@@ -1,4 +1,5 @@
 from . import families as families
+from . import plots as plots
 from . import toolkit as toolkit
 from ._algebra.affine import AffineMap as AffineMap
 from ._algebra.subspace import Coset as Coset
@@ -14,6 +15,7 @@ from ._inputs.functions import BooleanFunction as BooleanFunction
 from ._inputs.functions import Function as Function
 from ._inputs.functions import OracleError as OracleError
 from ._inputs.functions import VectorFunction as VectorFunction
+from ._inputs.limits import TooLarge as TooLarge
 from ._inputs.sets import CircuitSet as CircuitSet
 from ._inputs.sets import CosetUnion as CosetUnion
 from ._inputs.sets import OracleSet as OracleSet

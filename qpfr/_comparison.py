@@ -14,7 +14,7 @@ from qpfr._inputs.run import Run, Seed, running, whole_seed
 from qpfr._inputs.sets import AnySet, OracleSet, as_cosets, as_set
 from qpfr._inputs.vectors import Vector, whole_number
 from qpfr._inputs.workers import ordered_map
-from qpfr._quantum.planning import plan
+from qpfr._quantum.hardware.plan import Plan
 from qpfr._quantum.subspace import find_subspace
 from qpfr._reductions.covers import greedy_cover_size
 from qpfr._results.comparison import FIGURES, Comparison, Row, Sweep
@@ -41,10 +41,16 @@ def compare(
     >>> [row["cover"] for row in compare([0, 1, 2, 3, 8], seed=1).rows]
     [2, 2, 2, 2]
     """
-    A = as_set(A)
+    A, methods = as_set(A), _checked(methods)
     with running(seed) as run:
-        rows = [_row(method, A, run.seed, progress, options) for method in _checked(methods)]
-        return Comparison(runs=tuple(rows), **_totals(run, rows))
+        rows = {}
+        if "quantum" in methods:  # first: without a seed, it may resume one from its journal
+            rows["quantum"] = _row(
+                "quantum", A, None if seed is None else run.seed, progress, options
+            )
+            run.seed = rows["quantum"]["seed"] if rows["quantum"]["cover"] else run.seed
+        runs = [rows.get(name) or _row(name, A, run.seed, progress, options) for name in methods]
+        return Comparison(runs=tuple(runs), **_totals(run, runs))
 
 
 def sweep(
@@ -67,6 +73,8 @@ def sweep(
     >>> [row["cover"] for row in result.rows]
     [2.0, 5.0]
     """
+    if "journal" in options:
+        raise TypeError("a journal records one run, so a sweep takes none")
     methods, values = _checked(methods), np.asarray(list(values)).tolist()
     if not values:
         raise ValueError("a sweep needs at least one value")
@@ -92,41 +100,56 @@ def _checked(methods: Sequence[str]) -> Sequence[str]:
 def _totals(run: Run, rows: list[Row]) -> dict[str, Any]:
     for name in ("samples", "queries", "copies"):
         setattr(run, name, sum(row[name] or 0 for row in rows))
-    return {"engine": "both", "method": "several", **spent(run)}
+    run.complete, signal = (all(row[name] for row in rows) for name in ("complete", "signal"))
+    return {"engine": "both", "method": "several", "signal": signal, **spent(run)}
 
 
 def _sweep_row(options: dict[str, Any], task: tuple[float, str, AnySet, int]) -> Row:
     value, method, A, seed = task
-    return {"value": value, "seed": seed} | _row(method, A, seed, False, options)
+    return {"value": value} | _row(method, A, seed, False, options)
 
 
-def _row(method: str, A: AnySet, seed: int, progress: bool | None, options: dict[str, Any]) -> Row:
-    row: Row = {"method": method, **dict.fromkeys(FIGURES), "note": ""}
+def _row(
+    method: str, A: AnySet, seed: int | None, progress: bool | None, options: dict[str, Any]
+) -> Row:
+    row: Row = {"method": method, **dict.fromkeys(FIGURES), "seed": seed}
+    row |= {"complete": True, "signal": True, "note": ""}
     if method == "greedy":
         return row | _greedy(A, seed)
+
+    def note_gates(plan: Plan) -> bool:
+        row["gates"] = plan.two_qubit_gates
+        return options["confirm"](plan) if options.get("confirm") else True
+
     try:
         if method == "quantum":
-            result = find_subspace(A, seed=seed, progress=progress, **options)
+            result = find_subspace(
+                A, seed=seed, progress=progress, **options | {"confirm": note_gates}
+            )
         else:
             result = classical.find_subspace(A, method=method, seed=seed, progress=progress)
     except TooLarge as error:
         return row | {"note": str(error)}
-    if result.simulation:
-        row["gates"] = plan(find_subspace, A, seed=seed, **options).two_qubit_gates
-    if result.fitted_from != "learned":
-        row["note"] = "the learned coset did not give the cover; greedy merging did"
+    notes = {
+        "the budget ran out": not result.complete,
+        "the cover comes from greedy merging": result.fitted_from != "learned",
+    }
     cost = result.cost
     return row | {
         "cover": len(result.translates),
         "fidelity": result.learned and result.learned.fidelity,
         "samples": cost.samples,
-        "queries": cost.quantum_queries if method == "quantum" else cost.queries,
+        "queries": cost.queries + cost.quantum_queries * isinstance(A, OracleSet),
         "copies": cost.copies,
         "seconds": cost.seconds,
+        "seed": result.seed,
+        "complete": result.complete,
+        "signal": result.signal,
+        "note": "; ".join(note for note, holds in notes.items() if holds),
     }
 
 
-def _greedy(A: AnySet, seed: int) -> Row:
+def _greedy(A: AnySet, seed: int | None) -> Row:
     if isinstance(A, OracleSet):
         return {"note": "it needs the set written out"}
     (H, B), start = as_cosets(A), time.perf_counter()

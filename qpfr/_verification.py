@@ -28,6 +28,7 @@ from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 Checks: TypeAlias = Iterator[tuple[bool, str]]
 
 _MOST_TABULATED = 24
+_ROUNDED_ANGLES = 1e-4  # a gate within 1e-6 of a Clifford is simulated as one
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,9 +89,9 @@ def _exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
 
 def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
     if isinstance(given, CircuitSet):
-        from qpfr._quantum.set_access import written_out  # only circuits need Qiskit
+        from qpfr._quantum.set_access import accepted_points  # only circuits need Qiskit
 
-        given = written_out(given, run)
+        given = accepted_points(given, run)
     A, V = as_set(given), result.subspace
     if A.n != result.n:
         yield False, f"the set lies in F_2^{A.n}, and the cover in F_2^{result.n}"
@@ -118,7 +119,11 @@ def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
             yield False, f"the point {to_text(unpack(missed[:1])[0], A.n)} is not covered"
         else:
             yield True, f"{len(result.translates):,} translates cover every point"
-    if result.doubling_exact and (sumset := exact_sumset_size(B)):
+    if result.coverage != 1:
+        yield _exactly("the share covered", result.coverage, 1)
+    if not result.doubling_exact:
+        yield True, "K is stated as an estimate, and is not checked"
+    elif sumset := exact_sumset_size(B):
         yield _exactly("K", result.doubling, sumset / B.size)
     if learned := result.learned:
         fidelity = coset_fidelity(H, B, Coset(learned.subspace, learned.offset))
@@ -150,8 +155,10 @@ def _map(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks
         yield _agree("the agreement", *stated, found["agreement"], found["interval"])
     else:
         points, values = F.listing or F.sample(SAMPLES, run.rng)
-        errors = set(result.errors)
-        hits = sum(error in errors for error in unpack(values ^ psi.batch(points)))
+        errors, seen = set(result.errors), unpack(values ^ psi.batch(points))
+        hits = sum(error in errors for error in seen)
+        if F.listing and (extra := errors.difference(seen)):
+            yield False, f"the error {to_text(min(extra), F.n)} never occurs"
         share = hits / len(points)
         interval = (share, share) if F.listing else binomial_interval(hits, len(points))
         stated = result.coverage, result.coverage_interval
@@ -175,6 +182,9 @@ def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, ru
             return
         exact = copy.fidelity(near.state)
         passed, text = _agree("the fidelity", near.fidelity, near.interval, exact, (exact, exact))
+        passed = passed or math.isclose(exact, near.fidelity, abs_tol=_ROUNDED_ANGLES)
         if not passed and result.backend not in (None, "aer") and exact > near.fidelity:
             passed, text = True, f"{text} under the noise of {result.backend}"
         yield passed, text
+        if isinstance(result, StabilizerListResult) and near.interval[1] < result.tau - 1e-9:
+            yield False, f"a listed state is below the fidelity {result.tau:g}"

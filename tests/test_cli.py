@@ -49,6 +49,7 @@ def forgeries(data):
             yield data | {"basis": [*data["basis"][:i], flip(vector), *data["basis"][i + 1 :]]}
         yield data | {"basis": [f"{1 << i:016b}" for i in range(16)]}
         yield data | {"doubling": 2.0}
+        yield data | {"coverage": 0.2}
         yield data | {"learned": data["learned"] | {"fidelity": 0.5}}
     elif data["kind"] == "stabilizer":
         first, *rest = data["generators"]
@@ -56,6 +57,7 @@ def forgeries(data):
         yield data | {"fidelity": 0.99}
     elif data["kind"] == "stabilizer-list":
         yield data | {"states": [data["states"][0] | {"fidelity": 1.0, "interval": [0.99, 1.0]}]}
+        yield data | {"tau": 0.99}
     elif data["kind"] == "quadratic":
         yield data | {"polynomial": data["polynomial"] + " + x0*x1"}
         yield data | {"polynomial": data["polynomial"] + " + 1", "distance": None}

@@ -77,3 +77,9 @@ def test_verify_on_sets_that_are_not_lists(dim, listed):
         result = classical.find_subspace(A, seed=1)
         assert qpfr.verify(result, A, seed=1)
         assert not qpfr.verify(result, other, seed=1)
+
+
+def test_a_budget_that_ran_out_shows_in_the_table():
+    result = qpfr.compare([0, 1, 2, 4, 8], methods=["quantum"], max_shots=2000, seed=1)
+    assert not result.complete
+    assert "the budget ran out" in str(result)

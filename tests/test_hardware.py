@@ -111,6 +111,31 @@ def test_any_backend_and_a_batch():
         qpfr.learn_stabilizer(ghz_with_t(3), backend="fake_manila")
 
 
+def test_circuits_that_just_fit():
+    f = qpfr.BooleanFunction(3, lambda x: x == 7)  # the SWAP test would need a seventh qubit
+    assert qpfr.find_quadratic(f, backend=GenericBackendV2(6, seed=1), seed=1).distance == 1
+    assert qpfr.find_subspace(range(4), backend="fake_manila", seed=1).cost.qubits == 4
+
+
+def test_a_model_plans_what_it_cannot_simulate():
+    assert qpfr.plan(qpfr.learn_stabilizer, ghz_with_t(14), backend="fake_fez").qubits == 28
+    with pytest.raises(qpfr.TooLarge, match="fake_fez would need 28 qubits"):
+        qpfr.learn_stabilizer(ghz_with_t(14), backend="fake_fez")
+
+
+def test_ibms_own_sampler_brings_its_device():
+    sampler = qiskit_ibm_runtime.Sampler(mode=FakeManilaV2())
+    result = qpfr.learn_stabilizer([1, 0, 0, 1], sampler=sampler, seed=1)
+    assert (result.backend, result.generators) == ("fake_manila", ("+ZZ", "+XX"))
+
+
+def test_a_comparison_without_a_seed_resumes(service):
+    first = qpfr.compare([0, 1, 2], backend="ibm_mock", methods=["greedy", "quantum"])
+    sent = len(service.sent)
+    assert qpfr.compare([0, 1, 2], backend="ibm_mock", methods=["quantum"]).seed == first.seed
+    assert len(service.sent) == sent
+
+
 @pytest.mark.parametrize("moment", ["before", "after", "wait"])
 @pytest.mark.parametrize("fault", [Killed(), ConnectionError(f"reset, Bearer {TOKEN}")])
 def test_an_interrupted_run_resumes_and_sends_nothing_twice(service, unbroken, moment, fault):

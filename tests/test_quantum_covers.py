@@ -157,3 +157,16 @@ def test_the_budget_holds_and_the_cover_stays_valid(budget):
     assert result.cost.shots == sum(shots for *_, shots in sampler.pubs) <= budget
     assert not result.complete
     assert_covers(result, points)
+
+
+def test_a_point_that_sampling_misses_is_not_claimed_as_covered():
+    A = qpfr.OracleSet(
+        16,
+        contains=lambda x: x < 4096 or x == 1 << 15,
+        sample=lambda rng: x if (x := int(rng.integers(4097))) < 4096 else 1 << 15,
+        size=4097,
+    )
+    result = qpfr.find_subspace(A, seed=1)
+    assert (result.size, result.doubling_exact) == (4097, False)
+    assert result.coverage_interval[0] < 1
+    assert qpfr.verify(result, A, seed=1)

@@ -6,6 +6,7 @@ from qiskit.primitives import StatevectorSampler
 from qiskit.quantum_info import Statevector, random_clifford, random_statevector
 from truth import RandomBits, best_correlation, true_fidelity
 
+import classical
 import qpfr
 from qpfr import families
 
@@ -128,11 +129,11 @@ def test_an_affine_map_on_a_domain():
 
 
 def test_a_linear_map_with_few_errors():
-    errors = np.random.default_rng(1).choice([0, 5], size=32)
-    f = qpfr.VectorFunction.from_table([(x ^ x >> 2) & 7 ^ int(e) for x, e in enumerate(errors)], 3)
+    errors = np.random.default_rng(1).choice([0, 5, 9], size=32)
+    f = qpfr.VectorFunction.from_table([(x ^ x >> 2) & 7 ^ int(e) for x, e in enumerate(errors)], 4)
     result = qpfr.find_linear_map(f, seed=1, restarts=8)
     assert set(result.errors) == {f(x) ^ result.map(x) for x in range(32)}
-    assert len(result.errors) == 2
+    assert len(result.errors) == 3
 
 
 def test_the_callers_circuit_is_left_alone_and_its_own_gates_keep_their_meaning():
@@ -182,3 +183,22 @@ def test_circuits_that_prepare_no_single_state():
 def test_bad_options(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         qpfr.learn_stabilizer([1, 0], **options)
+
+
+def test_both_engines_list_the_same_states():
+    state = Statevector(families.t_state(2).input).data
+    lists = (engine.list_stabilizers(state, 0.6, seed=1).states for engine in (qpfr, classical))
+    quantum, dequantized = ({near.state for near in states} for states in lists)
+    assert quantum == dequantized
+    assert len(quantum) == 4
+
+
+def test_rounded_angles_verify():
+    circuit = families.t_state(1).input
+    circuit.rz(1.570796, 0)
+    assert qpfr.verify(classical.learn_stabilizer(Statevector(circuit).data, seed=1), circuit)
+
+
+def test_a_last_estimate_that_the_budget_cuts_short_is_incomplete():
+    result = qpfr.learn_stabilizer([1, 0, 0, 1], max_shots=700, seed=1)
+    assert (result.complete, result.cost.shots) == (False, 700)

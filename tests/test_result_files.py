@@ -5,6 +5,7 @@ import pytest
 
 from qpfr import AffineMap, Quadratic, StabilizerState, Subspace
 from qpfr._files.results import load_result
+from qpfr._results.comparison import FIGURES, Comparison, Sweep
 from qpfr._results.cover import CoverResult, LearnedCoset
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
 from qpfr._results.fourier import FourierResult
@@ -26,7 +27,10 @@ COVER = CoverResult(
     fitted_from="learned",
     **RUN,
 )
+ROW = dict.fromkeys(FIGURES, 2) | {"method": "direct", "note": ""}
 RESULTS = [
+    Comparison(runs=(ROW,), **RUN),
+    Sweep(runs=(ROW | {"value": 3},), **RUN),
     COVER,
     QuadraticResult(polynomial=Q, correlation=0.75, interval=(0.75, 0.75), distance=1, **RUN),
     AffineResult(map=AffineMap(2, (1, 3, 2), 1), agreement=0.5, interval=(0.4, 0.6), **RUN),

@@ -133,7 +133,7 @@ def unbound():
         (as_npy([1, 0, 0]), "power of two"),
         (as_npy(np.eye(2)), "must form a vector"),
     ],
-    ids=lambda value: repr(value[-20:]),
+    ids=lambda value: repr(value[-20:]) if isinstance(value, str) else "binary",
 )
 def test_refusals_name_the_cause(content, message):
     with pytest.raises(ValueError, match=message):

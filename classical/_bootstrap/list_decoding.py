@@ -12,7 +12,6 @@ _SLACK = 0.75  # a search goes this far below its aim, since its weights are est
 _UNBEATABLE = math.cos(math.pi / 8) ** 2  # distinct stabilizer states are π/4 apart or more
 _MOST_DESCENTS = 64
 _PATIENCE = 3  # fruitless descents in a row; one fewer when only a rival to the best is sought
-_GAMMA = 2 / 3  # of the paper's γ-approximate local maximizers
 ROUNDING = 1e-9
 
 
@@ -32,6 +31,7 @@ def list_decode(target: Target, *, floor: float, share: float) -> list[NearState
     """
     found: dict[StabilizerState, NearState] = {}
     rest, best, failures = target, 0.0, 0
+    only_the_best = share == 1
     for _ in range(_MOST_DESCENTS):
         afresh, aim = failures % 2 == 1, max(floor, share * best)
         states = (target if afresh else rest).search(_SLACK * aim, share)
@@ -40,12 +40,13 @@ def list_decode(target: Target, *, floor: float, share: float) -> list[NearState
         found |= {state: target.measure(state) for state in states if state not in found}
         low, high = max((found[state].interval for state in states), default=(0, 0))
         improved = low > best + ROUNDING
-        uncovered = share < 1 and not afresh and high >= aim
+        uncovered = not only_the_best and not afresh and high >= aim
         failures = 0 if improved or uncovered else failures + 1
         # Queries are dear: two descents that agree within their noise settle the best.
-        confirmed = share == 1 and low < best < high
+        confirmed = only_the_best and low < best < high
         unbeatable = share > 0.5 and low > _UNBEATABLE
-        if confirmed or unbeatable or failures == _PATIENCE - (share == 1 and bool(found)):
+        patience = _PATIENCE - 1 if only_the_best and found else _PATIENCE
+        if confirmed or unbeatable or failures == patience:
             break
         best = max((near.fidelity for near in found.values()), default=0.0)
         if states and not afresh:
@@ -53,21 +54,3 @@ def list_decode(target: Target, *, floor: float, share: float) -> list[NearState
     else:
         target.run.complete = False
     return sorted(found.values(), key=lambda near: -near.fidelity)
-
-
-def local_maximizers(states: list[NearState]) -> list[NearState]:
-    """``states``, nearest first, less those that are mere shadows of a nearer one.
-
-    A state j steps from φ has 2^-j of φ's fidelity for no reason of its own. It is kept if it
-    has more than γ^j of it.
-    """
-    kept: list[NearState] = []
-    for near in states:
-        nearer = (other for other in kept if near.fidelity < _GAMMA * other.fidelity)
-        if not any(near.fidelity < _shadow(other, near.state) for other in nearer):
-            kept.append(near)
-    return kept
-
-
-def _shadow(near: NearState, state: StabilizerState) -> float:
-    return near.fidelity * near.state.fidelity(state) ** -math.log2(_GAMMA)

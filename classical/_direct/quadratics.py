@@ -40,7 +40,7 @@ def direct_quadratic(
     """
     n, rng = f.n, run.rng
     epsilon = max(_FINEST, min(epsilon, _LISTED) if f.listed else epsilon)
-    query = (lambda rows: f.table[rows[:, 0]]) if f.listed else f
+    query = f.look_up if f.listed else f
     points = math.ceil(_POINTS / epsilon**2)
     basis, values = random_basis(rng, n, n), np.zeros(0)
     best, reached = None, 0.0

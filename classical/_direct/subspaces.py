@@ -38,7 +38,7 @@ def direct_coset(A: SetOracle, run: Run) -> Coset | None:
 
     def fidelity(rival: tuple[Coset, int]) -> Fraction:
         size, hits = rival[0].subspace.size, rival[1]
-        return min(Fraction(hits * A.size, _SAMPLES), size) ** 2 / Fraction(size * A.size)
+        return min(Fraction(hits * A.size, _SAMPLES), Fraction(size)) ** 2 / (size * A.size)
 
     return max(rivals, key=fidelity)[0]
 

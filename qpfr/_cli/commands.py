@@ -10,7 +10,6 @@ import qpfr
 from qpfr._cli.executors import executor_for
 from qpfr._cli.pictures import check_plot, save_plot
 from qpfr._cli.reading import read_domain, read_for_result, read_input
-from qpfr._inputs.run import whole_seed
 
 _QUANTUM_OPTIONS = ("backend", "max_shots", "restarts", "simulation", "journal")
 _CLASSICAL_OPTIONS = ("method", "effort")
@@ -88,12 +87,10 @@ def _classical(
 
 def _dry_run(arguments: Namespace, name: str, value: Any, options: dict[str, Any]) -> int:
     function = qpfr.find_subspace if name == "compare" else getattr(qpfr, name)
-    seed = whole_seed(arguments.seed)
-    plan = qpfr.plan(function, value, **options | {"seed": seed})
+    plan = qpfr.plan(function, value, **options)
     if arguments.export:
         plan.export(arguments.export)
-    as_json = json.dumps(plan.to_dict() | {"seed": seed}, indent=2)
-    print(as_json if arguments.json else f"{plan}\n{'seed':27}{seed}")
+    print(json.dumps(plan.to_dict(), indent=2) if arguments.json else plan)
     return 0
 
 

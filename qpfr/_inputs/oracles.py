@@ -35,6 +35,10 @@ class FunctionOracle:
         values = self._f.batch(rows)
         return 1.0 - 2.0 * values if self.boolean else values
 
+    def look_up(self, rows: Rows) -> NDArray:
+        """As a call, but from the table, so that no value is asked for twice."""
+        return self.table[rows[:, 0]]
+
     @cached_property
     def table(self) -> NDArray:
         """Every value, at 2^n queries the first time."""

@@ -2,10 +2,11 @@
 
 import hashlib
 import math
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +16,19 @@ from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.run import Run, Seed, running
 from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space.eigenspace import Eigenspace
-from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.effort import choose_effort, is_small
-from qpfr._quantum.experiments import Experiment, Source
+from qpfr._quantum.experiments import Source
 from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.hardware.devices import BackendError, Device, find_device
 from qpfr._quantum.hardware.jobs import Jobs
-from qpfr._quantum.hardware.plan import make_plan
+from qpfr._quantum.hardware.plan import Plan, first_round
 from qpfr._quantum.identity import fingerprint
 from qpfr._quantum.journal import Journal, Journaled
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.spectrum import bell_experiment
 from qpfr._quantum.options import Options, check_options
 from qpfr._quantum.preparation import Preparation
+from qpfr._quantum.simulation.aer import MOST_QUBITS
 from qpfr._quantum.simulation.sources import require_qubits, simulated_source
 from qpfr._results.result import spent
 
@@ -72,14 +73,9 @@ class Engine:
         self.run.rng = np.random.default_rng([self.run.seed, 1])
 
     def admit(self, qubits: int, what: str) -> None:
-        """Refuse, before any work, a state whose copy takes about this many qubits."""
-        backend = self.device.backend if self.device else None
-        if backend is not None and 2 * qubits > backend.num_qubits:
-            raise TooLarge(
-                f"two copies of {what} would need {2 * qubits} qubits, and {backend.name} has "
-                f"{backend.num_qubits}"
-            )
-        require_qubits(qubits, f"one copy of {what}")
+        """Refuse, before any work, a state of this many qubits, which may need a flag too."""
+        self._require_fit(qubits, what)
+        require_qubits(qubits + 1, f"one copy of {what}")
 
     def lab(self, preparation: Preparation, *, small: bool = False, rough: bool = False) -> Lab:
         """Access to copies of the prepared state.
@@ -87,57 +83,80 @@ class Engine:
         ``small`` asks for whole circuits by default. ``rough`` says that the fidelity will be
         computed from the input, so that shots need only choose among the best states.
         """
-        width = preparation.circuit.num_qubits
-        if self.device is None:
-            simulation, executor = (
-                self.options.get("simulation", "auto"),
-                self.options.get("executor"),
+        options, device, width = self.options, self.device, preparation.circuit.num_qubits
+        source: Source
+        if device is None:
+            simulation, small = options.get("simulation", "auto"), small or is_small(preparation)
+            self.simulation, source = simulated_source(
+                preparation, simulation, small, options.get("executor")
             )
-            small = small or is_small(preparation)
-            self.simulation, source = simulated_source(preparation, simulation, small, executor)
-            if self.options.get("confirm"):
-                self._confirm(preparation, Compiler(preparation.circuit))
+            compiler = Compiler(preparation.circuit)
         else:
-            self.simulation, source = "circuits", self._jobs(self.device, preparation)
-        self.journal.start(self._header | {"seed": self.run.seed, "simulation": self.simulation})
-        effort = choose_effort(source, preparation, self.options.get("restarts"), rough)
+            self._require_fit(width, "the state")
+            first = preparation.readout(bell_experiment(Eigenspace.whole(preparation.n), 0))
+            self.simulation, compiler = (
+                "circuits",
+                Compiler.choosing(preparation, device.backend, first),
+            )
+            source = Jobs(device, compiler, preparation.readout, self.journal)
+
+        header = self._header | {"seed": self.run.seed, "simulation": self.simulation}
+        self.journal.check(header)
+        self._confirm(preparation, compiler)
+        if device and device.is_model:  # after the plan, which needs no simulation
+            require_qubits(2 * width, f"two copies on {device.name}")
+        self.journal.start(header)
+        effort = choose_effort(source, preparation, options.get("restarts"), rough)
         return Lab(
-            Journaled(source, self.journal) if self.journal.folder and not self.device else source,
+            Journaled(source, self.journal) if self.journal.folder and not device else source,
             self.run,
             effort,
             preparation.n,
             width,
             preparation.acceptance,
             preparation.queries,
-            self.max_shots or math.inf,
+            max_shots=self.max_shots or math.inf,
+            most_qubits=self._most_qubits(),
         )
 
     def finish(self, signal: bool) -> dict[str, Any]:
         """The constructor arguments common to all results."""
         if not signal:
             warnings.warn("no signal: the learner found nothing above the noise", stacklevel=3)
-        how = {"simulation": self.simulation, "backend": self.backend_name, "signal": signal}
+        how = {
+            "simulation": self.simulation,
+            "backend": self.simulation and self.backend_name,
+            "signal": signal,
+        }
         return {"engine": "quantum", "method": "bootstrap", **how, **spent(self.run)}
 
-    def _jobs(self, device: Device, preparation: Preparation) -> Source:
-        qubits = 2 * preparation.circuit.num_qubits
-        if device.backend is not None and qubits > device.backend.num_qubits:
-            self.admit(qubits // 2, "the state")
-        first = preparation.readout(bell_experiment(Eigenspace.whole(preparation.n), 0))
-        compiler = Compiler.choosing(preparation, device.backend, first)
-        self._confirm(preparation, compiler)
-        return Jobs(device, compiler, preparation.readout, self.journal)
+    def _most_qubits(self) -> float:
+        """The width of the widest circuit that can run."""
+        if self.device is None:
+            return MOST_QUBITS if self.simulation == "circuits" else math.inf
+        return math.inf if self.device.backend is None else self.device.backend.num_qubits
+
+    def _require_fit(self, qubits: int, what: str) -> None:
+        if self.device and 2 * qubits > self._most_qubits():
+            raise TooLarge(
+                f"two copies of {what} would need {2 * qubits} qubits, and {self.device.name} has "
+                f"{self._most_qubits()}"
+            )
 
     def _confirm(self, preparation: Preparation, compiler: Compiler) -> None:
         if confirm := self.options.get("confirm"):
-            n, real = preparation.n, bool(self.device and self.device.real)
-            bell = bell_experiment(Eigenspace.whole(n), 0)
-            single = Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n)))
-            readouts = {
-                str(e.kind): replace(preparation.readout(e), twirl=0) for e in (bell, single)
-            }
-            if not confirm(make_plan(compiler, readouts, self.backend_name, real, self.max_shots)):
+            asked, folder = time.perf_counter(), self.journal.folder
+            plan = Plan(
+                backend=self.backend_name,
+                real=bool(self.device and self.device.real),
+                max_shots=self.max_shots,
+                seed=self.run.seed,
+                journal=str(folder.resolve()) if folder else None,
+                **first_round(preparation, compiler),
+            )
+            if not confirm(plan):
                 raise BackendError("the plan was not confirmed, so nothing was submitted")
+            self.run.started += time.perf_counter() - asked
 
 
 @contextmanager

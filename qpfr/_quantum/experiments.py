@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
-from qpfr._algebra.bits import Rows
+from qpfr._algebra.bits import Rows, unpack
+from qpfr._algebra.row_set import distinct
 from qpfr._phase_space.weyl import Weyl
 
 
@@ -37,6 +38,13 @@ class Outcomes(NamedTuple):
 
     prepared: int
     rows: Rows
+
+    def likeliest(self) -> tuple[int, float]:
+        """The commonest row, and its share of the prepared shots."""
+        if not len(self.rows):
+            return 0, 0.0
+        rows, counts = distinct(self.rows)
+        return unpack(rows)[counts.argmax()], float(counts.max() / self.prepared)
 
 
 class Source(Protocol):

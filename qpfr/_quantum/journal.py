@@ -59,21 +59,9 @@ class Journal:
             return None
         return _read(self.folder / _HEADER)
 
-    def start(self, run: dict[str, Any]) -> None:
-        """Take the journal for the run so described, unless it belongs to another."""
-        if self.folder is None or self._lock is None:
-            return
-        self.folder.mkdir(parents=True, exist_ok=True)
-        try:
-            self._lock.acquire(blocking=False)
-        except Timeout:
-            raise JournalError(f"the journal {self.folder} is in use by another run") from None
-        stored = self.header()
-        if stored is None:
-            if any(self.folder.glob("job-*.json")):
-                raise JournalError(f"the journal {self.folder} has jobs but no {_HEADER}")
-            _write(self.folder / _HEADER, json.dumps({"format": FORMAT, **run}, indent=2))
-            return
+    def check(self, run: dict[str, Any]) -> None:
+        """Refuse a journal of another run than the one so described."""
+        stored = self.header() or run
         for name, value in run.items():
             if stored.get(name) != value:
                 values = "" if name == "input" else f" ({stored.get(name)}, not {value})"
@@ -81,6 +69,21 @@ class Journal:
                     f"the journal {self.folder} is of another {name}{values}: "
                     "repeat the original call, or choose a new folder"
                 )
+
+    def start(self, run: dict[str, Any]) -> None:
+        """Take the journal for this run."""
+        if self.folder is None or self._lock is None:
+            return
+        self.folder.mkdir(parents=True, exist_ok=True)
+        try:
+            self._lock.acquire(blocking=False)
+        except Timeout:
+            raise JournalError(f"the journal {self.folder} is in use by another run") from None
+        self.check(run)
+        if self.header() is None:
+            if any(self.folder.glob("job-*.json")):
+                raise JournalError(f"the journal {self.folder} has jobs but no {_HEADER}")
+            _write(self.folder / _HEADER, json.dumps({"format": FORMAT, **run}, indent=2))
 
     def close(self) -> None:
         if self._lock is not None:

@@ -68,12 +68,14 @@ def find_linear_map(
     with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
         F = Restricted(f, None, engine.run)
         psi, signal = _learn_map(F, "find_linear_map", engine)
-        return LinearResult(**linear_errors(F, psi, engine.run.rng), **engine.finish(signal))
+        return LinearResult(
+            **linear_errors(F, psi, signal, engine.run.rng), **engine.finish(signal)
+        )
 
 
 def _learn_map(F: Restricted, task: str, engine: Engine) -> tuple[AffineMap, bool]:
     """Quadratics near 1_S(x) (-1)^(f(x)·y) have the map as their bilinear part."""
-    engine.admit(F.m + F.n + 1, f"a map from {F.m} bits to {F.n}")
+    engine.admit(F.m + F.n, f"a map from {F.m} bits to {F.n}")
     inside, values = F.table()
     engine.identify(task, F.n, inside, values)
     S = np.flatnonzero(inside).tolist()

@@ -38,7 +38,7 @@ def find_quadratic(
     epsilon = fraction(epsilon, "epsilon")
     with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
         oracle = FunctionOracle(f, engine.run)
-        engine.admit(f.n + (not oracle.boolean), f"a function of {f.n} variables")
+        engine.admit(f.n, f"a function of {f.n} variables")
         engine.identify("find_quadratic", oracle.table, epsilon)
         best, signal = affine_function(f.n), False
         if oracle.table.any():

@@ -8,10 +8,10 @@ from qiskit import QuantumCircuit
 import circuits
 from qpfr._algebra.bits import all_rows, ones, pack, unpack
 from qpfr._algebra.packed import images
-from qpfr._algebra.subspace import Coset, pivots
+from qpfr._algebra.subspace import pivots
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.oracles import SetOracle
+from qpfr._inputs.oracles import SetOracle, count_reading
 from qpfr._inputs.run import Run
 from qpfr._inputs.sets import AnySet, CircuitSet, CosetUnion, OracleSet, PointSet, as_cosets, listed
 from qpfr._quantum.preparation import Preparation, prepare_graph
@@ -23,14 +23,63 @@ from qpfr._reductions.localization import localize
 _MOST_TABULATED_SPAN = 22
 
 
-def written_out(A: AnySet | CircuitSet, run: Run) -> PointSet | CosetUnion:
-    """A in a form that a dense model can be chosen for and a cover checked against."""
-    if isinstance(A, CircuitSet):
-        return _accepted_points(A, run)
-    if not isinstance(A, OracleSet):
-        return A
-    oracle = SetOracle(A, run)
-    span = localize(oracle)
+class QuantumAccess:
+    """A set, written out so that a dense model can be chosen for it, and its circuits.
+
+    Attributes:
+        part: The points that the circuits hold: the paper's A ∩ U.
+        whole: What a cover is checked against. It is ``part``, unless that missed some points.
+        span: The least coset that holds ``part``.
+    """
+
+    def __init__(self, A: AnySet | CircuitSet, run: Run) -> None:
+        self._given, self._run = A, run
+        count_reading(A, run)
+        self._written: PointSet | CosetUnion
+        if isinstance(A, CircuitSet):
+            self._written = accepted_points(A, run)
+        else:
+            self._written = _points_in_span(SetOracle(A, run)) if isinstance(A, OracleSet) else A
+        self.part = self.whole = SetOracle(self._written, run)
+        if isinstance(A, OracleSet) and A.size != self.part.size:
+            run.notes.append(f"the span of the samples holds {self.part.size:,} points of the set")
+            self.whole = SetOracle(A, run)
+        self.span = localize(self.part)
+
+    @property
+    def core_qubits(self) -> int:
+        """The qubits of a copy that are not plainly Clifford, apart from the flag."""
+        return self.span.subspace.dim - as_cosets(self._written)[0].dim
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What the circuits depend on."""
+        if isinstance(self._given, CircuitSet):
+            return self._written, unitary_part(self._given.circuit)
+        return (self._written,)
+
+    def prepare(self, model: DenseModel) -> Preparation:
+        """The model's state. O_S stands for 2^k queries to A, and O_f for one fewer."""
+        A, fibre, m, k = self._given, 1 << model.k, model.m - model.periods, model.k
+        if isinstance(A, CircuitSet):
+            O_S, O_f = circuits.oracles_from_membership(
+                unitary_part(A.circuit), A.n, model.section, model.kernel, model.offset
+            )
+            circuit = circuits.state_preparation(m, k, O_S=O_S, O_f=O_f if k else None)
+            return Preparation(lambda _: circuit, m + k, 1, self.part.size / 2**m, 2 * fibre - 1)
+        core = replace(model, section=model.section[:m])
+        xs, ys = map(unpack, core.graph(as_cosets(self._written)[1]))
+        return prepare_graph(xs, ys, m, k, queries=(fibre, fibre - 1), periods=model.periods)
+
+    def count_queries(self) -> None:
+        """Count the quantum queries as queries, unless a Python oracle saw the true number."""
+        if not isinstance(self._given, OracleSet):
+            self._run.queries += self._run.quantum_queries
+
+
+def _points_in_span(A: SetOracle) -> PointSet:
+    """Query a Python oracle on every point of the span of its samples."""
+    span = localize(A)
     if (dim := span.subspace.dim) > _MOST_TABULATED_SPAN:
         raise TooLarge(
             f"too wide to simulate: one copy of this set would need {dim + 1} qubits, and a Python "
@@ -38,34 +87,10 @@ def written_out(A: AnySet | CircuitSet, run: Run) -> PointSet | CosetUnion:
             "it as a CosetUnion, or use classical.find_subspace"
         )
     rows = images(all_rows(dim), span.subspace.basis, A.n) ^ pack([span.offset], A.n)
-    points = listed(rows[oracle.contains(rows)], A.n)
-    if points.size != A.size:
-        run.notes.append(f"the span of the samples holds {points.size} points, not {A.size}")
-    return points
+    return listed(rows[A.contains(rows)], A.n)
 
 
-def copy_width(A: PointSet | CosetUnion, span: Coset) -> int:
-    """The qubits of a copy that are not plainly Clifford, with the flag."""
-    return span.subspace.dim - as_cosets(A)[0].dim + 1
-
-
-def prepare_model(
-    model: DenseModel, A: PointSet | CosetUnion, given: AnySet | CircuitSet
-) -> Preparation:
-    """The model's state. O_S stands for 2^k queries to A, and O_f for one fewer."""
-    fibre, m = 1 << model.k, model.m - model.periods
-    if isinstance(given, CircuitSet):
-        membership = unitary_part(given.circuit)
-        O_S, O_f = circuits.oracles_from_membership(
-            membership, given.n, model.section, model.kernel, model.offset
-        )
-        circuit = circuits.state_preparation(m, model.k, O_S=O_S, O_f=O_f if model.k else None)
-        return Preparation(lambda _: circuit, m + model.k, 1, A.size / 2**m, 2 * fibre - 1)
-    xs, ys = map(unpack, replace(model, section=model.section[:m]).graph(as_cosets(A)[1]))
-    return prepare_graph(xs, ys, m, model.k, queries=(fibre, fibre - 1), periods=model.periods)
-
-
-def _accepted_points(A: CircuitSet, run: Run) -> PointSet:
+def accepted_points(A: CircuitSet, run: Run) -> PointSet:
     """Evaluate the circuit on every point of the span, as classical queries."""
     membership, n, span = unitary_part(A.circuit), A.n, A.span
     require_qubits(membership.num_qubits, "the membership circuit")

@@ -1,20 +1,20 @@
 """The quantum algorithmic PFR theorem."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, Unpack
 
-from qpfr._inputs.oracles import SetOracle, count_reading
 from qpfr._inputs.run import Seed
-from qpfr._inputs.sets import AnySet, CircuitSet, OracleSet, as_set
+from qpfr._inputs.sets import AnySet, CircuitSet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.engine import quantum_engine
-from qpfr._quantum.learner.learning import Learned, learn
+from qpfr._quantum.engine import Engine, quantum_engine
+from qpfr._quantum.learner.learning import learn
 from qpfr._quantum.options import Options
-from qpfr._quantum.set_access import copy_width, prepare_model, written_out
+from qpfr._quantum.set_access import QuantumAccess
+from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel
-from qpfr._reductions.localization import localize
-from qpfr._reductions.pfr import algorithmic_pfr
+from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
 
 _WHOLE_CIRCUIT_SPAN = 9  # two copies with their flags are 20 qubits: a third of a second a round
@@ -39,27 +39,28 @@ def find_subspace(
     >>> result.basis, result.translates, result.learned.fidelity
     ((1, 2), (0, 8), 0.8)
     """
-    given = A if isinstance(A, CircuitSet) else as_set(A)
     with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
         run = engine.run
-        count_reading(given, run)
-        known = written_out(given, run)
-        oracle = SetOracle(known, run)
-        span = localize(oracle)
-        engine.admit(copy_width(known, span), f"this set, of span {span.subspace.dim},")
-        engine.identify("find_subspace", known, isinstance(given, CircuitSet))
-        learned = Learned([], signal=True, trace=())
+        access = QuantumAccess(A if isinstance(A, CircuitSet) else as_set(A), run)
+        engine.admit(access.core_qubits, f"this set, of span {access.span.subspace.dim},")
+        engine.identify("find_subspace", *access.identity)
+        learner = _Learner(access, engine)
+        coset = learn_coset(access.part, access.span, learner, run)
+        answer = cover_from(access.whole, coset, run)
+        access.count_queries()
+        return CoverResult(**answer, trace=learner.trace, **engine.finish(coset is not None))
 
-        def learner(model: DenseModel) -> StabilizerState | None:
-            nonlocal learned
-            preparation = prepare_model(model, known, given)
-            small = (
-                preparation.circuit.num_qubits <= span.subspace.dim + 1 <= _WHOLE_CIRCUIT_SPAN + 1
-            )
-            learned = learn(engine.lab(preparation, small=small, rough=True))
-            return learned.states[0].state if learned.signal else None
 
-        answer = algorithmic_pfr(oracle, span, learner, run)
-        if not isinstance(given, OracleSet):  # whose own oracle saw the queries that listed it
-            run.queries += run.quantum_queries
-        return CoverResult(**answer, trace=learned.trace, **engine.finish(learned.signal))
+@dataclass
+class _Learner:
+    """Step 3: agnostic stabilizer learning, on copies of the dense model's state."""
+
+    access: QuantumAccess
+    engine: Engine
+    trace: tuple[float, ...] = ()
+
+    def __call__(self, model: DenseModel) -> StabilizerState | None:
+        preparation = self.access.prepare(model)
+        small = preparation.circuit.num_qubits - preparation.flags <= _WHOLE_CIRCUIT_SPAN
+        (best,), signal, self.trace = learn(self.engine.lab(preparation, small=small, rough=True))
+        return best.state if signal else None

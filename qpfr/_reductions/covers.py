@@ -99,7 +99,7 @@ def _cover_samples(A: SetOracle, learned: Coset | None, run: Run) -> dict[str, A
         "coverage": covered / _SAMPLES,
         "coverage_interval": binomial_interval(covered, _SAMPLES),
         "learned": scored,
-        "fitted_from": "learned" if learned else "greedy",
+        "fitted_from": "learned" if learned and (learned.subspace.dim or not dim) else "greedy",
         "doubling": estimate_doubling(A, run.rng),
         "doubling_exact": False,
     }

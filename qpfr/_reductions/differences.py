@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, random_rows, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import distinct
-from qpfr._algebra.subspace import coordinates, span_of_rows
+from qpfr._algebra.subspace import Subspace, coordinates, span_of_rows
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.sets import PointSet, rows_of
 
@@ -106,24 +106,23 @@ def _sampled_popularity(keys: Keys, rng: np.random.Generator) -> tuple[Keys, NDA
     return differences, share * len(keys)
 
 
-def exact_sumset_size(A: PointSet) -> int | None:
-    """|A + A|, unless both the set and its span are too large to count it quickly."""
+def all_differences(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]] | None:
+    """The span of A + A, the coordinates of its points, and their popularities.
+
+    It is ``None`` if both the set and its span are too large for that.
+    """
     rows = rows_of(A) ^ rows_of(A)[0]
     span = span_of_rows(rows, A.n)
     rows = coordinates(span, rows)
     if span.dim <= TRANSFORM_BITS and span.size < A.size**2:
-        return int(np.count_nonzero(autocorrelation(rows[:, 0], span.dim)))
+        r = autocorrelation(rows[:, 0], span.dim)
+        return span, np.argwhere(r).astype(np.uint64), r[r > 0]
     if A.size**2 * rows.shape[1] ** 2 > _MOST_PAIRS:
         return None
-    return len(distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))[0])
+    return span, *distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))
 
 
-def sumset_size(A: PointSet) -> int:
-    """|A + A|."""
-    size = exact_sumset_size(A)
-    if size is None:
-        raise ValueError(
-            f"counting A + A for {A.size:,} points needs a span of at most {TRANSFORM_BITS}; "
-            "find_subspace reports an estimate of the doubling"
-        )
-    return size
+def exact_sumset_size(A: PointSet) -> int | None:
+    """|A + A|, if it can be counted."""
+    differences = all_differences(A)
+    return None if differences is None else len(differences[1])

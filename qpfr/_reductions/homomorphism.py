@@ -20,6 +20,7 @@ from qpfr._inputs.oracles import MapOracle, SetOracle
 from qpfr._inputs.run import Run
 from qpfr._inputs.sets import AnySet, CircuitSet, CosetUnion, PointSet, rows_of
 from qpfr._phase_space.quadratic import Quadratic, polar_form
+from qpfr._reductions.error_sets import with_fewer_errors
 from qpfr._results.intervals import binomial_interval
 
 SAMPLES = 1 << 14  # gives a share to within 0.01; a domain no larger is read whole
@@ -159,10 +160,14 @@ def check_affine(F: Restricted, psi: AffineMap, rng: np.random.Generator) -> dic
     return {"map": psi, "agreement": share, "interval": interval, "restricted": F.restricted}
 
 
-def linear_errors(F: Restricted, psi: AffineMap, rng: np.random.Generator) -> dict[str, Any]:
-    """The answer of a ``LinearResult``: the linear part M of ``psi``, and the values of f + M."""
-    M = AffineMap(psi.n, psi.columns)
+def linear_errors(
+    F: Restricted, psi: AffineMap, signal: bool, rng: np.random.Generator
+) -> dict[str, Any]:
+    """The answer of a ``LinearResult``: a linear M near ``psi``, and the values of f + M."""
     points, values = F.listing or F.sample(SAMPLES, rng)
+    if signal or F.listing:
+        psi = with_fewer_errors(psi, points, values)
+    M = AffineMap(psi.n, psi.columns)
     errors = distinct(values ^ M.batch(points))[0]
     answer = {"map": M, "errors": tuple(unpack(errors))}
     if F.listing:

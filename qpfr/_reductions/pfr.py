@@ -1,26 +1,28 @@
-"""The algorithmic PFR theorem. Its quantum and classical forms differ in the learner alone."""
+"""The algorithmic PFR theorem. Its quantum and classical forms differ in the learner alone.
+
+Step 1 is ``localize``, steps 2 and 3 are :func:`learn_coset`, and step 4 is ``cover_from``.
+"""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from qpfr._algebra.subspace import Coset
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.run import Run
 from qpfr._phase_space.stabilizer import StabilizerState, hadamard
-from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel, dense_model
 
 Learner: TypeAlias = Callable[[DenseModel], StabilizerState | None]
 """Finds a stabilizer state near the model's function 1_S(x) (-1)^(g(x)·y)."""
 
 
-def algorithmic_pfr(A: SetOracle, span: Coset, learner: Learner, run: Run) -> dict[str, Any]:
-    """The answer of a ``CoverResult``, for a set that step 1 has localized to ``span``."""
+def learn_coset(A: SetOracle, span: Coset, learner: Learner, run: Run) -> Coset | None:
+    """Steps 2 and 3: a coset near A, which lies in ``span``, if the learner finds one."""
     if span.subspace.dim == 0:  # a single point, and a state of no qubits
-        return cover_from(A, span, run)
+        return span
     model = dense_model(A, span, run.rng)
     state = learner(model)
-    return cover_from(A, read_coset(model, state) if state else None, run)
+    return read_coset(model, state) if state else None
 
 
 def read_coset(model: DenseModel, state: StabilizerState) -> Coset:

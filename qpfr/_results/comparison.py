@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.special import stdtrit
 
-from qpfr._results.intervals import CONFIDENCE, Interval
+from qpfr._results.intervals import Interval, student
 from qpfr._results.result import Result
 
 Row: TypeAlias = dict[str, Any]
@@ -38,7 +37,10 @@ class Comparison(Result):
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return {"runs": tuple(data["rows"])}
+        rows = data["rows"]
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            raise ValueError("'rows' must be a list of objects")
+        return {"runs": tuple(rows)}
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         remarks = dict.fromkeys(f"{r['method']}: {r['note']}" for r in self.runs if r["note"])
@@ -101,19 +103,15 @@ class Sweep(Comparison):
         x, y = x - x.mean(), y - y.mean()
         slope = float(x @ y / (x @ x))
         error = np.linalg.norm(y - slope * x) / math.sqrt((len(x) - 2) * (x @ x))
-        radius = float(_student(len(x) - 2) * error)
+        radius = float(student(len(x) - 2) * error)
         return slope, (slope - radius, slope + radius)
-
-
-def _student(freedom: int) -> float:
-    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
 
 
 def _mean(values: list[float]) -> tuple[float | None, float | None, float | None]:
     if len(values) < 2:
         return (values[0] if values else None), None, None
     array = np.array(values, dtype=float)
-    radius = _student(len(array) - 1) * array.std(ddof=1) / math.sqrt(len(array))
+    radius = student(len(array) - 1) * array.std(ddof=1) / math.sqrt(len(array))
     return float(array.mean()), float(max(0, array.mean() - radius)), float(array.mean() + radius)
 
 

@@ -112,6 +112,7 @@ class CoverResult(Result):
         if self.learned:
             dim, fidelity = len(self.learned.basis), self.learned.fidelity
             learned = f"a coset of dimension {dim} with fidelity {fidelity:.4g}"
+            learned += " (estimate)" * (self.coverage_interval != (1, 1))
         if self.fitted_from != "learned":
             learned += "; the cover comes from classical greedy merging instead"
         return [

@@ -3,7 +3,7 @@
 import math
 from typing import TypeAlias
 
-from scipy.special import betaincinv
+from scipy.special import betaincinv, stdtrit
 
 Interval: TypeAlias = tuple[float, float]
 
@@ -26,6 +26,11 @@ def mean_radius(trials: int, *, real: bool = True) -> float:
     if real:
         return math.sqrt(2 * math.log(1 / _TAIL) / trials)
     return math.sqrt(2 * math.log(4 / _TAIL) / trials) / math.cos(math.pi / 8)
+
+
+def student(freedom: int) -> float:
+    """The standard errors on each side of Student's interval."""
+    return float(stdtrit(freedom, 1 - _TAIL))
 
 
 def describe(value: float, interval: Interval) -> str:

@@ -31,6 +31,8 @@ class Cost:
     def __str__(self) -> str:
         counts = asdict(self)
         seconds = counts.pop("seconds")
+        if self.queries == self.quantum_queries:  # they are the same ones
+            del counts["queries"]
         spent = [f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items() if count]
         return ", ".join([*spent, f"{seconds:.1f} s"])
 

@@ -5,15 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, unpack, words
+from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import images
-from qpfr._algebra.row_set import distinct
-from qpfr._algebra.subspace import Subspace, coordinates, span_of_rows
-from qpfr._inputs.sets import CircuitSet, CosetUnion, OracleSet, PointSet, rows_of
+from qpfr._algebra.subspace import Subspace
+from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.sets import CircuitSet, CosetUnion, OracleSet, PointSet
 from qpfr._inputs.vectors import Vector
-from qpfr._reductions.differences import TRANSFORM_BITS, autocorrelation, sumset_size
-
-_PAIR_BITS = 24  # pairwise sums are listed up to 2^24 words, which is 128 MiB
+from qpfr._reductions.differences import TRANSFORM_BITS, all_differences
 
 
 def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
@@ -23,7 +21,7 @@ def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
     1.75
     """
     points = A.offsets if isinstance(A, CosetUnion) else _listed(A)
-    return sumset_size(points) / points.size
+    return len(_sums(points)[1]) / points.size
 
 
 def additive_energy(A: PointSet | CosetUnion | Iterable[Vector]) -> int:
@@ -68,15 +66,9 @@ def _listed(A: Iterable[Vector]) -> PointSet:
 
 
 def _sums(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]]:
-    """The span of A + A, the coordinates of its points, and how many pairs give each."""
-    span = span_of_rows(rows := rows_of(A) ^ rows_of(A)[0], A.n)
-    rows = coordinates(span, rows)
-    if span.dim <= TRANSFORM_BITS and span.size < A.size**2:
-        r = autocorrelation(rows[:, 0], span.dim)
-        return span, np.argwhere(r).astype(np.uint64), r[r > 0]
-    if A.size**2 * words(span.dim) > 1 << _PAIR_BITS:
-        raise ValueError(
-            f"the sums of {A.size:,} points that span {span.dim} dimensions are too many to list: "
-            f"the limit is 2^{_PAIR_BITS} words of pairs, or {TRANSFORM_BITS} dimensions"
+    if (differences := all_differences(A)) is None:
+        raise TooLarge(
+            f"the sums of {A.size:,} points are too many to list, unless they span at most "
+            f"{TRANSFORM_BITS} dimensions; find_subspace reports an estimate of the doubling"
         )
-    return span, *distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))
+    return differences

@@ -44,6 +44,11 @@ class Device:
         return self.service is not None
 
     @property
+    def is_model(self) -> bool:
+        """Whether it is one of IBM's device models, which Aer simulates."""
+        return _is_model(self.backend)
+
+    @property
     def noisy(self) -> bool:
         """Whether shots are dear: anything but a noiseless simulator."""
         if isinstance(self.backend, AerSimulator):
@@ -65,7 +70,7 @@ class Device:
                 pubs
             )
         mode = self.mode
-        if _is_ibm(mode, "fake_provider.fake_backend", "FakeBackendV2"):
+        if _is_model(mode):
             mode = noise_on(mode, circuits)
         sampler = _client().Sampler(mode=mode, options=copy.deepcopy(self.options))
         environment = sampler.options.environment
@@ -95,6 +100,8 @@ def find_device(backend: Any, sampler: Any) -> Device | None:
     if _is_ibm(sampler, "executor_sampler", "SamplerV2"):  # it knows its own device
         target = sampler.backend()
         return Device(target, None, sampler.mode or target, sampler.options, _service(target))
+    if _is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
+        raise TypeError("this is IBM's deprecated sampler: pass qiskit_ibm_runtime.Sampler instead")
     if backend is None and isinstance(sampler, BackendSamplerV2):
         backend = sampler.backend
     if backend is None or backend == "aer":
@@ -105,7 +112,7 @@ def find_device(backend: Any, sampler: Any) -> Device | None:
         return Device(backend._backend, sampler, backend, service=_service(backend._backend))
     if not isinstance(backend, BackendV2):
         raise TypeError(f"backend must be a name, a BackendV2, a Batch or a Session: {backend!r}")
-    ours = _service(backend) or _is_ibm(backend, "fake_provider.fake_backend", "FakeBackendV2")
+    ours = _service(backend) or _is_model(backend)
     return Device(backend, sampler, backend if ours else None, service=_service(backend))
 
 
@@ -147,6 +154,10 @@ def _fake(name: str) -> BackendV2:
 
 def _service(backend: Any) -> Any:
     return backend.service if _is_ibm(backend, "ibm_backend", "IBMBackend") else None
+
+
+def _is_model(backend: Any) -> bool:
+    return _is_ibm(backend, "fake_provider.fake_backend", "FakeBackendV2")
 
 
 def _is_ibm(value: Any, module: str, name: str) -> bool:

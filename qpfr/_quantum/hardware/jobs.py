@@ -94,7 +94,7 @@ class Jobs:
         try:
             result = handle.result()
         except Exception as error:
-            if type(error).__name__ not in _FINAL_ERRORS:
+            if self.device.real and type(error).__name__ not in _FINAL_ERRORS:
                 raise self._failure(f"lost track of {name}, which may still run", error) from None
             self._abandon(job)
             raise self._failure(f"{name} failed, timed out or was cancelled", error) from None

@@ -1,11 +1,15 @@
 """What a run would ask of a device."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 
+from qpfr._phase_space.eigenspace import Eigenspace
+from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.experiments import Experiment
 from qpfr._quantum.hardware.compiling import (
     Compiler,
     elementary,
@@ -14,21 +18,24 @@ from qpfr._quantum.hardware.compiling import (
     two_qubit_gates,
 )
 from qpfr._quantum.hardware.noise import active_qubits
-from qpfr._quantum.whole_circuits import Readout
+from qpfr._quantum.learner.spectrum import bell_experiment
+from qpfr._quantum.preparation import Preparation
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
     """The figures of a run's first Bell circuit. Later rounds add a Clifford rotation to it.
 
     Attributes:
         backend: The name of what would run the circuits.
         real: Whether that is a real device, whose shots are paid for.
-        qubits: The qubits used, with any that routing passes through.
+        qubits: The qubits used. The SWAP test takes one more, and is left out if there is none.
         two_qubit_gates: In the device's gates, or in CNOTs on a simulator.
         depth: In the same gates.
         fidelity: The chance that no gate or readout fails, by the device's calibration.
         max_shots: The run's budget, if it has one.
+        seed: The seed of the run that is planned.
+        journal: The folder that would record it, if any.
         circuits: The compiled ``"bell"`` circuit, and the ``"single"`` one of a measured copy.
     """
 
@@ -39,6 +46,8 @@ class Plan:
     depth: int
     fidelity: float
     max_shots: int | None
+    seed: int
+    journal: str | None
     circuits: dict[str, QuantumCircuit] = field(compare=False)
 
     def to_dict(self) -> dict[str, object]:
@@ -59,25 +68,31 @@ class Plan:
             "depth": f"{self.depth:,}",
             "expected circuit fidelity": f"{self.fidelity:.3g}",
             "shot budget": "no limit" if self.max_shots is None else f"{self.max_shots:,}",
+            "seed": self.seed,
+            "journal": self.journal or "none",
         }
         return "\n".join(f"{name:27}{value}" for name, value in lines.items())
 
 
-def make_plan(
-    compiler: Compiler, readouts: dict[str, Readout], name: str, real: bool, max_shots: int | None
-) -> Plan:
-    circuits = {kind: compiler.compile(readout) for kind, readout in readouts.items()}
-    target = compiler.backend and compiler.backend.target
-    if target is None or not has_layout(target):
+def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
+    """The circuits of a plan, and their figures."""
+    n, target = preparation.n, compiler.backend and compiler.backend.target
+    if target is None:
+        compiler = Compiler(elementary(compiler.preparation))
+    experiments = (
+        bell_experiment(Eigenspace.whole(n), 0),
+        Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n))),
+    )
+    circuits = {
+        e.kind: compiler.compile(replace(preparation.readout(e), twirl=0)) for e in experiments
+    }
+    if target is not None and not has_layout(target):
         circuits = {kind: elementary(circuit) for kind, circuit in circuits.items()}
     bell = circuits["bell"]
-    return Plan(
-        backend=name,
-        real=real,
-        qubits=len(active_qubits(bell)),
-        two_qubit_gates=two_qubit_gates(bell),
-        depth=bell.depth(),
-        fidelity=1.0 if target is None else expected_fidelity(bell, target),
-        max_shots=max_shots,
-        circuits=circuits,
-    )
+    return {
+        "qubits": len(active_qubits(bell)),
+        "two_qubit_gates": two_qubit_gates(bell),
+        "depth": bell.depth(),
+        "fidelity": 1.0 if target is None else expected_fidelity(bell, target),
+        "circuits": circuits,
+    }

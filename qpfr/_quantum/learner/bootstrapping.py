@@ -24,14 +24,14 @@ _LIKELY = 0.5  # heavier candidates are measured along with the leading one
 
 
 class Branch(NamedTuple):
-    """An eigenspace, and the masses on the way to it, which end with its own."""
+    """An eigenspace, its mass, and the masses that were measured on the way to it."""
 
     space: Eigenspace
+    mass: float = 1.0
     trace: tuple[float, ...] = (1.0,)
 
-    @property
-    def mass(self) -> float:
-        return self.trace[-1]
+    def then(self, space: Eigenspace, mass: float) -> "Branch":
+        return Branch(space, mass, (*self.trace, mass))
 
 
 class Step(NamedTuple):
@@ -94,6 +94,10 @@ class Search:
             for restart, step in moves:
                 self._advance(restart, branches[step.space], self._children[step])
 
+    def ranked(self) -> list[Branch]:
+        """The leaves, heaviest first."""
+        return sorted(self.leaves.values(), key=lambda leaf: -leaf.mass)
+
     def sample(self, branches: list[Branch]) -> None:
         """Bell-sample the branches that are new."""
         new = {b.space: b.mass for b in branches if b.space not in self.spectra}
@@ -136,7 +140,7 @@ class Search:
     def _advance(
         self, restart: Restart, parent: Branch, children: list[tuple[Eigenspace, float]]
     ) -> None:
-        branches = [Branch(space, (*parent.trace, mass)) for space, mass in children]
+        branches = [parent.then(space, mass) for space, mass in children]
         for branch in branches:
             if not branch.space.free:
                 self.leaves.setdefault(branch.space, branch)

@@ -56,6 +56,7 @@ class Lab:
     acceptance: float
     queries: int
     max_shots: float = math.inf
+    most_qubits: float = math.inf
     reserve: float = 0
 
     def __post_init__(self) -> None:
@@ -68,6 +69,10 @@ class Lab:
     @property
     def left(self) -> float:
         return self.max_shots - self.reserve - self.run.shots
+
+    @property
+    def swap_qubits(self) -> int:
+        return self.width + self.n + 1
 
     def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
         """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""
@@ -98,14 +103,17 @@ class Lab:
             run.shots += e.shots
             run.copies += e.shots * e.copies
             run.quantum_queries += e.shots * e.copies * self.queries
-            run.qubits = max(run.qubits, e.copies * self.width + (e.kind == "swap") * (self.n + 1))
+            run.qubits = max(
+                run.qubits, self.swap_qubits if e.kind == "swap" else e.copies * self.width
+            )
         return outcomes
 
     def measure_within(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
         """As :meth:`measure`, with the shots cut to a ``share`` of all that are left."""
         self.reserve = 0
         most = self.left * share / max(1, len(experiments))
-        if most < 1:
+        if any(e.shots > most for e in experiments):
             self.run.complete = False
+        if most < 1:
             return [Outcomes(0, pack([], 1)) for _ in experiments]
         return self.measure([replace(e, shots=int(min(e.shots, most))) for e in experiments])

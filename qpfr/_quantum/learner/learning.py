@@ -9,11 +9,11 @@ from qpfr._quantum.experiments import Experiment
 from qpfr._quantum.learner.bootstrapping import Branch, Search
 from qpfr._quantum.learner.lab import Lab, OutOfShots
 from qpfr._quantum.learner.restarts import search_for_all, search_for_best
+from qpfr._reductions.maximizers import local_maximizers
 from qpfr._results.intervals import binomial_interval
 from qpfr._results.stabilizer import NearState
 
 _FINALISTS = 16
-_GAMMA = 0.75  # a listed state has this share of the fidelity of any neighbour that was found
 _BEYOND_CHANCE = 16
 
 
@@ -28,24 +28,20 @@ class Learned(NamedTuple):
 def learn(lab: Lab) -> Learned:
     """The nearest stabilizer state found."""
     search = search_for_best(lab)
-    return _estimate(lab, search, [_race(lab, _ranked(search)[:_FINALISTS])])
+    return _estimate(lab, search, [_race(lab, search.ranked()[:_FINALISTS])])
 
 
 def list_decode(lab: Lab, tau: float) -> Learned:
     """The approximate local maximizers found whose fidelity may reach ``tau``."""
     search = search_for_all(lab, tau, lambda found: len(_local_maximizers(found, tau)))
-    learned = _estimate(lab, search, _local_maximizers(search, tau) or _ranked(search)[:1])
+    learned = _estimate(lab, search, _local_maximizers(search, tau) or search.ranked()[:1])
     return learned._replace(states=[near for near in learned.states if near.interval[1] >= tau])
 
 
 def survey(lab: Lab, count: int, phases: bool) -> tuple[list[StabilizerState], bool]:
     """Up to ``count`` near states, not estimated afresh, and whether there was a signal."""
     search = search_for_best(lab, phases)
-    return [fixed_by(leaf.space.stabilizers) for leaf in _ranked(search)[:count]], _heard(search)
-
-
-def _ranked(search: Search) -> list[Branch]:
-    return sorted(search.leaves.values(), key=lambda leaf: -leaf.mass)
+    return [fixed_by(leaf.space.stabilizers) for leaf in search.ranked()[:count]], _heard(search)
 
 
 def _heard(search: Search) -> bool:
@@ -74,27 +70,16 @@ def _race(lab: Lab, leaves: list[Branch]) -> Branch:
 
 
 def _local_maximizers(search: Search, tau: float) -> list[Branch]:
-    leaves = [leaf for leaf in _ranked(search) if leaf.mass >= 0.9 * tau]
-    states = [fixed_by(leaf.space.stabilizers) for leaf in leaves]
-    return [
-        leaf
-        for leaf, state in zip(leaves, states, strict=True)
-        if not any(
-            _GAMMA * better.mass > leaf.mass and _neighbours(state, other)
-            for better, other in zip(leaves, states, strict=True)
-        )
-    ]
-
-
-def _neighbours(one: StabilizerState, other: StabilizerState) -> bool:
-    return (one.lagrangian + other.lagrangian).dim == one.n + 1 and one.fidelity(other) == 0.5
+    leaves = {fixed_by(b.space.stabilizers): b for b in search.ranked() if b.mass >= 0.9 * tau}
+    rough = (NearState(state, leaf.mass, (0, 1)) for state, leaf in leaves.items())
+    return [leaves[near.state] for near in local_maximizers(rough)]
 
 
 def _estimate(lab: Lab, search: Search, leaves: list[Branch]) -> Learned:
     """Fidelities from fresh shots, since those that chose the states flatter them."""
     lab.run.report("estimating the fidelity")
     states = [fixed_by(leaf.space.stabilizers) for leaf in leaves]
-    shots = lab.shots_for(lab.effort.final)
+    shots = min(math.ceil(lab.effort.final / lab.acceptance), lab.effort.most_raw)
     tests = [Experiment("single", operators_of(state), (), shots) for state in states]
     found = [
         NearState(state, len(rows) / max(prepared, 1), binomial_interval(len(rows), prepared))

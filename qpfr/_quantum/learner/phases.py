@@ -5,8 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from qpfr._algebra.bits import unpack
-from qpfr._algebra.row_set import distinct
 from qpfr._phase_space.quadratic import Quadratic, affine_function, polar_form
 from qpfr._phase_space.stabilizer import operators_of, phase_state
 from qpfr._phase_space.weyl import Weyl
@@ -43,16 +41,15 @@ def _with_best_linear_parts(lab: Lab, quadratics: list[Quadratic]) -> list[Quadr
         generators = (Weyl(1 << i, b, q.rows[i] >> i & 1) for i, b in enumerate(polar_form(q)))
         experiments.append(Experiment("single", (), tuple(generators), shots))
     scored = []
-    for q, (_, rows) in zip(quadratics, lab.measure_within(experiments, share=0.5), strict=True):
-        outcomes, counts = distinct(rows)
-        linear = unpack(outcomes)[np.argmax(counts)] if len(rows) else 0
-        scored.append((counts.max(initial=0) / max(1, len(rows)), q + affine_function(q.n, linear)))
+    for q, outcomes in zip(quadratics, lab.measure_within(experiments, share=0.5), strict=True):
+        linear, share = outcomes.likeliest()
+        scored.append((share, q + affine_function(q.n, linear)))
     return [q for _, q in sorted(scored, key=lambda pair: -pair[0])]
 
 
 def _by_swap_test(lab: Lab, quadratics: list[Quadratic], epsilon: float) -> list[Quadratic]:
     """In order of overlap, measured to within about ``epsilon`` / 16 where the effort allows."""
-    if len(quadratics) < 2:
+    if len(quadratics) < 2 or lab.swap_qubits > lab.most_qubits:
         return quadratics
     shots = lab.shots_for(min(math.ceil(256 / epsilon**2), 4 * lab.effort.final))
     tests = [Experiment("swap", operators_of(phase_state(q)), (), shots) for q in quadratics]

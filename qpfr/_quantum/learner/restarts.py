@@ -4,10 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-import numpy as np
-
-from qpfr._algebra.bits import ones, random_vector, unpack
-from qpfr._algebra.row_set import distinct
+from qpfr._algebra.bits import ones, random_vector
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.experiments import Experiment
@@ -78,7 +75,7 @@ def _explorers(search: Search, count: int) -> list[Restart]:
 
 def _neighbourhood(search: Search, count: int) -> list[Restart]:
     """Restarts from a random part of the best states' stabilizers, to mend an early choice."""
-    leaves = sorted(search.leaves.values(), key=lambda leaf: -leaf.mass)[:4]
+    leaves = search.ranked()[:4]
     spectrum, base = search.spectra[search.root.space], search.root.space
     restarts = []
     for i in range(count if leaves else 0):
@@ -93,7 +90,8 @@ def _neighbourhood(search: Search, count: int) -> list[Restart]:
                 product = product.times(operators[j])
             space = _project_as(leaf.space, space, product)
         if space.free:
-            restarts.append(Restart(Branch(space, (1.0, min(1, 1.5 * leaf.mass)))))
+            # Its mass is a guess, which only sizes the first round.
+            restarts.append(Restart(Branch(space, min(1, 1.5 * leaf.mass))))
     return restarts
 
 
@@ -109,9 +107,7 @@ def _measure_the_rest(lab: Lab, branch: Branch) -> Branch:
     space = branch.space
     operators = tuple(Weyl.from_point(u, space.n) for u in space.logicals[: space.free])
     experiment = Experiment("single", space.stabilizers, operators, lab.shots_for(lab.effort.first))
-    ((prepared, rows),) = lab.measure_within([experiment], share=0.5)
-    outcomes, counts = distinct(rows)
-    signs = unpack(outcomes)[np.argmax(counts)] if len(rows) else 0
+    signs, mass = lab.measure_within([experiment], share=0.5)[0].likeliest()
     for j, W in enumerate(operators):
         space = space.project(W._replace(sign=signs >> j & 1))
-    return Branch(space, (*branch.trace, float(counts.max(initial=0) / max(prepared, 1))))
+    return branch.then(space, mass)
