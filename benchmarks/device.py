@@ -60,9 +60,10 @@ def sets(arguments: Namespace) -> Rows:
         "Six points that sum to zero, span 4": [0, 1, 2, 4, 8, 15],
         "H + {0, e1, e2, e3}, dim H = 2, span 5": families.coset_union(2, 3, seed=1).input,
         "A random half of that, span 5": families.random_part(2, 3, seed=2).input,
-        "A random half with dim H = 3, span 6": families.random_part(3, 3, seed=1).input,
+        "H + {0, e1, e2, e3}, dim H = 3, span 6": families.coset_union(3, 3, seed=1).input,
+        "14 random points, span 5": np.random.default_rng(1).choice(32, 14, replace=False),
     }
-    for name, A in list(cases.items())[: arguments.sets]:
+    for name, A in cases.items():
         best = fidelity(qpfr.find_subspace(A, simulation="one-copy", seed=1))
         yield from _row(name, qpfr.find_subspace, A, fidelity, best, arguments.backend)
 
@@ -72,6 +73,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", default="fake_fez", choices=["fake_fez", "fake_torino"])
     parser.add_argument("--qubits", type=int, nargs="+", default=[4, 5, 6])
-    parser.add_argument("--sets", type=int, default=5, help="how many of the sets to run")
     header = ("Input", "Qubits", "Two-qubit gates", "Circuit fidelity")
     main(parser, (*header, "Ideal fidelity found", "Without noise", "Shots", "Time"), ghz, sets)

@@ -42,6 +42,9 @@ def measurement_rotation(
     rotation, measured = stim.Circuit(), set[int]()
     pending = list(paulis)
     for pauli in pending:
+        if not isinstance(pauli, stim.PauliString):
+            raise TypeError(f"{pauli!r} is not a stim.PauliString")
+    for pauli in pending:
         if len(pauli) != n:
             raise ValueError(f"{pauli} does not act on {n} qubits")
         if clash := next((other for other in pending if not pauli.commutes(other)), None):

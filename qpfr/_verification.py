@@ -28,6 +28,7 @@ from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 Checks: TypeAlias = Iterator[tuple[bool, str]]
 
 _MOST_TABULATED = 24
+_WIDEST = 0.05  # no check by samples has a wider margin; only a budget of shots can give one
 _ROUNDED_ANGLES = 1e-4  # a gate within 1e-6 of a Clifford is simulated as one
 
 
@@ -74,13 +75,16 @@ def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None)
 
 
 def _agree(
-    name: str, claim: float, stated: Interval, value: float, found: Interval
+    name: str, claim: float, stated: Interval, value: float, found: Interval, most: float = _WIDEST
 ) -> tuple[bool, str]:
-    """Whether two figures differ by no more than twice their margins, which chance seldom does."""
-    margin = sum(max(x - low, high - x) for x, (low, high) in ((claim, stated), (value, found)))
+    """Whether two figures are within 1.5 times their margins, which chance seldom breaks."""
+    if value < claim:
+        margin = min(claim - stated[0], most) + found[1] - value
+    else:
+        margin = min(stated[1] - claim, most) + value - found[0]
     sound = stated[0] - 1e-9 <= claim <= stated[1] + 1e-9
     text = f"{name} is {describe(value, found)}, and stated as {describe(claim, stated)}"
-    return sound and abs(claim - value) <= 2 * margin + 1e-9, text
+    return sound and abs(claim - value) <= 1.5 * margin + 1e-9, text
 
 
 def _exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
@@ -121,10 +125,13 @@ def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
             yield True, f"{len(result.translates):,} translates cover every point"
     if result.coverage != 1:
         yield _exactly("the share covered", result.coverage, 1)
-    if not result.doubling_exact:
-        yield True, "K is stated as an estimate, and is not checked"
-    elif sumset := exact_sumset_size(B):
+    if (sumset := exact_sumset_size(B)) is None:
+        yield not result.doubling_exact, "K cannot be counted here, and is not checked"
+    elif result.doubling_exact:
         yield _exactly("K", result.doubling, sumset / B.size)
+    else:
+        K, estimate = sumset / B.size, result.doubling
+        yield K / 2 <= estimate <= 2 * K, f"K is {K:.10g}, and estimated as {estimate:.4g}"
     if learned := result.learned:
         fidelity = coset_fidelity(H, B, Coset(learned.subspace, learned.offset))
         yield _exactly("the learned coset's fidelity", learned.fidelity, fidelity)
@@ -181,7 +188,8 @@ def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, ru
             yield False, f"the input has {len(copy.inverse)} qubits, and the result {near.state.n}"
             return
         exact = copy.fidelity(near.state)
-        passed, text = _agree("the fidelity", near.fidelity, near.interval, exact, (exact, exact))
+        stated = near.fidelity, near.interval
+        passed, text = _agree("the fidelity", *stated, exact, (exact, exact), most=1)
         passed = passed or math.isclose(exact, near.fidelity, abs_tol=_ROUNDED_ANGLES)
         if not passed and result.backend not in (None, "aer") and exact > near.fidelity:
             passed, text = True, f"{text} under the noise of {result.backend}"

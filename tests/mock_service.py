@@ -29,7 +29,7 @@ class MockJob:
             return None
         if self.fate is not None:
             raise self.fate
-        return SamplerV2(seed=7).run(self.pubs).result()
+        return [SamplerV2(seed=7).run([pub]).result()[0] for pub in self.pubs]
 
 
 class MockService:

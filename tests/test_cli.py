@@ -50,11 +50,13 @@ def forgeries(data):
         yield data | {"basis": [f"{1 << i:016b}" for i in range(16)]}
         yield data | {"doubling": 2.0}
         yield data | {"coverage": 0.2}
+        yield data | {"doubling": 1.0, "doubling_exact": False}
         yield data | {"learned": data["learned"] | {"fidelity": 0.5}}
     elif data["kind"] == "stabilizer":
         first, *rest = data["generators"]
         yield data | {"generators": ["+-"[first[0] == "+"] + first[1:], *rest]}
         yield data | {"fidelity": 0.99}
+        yield data | {"fidelity": 0.4, "interval": [0.0, 0.6]}
     elif data["kind"] == "stabilizer-list":
         yield data | {"states": [data["states"][0] | {"fidelity": 1.0, "interval": [0.99, 1.0]}]}
         yield data | {"tau": 0.99}
@@ -63,6 +65,7 @@ def forgeries(data):
         yield data | {"polynomial": data["polynomial"] + " + 1", "distance": None}
     elif data["kind"] == "affine":
         yield data | {"offset": flip(data["offset"])}
+        yield data | {"agreement": 1.0, "interval": [0.0, 1.0]}
     else:
         yield data | {"errors": data["errors"][1:]}
 

@@ -9,6 +9,7 @@ import pytest
 import qiskit_ibm_runtime
 from mock_service import TOKEN, Killed, MockService
 from qiskit import QuantumCircuit, qasm3
+from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
@@ -83,6 +84,15 @@ def test_stabilizers_that_noise_pushes_out_of_the_spectral_set():
     assert true_fidelity(result.state, ghz_with_t(3)) == pytest.approx(np.cos(np.pi / 8) ** 2)
 
 
+def test_the_fidelity_is_that_of_the_noisy_state():
+    """The compiler must not cancel the preparation's CNOT against the measurement's."""
+    rate = 0.2
+    result = qpfr.learn_stabilizer(ghz_with_t(2), backend=depolarizing(rate), seed=1)
+    survives = (1 - rate) ** 2
+    expected = survives * np.cos(np.pi / 8) ** 2 + (1 - survives) / 4
+    assert result.interval[0] < expected < result.interval[1]
+
+
 def test_overwhelming_noise_is_reported_and_spends_little():
     with pytest.warns(UserWarning, match="no signal"):
         result = qpfr.learn_stabilizer(ghz_with_t(3), backend=depolarizing(1), seed=1)
@@ -102,7 +112,7 @@ def test_the_local_noise_model_is_the_devices():
 
 def test_any_backend_and_a_batch():
     with qiskit_ibm_runtime.Batch(backend=FakeManilaV2()) as batch:
-        for backend in (GenericBackendV2(4, seed=1), batch):
+        for backend in (GenericBackendV2(4, seed=1), BasicSimulator(), batch):
             assert qpfr.learn_stabilizer([1, 0, 0, 1], backend=backend, seed=1).generators == (
                 "+ZZ",
                 "+XX",

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
+from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.primitives import StatevectorSampler
-from qiskit.quantum_info import Statevector, random_clifford, random_statevector
+from qiskit.quantum_info import SparsePauliOp, Statevector, random_clifford, random_statevector
 from truth import RandomBits, best_correlation, true_fidelity
 
 import classical
@@ -202,3 +203,10 @@ def test_rounded_angles_verify():
 def test_a_last_estimate_that_the_budget_cuts_short_is_incomplete():
     result = qpfr.learn_stabilizer([1, 0, 0, 1], max_shots=700, seed=1)
     assert (result.complete, result.cost.shots) == (False, 700)
+
+
+def test_a_product_formula_is_pointed_out():
+    circuit = QuantumCircuit(1)
+    circuit.append(PauliEvolutionGate(SparsePauliOp(["X", "Z"]), 1), [0])
+    with pytest.warns(UserWarning, match="product formula"):
+        qpfr.learn_stabilizer(circuit, seed=1)

@@ -262,3 +262,9 @@ def test_paths_and_standard_input(tmp_path, monkeypatch):
 def test_the_classical_readers_do_not_import_qiskit():
     code = "import sys, qpfr._files.sets, qpfr._files.tables; sys.exit('qiskit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_letter_l_among_bits_is_a_slip_and_not_a_suffix():
+    with pytest.raises(ValueError, match=r"line 3.*01l"):
+        read_set(io.StringIO("101\n011\n01l\n110\n"))
+    assert list(read_set(io.StringIO("[10L, 12L]"))) == [10, 12]

@@ -33,6 +33,8 @@ def run(arguments: Namespace) -> int:
         engine = "classical" if quantum else "quantum"
         raise ValueError(f"--{name.replace('_', '-')} needs --engine {engine}")
     if "plot" in given:
+        if "tau" in given:
+            raise ValueError("a list of states has no picture, so --tau takes no --plot")
         check_plot(arguments.plot)
 
     notes: list[str] = []

@@ -18,6 +18,8 @@ _EXACT_FLOATS = 1 << 53
 @lru_cache(maxsize=4096)
 def standard(cell: str) -> str:
     """``True``, ``1.0``, ``'1'`` and ``1UL`` as ``1``. A word stays a word, free of commas."""
+    if re.fullmatch("[01]{2,}l+", cell):  # a mistyped 1, where a suffix would be written L
+        return cell
     cell = cell.lower().removeprefix("=").strip("\"' \t")  # spreadsheets keep zeros by ="01" or '01
     if NUMBER.fullmatch(cell):
         return cell

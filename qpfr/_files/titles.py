@@ -25,7 +25,8 @@ def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
     start = _first_data(grid)
     if start is None:
         raise grid.error(
-            -1, f"{shown(lines[grid.places[-1] - 1].strip())} holds no numbers: the input is empty"
+            -1,
+            f"{shown(lines[grid.places[-1] - 1].strip())} holds no numbers, and nor does any other line: the data are empty",
         )
     grid = _without_name(grid, start)
     if not start:

@@ -1,5 +1,7 @@
 """Circuits that stand for a state or a unitary."""
 
+import warnings
+
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, Gate, Instruction, Operation, Qubit
 
@@ -41,6 +43,12 @@ def unitary_part(circuit: QuantumCircuit) -> QuantumCircuit:
             if used.intersection(qubits):
                 raise ValueError(f"the circuit has a reset in the middle, on qubit {qubits[0]}")
         else:
+            if operation.name == "PauliEvolution":
+                warnings.warn(
+                    "a PauliEvolutionGate runs as its product formula, as on a device; "
+                    "pass Statevector(circuit) for the exact evolution",
+                    stacklevel=2,
+                )
             used.update(qubits)
             result.append(operation, qubits)
     return result

@@ -77,13 +77,14 @@ class SetOracle:
         return np.array(answers, dtype=bool)
 
     def sample(self, count: int) -> Rows:
-        self._run.samples += count
+        """Uniform points. A list is paid for once, by :func:`count_reading`, and not again here."""
         A, rng = self.set, self._run.rng
         if isinstance(A, PointSet):
             return rng.choice(rows_of(A), count)
         if isinstance(A, CosetUnion):
             inside = images(random_rows(rng, count, A.subspace.dim), A.subspace.basis, A.n)
             return inside ^ rng.choice(rows_of(A.offsets), count)
+        self._run.samples += count
         return pack([_point(call_oracle(A.sample, rng, "sample"), A.n) for _ in range(count)], A.n)
 
 

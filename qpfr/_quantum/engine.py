@@ -34,6 +34,7 @@ from qpfr._results.result import spent
 
 DEVICE_SHOTS = 200_000  # the budget on a noisy backend, unless the caller sets one
 JOURNALS = Path("qpfr-journals")  # for runs on a real device that name no folder
+_QUICK_MODEL = 12  # qubits, up to which Aer holds a noisy state whole
 
 
 @dataclass
@@ -105,6 +106,9 @@ class Engine:
         self._confirm(preparation, compiler)
         if device and device.is_model:  # after the plan, which needs no simulation
             require_qubits(2 * width, f"two copies on {device.name}")
+            if 2 * width > _QUICK_MODEL:
+                slow = f"simulating noise on {2 * width} qubits is slow: a run may take hours"
+                warnings.warn(slow, stacklevel=3)
         self.journal.start(header)
         effort = choose_effort(source, preparation, options.get("restarts"), rough)
         return Lab(
@@ -134,7 +138,7 @@ class Engine:
         """The width of the widest circuit that can run."""
         if self.device is None:
             return MOST_QUBITS if self.simulation == "circuits" else math.inf
-        return math.inf if self.device.backend is None else self.device.backend.num_qubits
+        return getattr(self.device.backend, "num_qubits", None) or math.inf
 
     def _require_fit(self, qubits: int, what: str) -> None:
         if self.device and 2 * qubits > self._most_qubits():

@@ -20,6 +20,9 @@ def plan(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Pl
     4
     """
 
+    if getattr(function, "__module__", "").startswith("classical."):
+        raise TypeError("the classical engine runs no circuit, so it has no plan")
+
     def stop(found: Plan) -> NoReturn:
         raise _Planned(found)
 

@@ -39,7 +39,7 @@ def find_quadratic(
     with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
         oracle = FunctionOracle(f, engine.run)
         engine.admit(f.n, f"a function of {f.n} variables")
-        engine.identify("find_quadratic", oracle.table, epsilon)
+        engine.identify(f"find_quadratic, epsilon {epsilon}", oracle.table)
         best, signal = affine_function(f.n), False
         if oracle.table.any():
             (best, *_), signal = learn_quadratics(

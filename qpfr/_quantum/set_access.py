@@ -107,7 +107,7 @@ def accepted_points(A: CircuitSet, run: Run) -> PointSet:
     if not kept or (abs(outside * inside) > 1e-12).any():
         raise ValueError(
             f"the circuit is not a membership oracle: it must flip qubit {n} or leave it, and "
-            "change no other qubit and no phase"
+            "change no other qubit and no phase. If it has scratch qubits, give CircuitSet its n"
         )
     points = np.flatnonzero(abs(inside) > 1e-6).astype(np.uint64)[:, None]
     if not len(points):

@@ -58,6 +58,6 @@ def list_stabilizers(
     tau = fraction(tau, "tau")
     with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
         preparation = prepare_state(state)
-        engine.identify("list_stabilizers", preparation.circuit, tau)
+        engine.identify(f"list_stabilizers, tau {tau}", preparation.circuit)
         states, signal, _ = list_decode(engine.lab(preparation), tau)
         return StabilizerListResult(tau=tau, states=tuple(states), **engine.finish(signal))

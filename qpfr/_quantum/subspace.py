@@ -17,7 +17,7 @@ from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
 
-_WHOLE_CIRCUIT_SPAN = 9  # two copies with their flags are 20 qubits: a third of a second a round
+_WHOLE_CIRCUIT_WIDTH = 9  # with the flag; each qubit more makes a round four times as long
 
 
 def find_subspace(
@@ -61,6 +61,6 @@ class _Learner:
 
     def __call__(self, model: DenseModel) -> StabilizerState | None:
         preparation = self.access.prepare(model)
-        small = preparation.circuit.num_qubits - preparation.flags <= _WHOLE_CIRCUIT_SPAN
+        small = preparation.circuit.num_qubits <= _WHOLE_CIRCUIT_WIDTH
         (best,), signal, self.trace = learn(self.engine.lab(preparation, small=small, rough=True))
         return best.state if signal else None

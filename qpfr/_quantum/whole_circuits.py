@@ -41,12 +41,18 @@ class Readout:
             used |= mask
         return list(ones(used))
 
-    def circuit(self, preparation: QuantumCircuit) -> QuantumCircuit:
-        """The whole circuit."""
+    def circuit(self, preparation: QuantumCircuit, fenced: bool = False) -> QuantumCircuit:
+        """The whole circuit.
+
+        ``fenced`` puts a barrier after the preparations. Without it, an optimizer can cancel them
+        against the rotation, and a device would measure a state that it never made.
+        """
         width, total = preparation.num_qubits, self.gates.num_qubits
         whole = QuantumCircuit(QuantumRegister(total, "q"), ClassicalRegister(total, REGISTER))
         for copy in range(self.copies):
             whole.compose(preparation, range(copy * width, (copy + 1) * width), inplace=True)
+        if fenced:
+            whole.barrier()
         whole.compose(self.gates, inplace=True)
         for qubit in self.measured:
             if self.twirl >> qubit & 1:

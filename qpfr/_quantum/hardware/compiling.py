@@ -39,7 +39,7 @@ class Compiler:
         return min(rivals, key=lambda rival: two_qubit_gates(rival.compile(first_round)))
 
     def compile(self, readout: Readout) -> QuantumCircuit:
-        circuit = readout.circuit(self.preparation)
+        circuit = readout.circuit(self.preparation, fenced=self.backend is not None)
         if self.backend is None:
             return circuit
         target = self.backend.target

@@ -97,7 +97,12 @@ class Jobs:
             if self.device.real and type(error).__name__ not in _FINAL_ERRORS:
                 raise self._failure(f"lost track of {name}, which may still run", error) from None
             self._abandon(job)
-            raise self._failure(f"{name} failed, timed out or was cancelled", error) from None
+            fate = "failed, timed out or was cancelled" if self.device.real else "failed"
+            if self.device.backend is None:
+                fate += (
+                    " on a circuit for Aer; if the sampler is for a device, pass that as backend"
+                )
+            raise self._failure(f"{name} {fate}", error) from None
         try:
             arrays = [getattr(pub.data, REGISTER).to_bool_array(order="little") for pub in result]
         except (AttributeError, TypeError):

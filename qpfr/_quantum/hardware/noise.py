@@ -21,10 +21,11 @@ def noise_on(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator
     """
     used, whole = set().union(*map(active_qubits, circuits)), backend.target
     part = Target(num_qubits=whole.num_qubits, dt=whole.dt, qubit_properties=whole.qubit_properties)
-    for name in {step.name for circuit in circuits for step in circuit.data} | {"measure"}:
+    names = {step.name for circuit in circuits for step in circuit.data}
+    for name in sorted(names - {"barrier"}):
         local = {qubits: value for qubits, value in whole[name].items() if used.issuperset(qubits)}
         part.add_instruction(whole.operation_from_name(name), local)
-    model = NoiseModel(basis_gates=list(part.operation_names))
+    model = NoiseModel(basis_gates=sorted(whole.operation_names))
     for qubits, error in basic_device_readout_errors(target=whole):
         if used.issuperset(qubits):
             model.add_readout_error(error, qubits)

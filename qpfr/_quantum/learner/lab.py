@@ -79,11 +79,14 @@ class Lab:
         rate = max(self.acceptance * mass, 1e-12) ** copies
         return min(math.ceil(kept / rate), self._most_raw)
 
-    def may_exceed(self, shots: int) -> bool:
-        """Whether a circuit may have more shots. If only the budget forbids it, that is noted."""
-        if self._most_raw <= shots < self.effort.most_raw:
-            self.run.complete = False
-        return shots < self._most_raw
+    def may_grow(self, shots: int, urgent: bool) -> bool:
+        """Whether a round of ``shots`` may get more. An ``urgent`` one may use half the budget."""
+        if not self._most_raw <= shots < self.effort.most_raw:
+            return shots < self._most_raw
+        if urgent and self.run.shots + shots <= self.max_shots / 2:
+            return True
+        self.run.complete = False
+        return False
 
     def measure(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
         """Run one round of independent experiments, each with a seed of its own."""

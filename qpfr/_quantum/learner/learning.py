@@ -35,7 +35,8 @@ def list_decode(lab: Lab, tau: float) -> Learned:
     """The approximate local maximizers found whose fidelity may reach ``tau``."""
     search = search_for_all(lab, tau, lambda found: len(_local_maximizers(found, tau)))
     learned = _estimate(lab, search, _local_maximizers(search, tau) or search.ranked()[:1])
-    return learned._replace(states=[near for near in learned.states if near.interval[1] >= tau])
+    reaching = [near for near in learned.states if near.interval[1] >= tau]
+    return learned._replace(states=reaching if learned.signal else [])
 
 
 def survey(lab: Lab, count: int, phases: bool) -> tuple[list[StabilizerState], bool]:

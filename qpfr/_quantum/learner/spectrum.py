@@ -84,7 +84,7 @@ def sample_spectra(
             space: 3 * wanted[space]
             for space in unclear
             if len(shots[space]) + 3 * wanted[space] <= 2 * lab.effort.most
-            and lab.may_exceed(sizes[space])
+            and lab.may_grow(sizes[space], urgent=not spectra[space].significant)
         }
     return spectra
 
