@@ -16,7 +16,7 @@ from qpfr import families
 def _row(name: str, needs: str, solve: Callable[[Any], Any], small: Any, large: Any) -> Rows:
     solve(small)  # loads the kernels
     (_, t), (_, u) = timed(solve, small), timed(solve, large)
-    yield name, f"{t:.2f} s", f"{u:.2f} s", f"{u / t:.0f}", needs
+    yield name, f"{t:.2f} s", f"{u:.2f} s", f"{u / t:.1f}", needs
 
 
 def _lists() -> list[qpfr.PointSet]:

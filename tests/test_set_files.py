@@ -267,4 +267,4 @@ def test_the_classical_readers_do_not_import_qiskit():
 def test_a_letter_l_among_bits_is_a_slip_and_not_a_suffix():
     with pytest.raises(ValueError, match=r"line 3.*01l"):
         read_set(io.StringIO("101\n011\n01l\n110\n"))
-    assert list(read_set(io.StringIO("[10L, 12L]"))) == [10, 12]
+    assert list(read_set(io.StringIO("[10UL, 12L]"))) == [10, 12]

@@ -11,6 +11,7 @@ MISSING = {"nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity", "?", "
 
 _WORDS = {"true": "1", "false": "0", "np.true_": "1", "np.false_": "0", ".": "0"}  # GAP's dot
 _LITERAL = re.compile(r"(0x[0-9a-f_]+|0b[01_]+|[0-9]+)(?:u?l{0,2}|[ui](?:8|16|32|64))")
+_MISTYPED_BITS = re.compile(r"[01]{2,}l+")  # the letter for a 1, more likely than for "long"
 _REAL = re.compile(r"[+-]?[0-9]+(?:[.,](?P<decimals>[0-9]*))?(?:e(?P<exponent>[+-]?[0-9]{1,4}))?")
 _EXACT_FLOATS = 1 << 53
 
@@ -18,12 +19,10 @@ _EXACT_FLOATS = 1 << 53
 @lru_cache(maxsize=4096)
 def standard(cell: str) -> str:
     """``True``, ``1.0``, ``'1'`` and ``1UL`` as ``1``. A word stays a word, free of commas."""
-    if re.fullmatch("[01]{2,}l+", cell):  # a mistyped 1, where a suffix would be written L
-        return cell
     cell = cell.lower().removeprefix("=").strip("\"' \t")  # spreadsheets keep zeros by ="01" or '01
     if NUMBER.fullmatch(cell):
         return cell
-    if literal := _LITERAL.fullmatch(cell):
+    if (literal := _LITERAL.fullmatch(cell)) and not _MISTYPED_BITS.fullmatch(cell):
         return literal[1].replace("_", "")
     if (real := _REAL.fullmatch(cell)) and not re.fullmatch(r"[0-9]+,[0-9]{3}", cell):
         value = Decimal(cell.replace(",", "."))
