@@ -61,7 +61,6 @@ def sets(arguments: Namespace) -> Rows:
         "H + {0, e1, e2, e3}, dim H = 2, span 5": families.coset_union(2, 3, seed=1).input,
         "A random half of that, span 5": families.random_part(2, 3, seed=2).input,
         "H + {0, e1, e2, e3}, dim H = 3, span 6": families.coset_union(3, 3, seed=1).input,
-        "14 random points, span 5": np.random.default_rng(1).choice(32, 14, replace=False),
     }
     for name, A in cases.items():
         best = fidelity(qpfr.find_subspace(A, simulation="one-copy", seed=1))

@@ -24,10 +24,8 @@ def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
     """The grid from its first row of data on, with its header if it has one."""
     start = _first_data(grid)
     if start is None:
-        raise grid.error(
-            -1,
-            f"{shown(lines[grid.places[-1] - 1].strip())} holds no numbers, and nor does any other line: the data are empty",
-        )
+        last = shown(lines[grid.places[-1] - 1].strip())
+        raise grid.error(-1, f"{last} holds no data, nor does any line: empty, or another format?")
     grid = _without_name(grid, start)
     if not start:
         return grid

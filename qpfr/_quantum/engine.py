@@ -95,10 +95,8 @@ class Engine:
         else:
             self._require_fit(width, "the state")
             first = preparation.readout(bell_experiment(Eigenspace.whole(preparation.n), 0))
-            self.simulation, compiler = (
-                "circuits",
-                Compiler.choosing(preparation, device.backend, first),
-            )
+            self.simulation = "circuits"
+            compiler = Compiler.choosing(preparation, device.backend, first)
             source = Jobs(device, compiler, preparation.readout, self.journal)
 
         header = self._header | {"seed": self.run.seed, "simulation": self.simulation}

@@ -110,7 +110,7 @@ class Search:
             spectrum = self.spectra[branch.space]
             count = 1 if spectrum.exact else None if restart.explore else restart.width
             for u, weight in zip(spectrum.points[:count], spectrum.weights, strict=False):
-                steps.append(Step(branch.space, u))
+                steps.append(Step(spectrum.space, u))
                 promises.append(branch.mass * (1 + max(weight, 0) ** 0.5) / 2)
                 odds.append(max(weight, 1e-3))
         if restart.explore and len(steps) > 1:

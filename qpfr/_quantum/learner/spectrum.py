@@ -22,12 +22,15 @@ _SPARE_SHOTS = 16  # beyond the 2n that can span the phase space
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Candidates for the next projection, heaviest first, as points of the free qubits.
+    """The candidates for a projection, heaviest first: points of the free qubits of ``space``.
+
+    An equal eigenspace that was reached another way has other coordinates on its free qubits.
 
     ``exact`` says that they are commuting stabilizers of the state, as far as shots can tell.
     ``noise`` is a weight that as many candidates of true weight zero would seldom reach.
     """
 
+    space: Eigenspace
     points: list[int]
     weights: list[float]
     noise: float
@@ -42,18 +45,20 @@ class Spectrum:
         return self.weights[0] > _CLEAR * self.noise
 
 
-def read_spectrum(shots: Rows, n: int, rng: np.random.Generator, phases: bool) -> Spectrum:
-    """The spectrum that Bell shots on n qubits show, for phase states alone if ``phases``."""
+def read_spectrum(
+    shots: Rows, space: Eigenspace, rng: np.random.Generator, phases: bool
+) -> Spectrum:
+    """The spectrum that Bell shots on ``space`` show, for phase states alone if ``phases``."""
+    n = space.free
     if len(shots) < 2 * n + _SPARE_SHOTS:
-        return Spectrum([1 << n + i for i in range(n)], [0.0] * n, math.inf)
+        return Spectrum(space, [1 << n + i for i in range(n)], [0.0] * n, math.inf)
     # A stabilizer commutes with every Bell difference.
     stabilizers = symplectic_complement(span_of_rows(shots ^ shots[0], 2 * n))
     if exact := compatible(stabilizers.basis, n, phases):
-        return Spectrum(exact, [1.0] * len(exact), 0.0, exact=True)
+        return Spectrum(space, exact, [1.0] * len(exact), 0.0, exact=True)
     points, weights, tried = heavy_points(shots, n, _SHORTLIST, rng, phases)
-    return Spectrum(
-        unpack(points), weights.tolist(), math.sqrt(2 * math.log(64 * tried) / len(shots))
-    )
+    noise = math.sqrt(2 * math.log(64 * tried) / len(shots))
+    return Spectrum(space, unpack(points), weights.tolist(), noise)
 
 
 def compatible(points: Iterable[int], n: int, phases: bool) -> list[int]:
@@ -77,7 +82,7 @@ def sample_spectra(
         outcomes = lab.measure([bell_experiment(space, size) for space, size in sizes.items()])
         for space, (_, rows) in zip(sizes, outcomes, strict=True):
             shots[space] = np.vstack([shots[space], rows]) if space in shots else rows
-            spectra[space] = read_spectrum(shots[space], space.free, lab.run.rng, phases)
+            spectra[space] = read_spectrum(shots[space], space, lab.run.rng, phases)
         # The mean weight is 2^-free, so shots that resolve less than that are of no use.
         unclear = [s for s in sizes if not spectra[s].clear and spectra[s].noise > 2.0**-s.free]
         wanted = {
