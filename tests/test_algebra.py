@@ -38,6 +38,7 @@ def test_packed_kernels_match_int_arithmetic(n):
     assert packed.parities(rows, forms[0]).tolist() == [p & 1 for p in products]
     psi = AffineMap(70, tuple(columns), 5)
     assert bits.unpack(psi.batch(rows)) == [psi(x) for x in xs]
+    assert psi.to_matrix().tolist() == [[column >> j & 1 for column in columns] for j in range(70)]
 
 
 @pytest.mark.parametrize("n", WIDTHS)

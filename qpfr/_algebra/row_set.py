@@ -21,6 +21,11 @@ def distinct(rows: Rows) -> tuple[Rows, NDArray[np.int64]]:
     return keys.view(">u8").reshape(-1, rows.shape[1])[:, ::-1].astype(np.uint64), counts
 
 
+def among(candidates: NDArray, keys: NDArray) -> NDArray[np.bool_]:
+    """Whether each candidate is one of the sorted ``keys``."""
+    return keys[np.minimum(np.searchsorted(keys, candidates), len(keys) - 1)] == candidates
+
+
 class RowSet:
     """Membership in a list of rows that :func:`distinct` has sorted."""
 
@@ -29,6 +34,4 @@ class RowSet:
 
     def contains(self, rows: Rows) -> NDArray[np.bool_]:
         """Whether each row is in the list."""
-        keys = _keys(rows)
-        places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        return self._keys[places] == keys
+        return among(_keys(rows), self._keys)

@@ -133,10 +133,15 @@ def reduce_rows(V: Subspace, rows: Rows) -> Rows:
 
 def coordinates(V: Subspace, rows: Rows) -> Rows:
     """Each row's bits at the pivots of ``V``: for a vector of ``V``, its coordinates."""
+    return images(rows, coordinate_columns(V), V.dim)
+
+
+def coordinate_columns(V: Subspace) -> list[int]:
+    """The columns of the linear map that :func:`coordinates` applies."""
     columns = [0] * V.n
     for i, pivot in enumerate(pivots(V)):
         columns[pivot] = 1 << i
-    return images(rows, columns, V.dim)
+    return columns
 
 
 def in_coset(coset: Coset, rows: Rows) -> np.ndarray:

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, all_rows, combine, pack, random_vector
 from qpfr._algebra.packed import images, inner_products, parities
-from qpfr._algebra.row_set import distinct
+from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Coset, Subspace, dual_basis, extend_basis, random_basis
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import CosetUnion, PointSet, rows_of
-from qpfr._reductions.differences import Keys, among, autocorrelation, quotient
+from qpfr._reductions.differences import Keys, autocorrelation, quotient
 from qpfr._reductions.localization import affine_span
 
 _TABLE_BITS = 18  # up to here, every vector outside A + A is found by a transform
@@ -77,7 +77,8 @@ def dense_model(A: SetOracle, span: Coset, rng: np.random.Generator) -> DenseMod
     """A model of A inside ``span``: exact if A is written out, and else tested on samples."""
     if isinstance(A.set, CosetUnion):
         H, offsets = A.set.subspace, A.set.offsets
-        core = _model(affine_span(offsets), _listed_kernel(offsets, affine_span(offsets), rng))
+        core_span = affine_span(offsets)
+        core = _model(core_span, _listed_kernel(offsets, core_span, rng))
         return DenseModel(A.n, core.offset, core.section + H.basis, core.kernel, H.dim)
     if isinstance(A.set, PointSet):
         return _model(span, _listed_kernel(A.set, span, rng))

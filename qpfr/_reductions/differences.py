@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, random_rows, unpack
 from qpfr._algebra.packed import images
-from qpfr._algebra.row_set import distinct
-from qpfr._algebra.subspace import Subspace, coordinates, span_of_rows
+from qpfr._algebra.row_set import among, distinct
+from qpfr._algebra.subspace import Subspace, coordinate_columns, coordinates, span_of_rows
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.sets import PointSet, rows_of
 
@@ -31,10 +31,7 @@ def key_map(directions: Rows, n: int, rng: np.random.Generator) -> tuple[list[in
     span = span_of_rows(directions, n)
     if span.dim > _KEY_BITS:
         return unpack(random_rows(rng, n, _KEY_BITS)), _KEY_BITS
-    columns = [0] * n
-    for i, v in enumerate(span.basis):
-        columns[v.bit_length() - 1] = 1 << i
-    return columns, span.dim
+    return coordinate_columns(span), span.dim
 
 
 def to_keys(rows: Rows, columns: list[int]) -> Keys:
@@ -44,11 +41,6 @@ def to_keys(rows: Rows, columns: list[int]) -> Keys:
 def sorted_set(keys: Keys) -> Keys:
     keys = np.sort(keys)
     return keys[np.append(True, keys[1:] != keys[:-1])]
-
-
-def among(candidates: Keys, keys: Keys) -> NDArray[np.bool_]:
-    """Whether each candidate is one of the sorted ``keys``."""
-    return keys[np.minimum(np.searchsorted(keys, candidates), len(keys) - 1)] == candidates
 
 
 def quotient(keys: Keys, a: int) -> Keys:

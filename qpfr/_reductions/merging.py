@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qpfr._algebra.bits import combine
+from qpfr._algebra.row_set import among
 from qpfr._algebra.subspace import Subspace
-from qpfr._reductions.differences import Keys, among, popular_differences, quotient, sorted_set
+from qpfr._reductions.differences import Keys, popular_differences, quotient, sorted_set
 
 _WIDEST_BEAM = 512
 _BEAM_WORK = 1 << 21  # table entries or pairs that one level of the beam may go through

@@ -94,6 +94,12 @@ class Search:
             for restart, step in moves:
                 self._advance(restart, branches[step.space], self._children[step])
 
+    @property
+    def heard(self) -> bool:
+        """Whether the first round has run and shown a weight above the noise."""
+        spectrum = self.spectra.get(self.root.space)
+        return spectrum is not None and spectrum.significant
+
     def ranked(self) -> list[Branch]:
         """The leaves, heaviest first."""
         return sorted(self.leaves.values(), key=lambda leaf: -leaf.mass)

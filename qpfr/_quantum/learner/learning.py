@@ -42,12 +42,7 @@ def list_decode(lab: Lab, tau: float) -> Learned:
 def survey(lab: Lab, count: int, phases: bool) -> tuple[list[StabilizerState], bool]:
     """Up to ``count`` near states, not estimated afresh, and whether there was a signal."""
     search = search_for_best(lab, phases)
-    return [fixed_by(leaf.space.stabilizers) for leaf in search.ranked()[:count]], _heard(search)
-
-
-def _heard(search: Search) -> bool:
-    spectrum = search.spectra.get(search.root.space)
-    return spectrum is not None and spectrum.significant
+    return [fixed_by(leaf.space.stabilizers) for leaf in search.ranked()[:count]], search.heard
 
 
 def _race(lab: Lab, leaves: list[Branch]) -> Branch:
@@ -87,5 +82,5 @@ def _estimate(lab: Lab, search: Search, leaves: list[Branch]) -> Learned:
         for state, (prepared, rows) in zip(states, lab.measure_within(tests), strict=True)
     ]
     found.sort(key=lambda near: -near.fidelity)
-    chance = 2.0**-lab.n if _heard(search) else min(0.5, _BEYOND_CHANCE * 2.0**-lab.n)
+    chance = 2.0**-lab.n if search.heard else min(0.5, _BEYOND_CHANCE * 2.0**-lab.n)
     return Learned(found, found[0].interval[0] > chance, leaves[0].trace)

@@ -54,10 +54,9 @@ def _search(search: Search, waves: Callable[[Search], None]) -> Search:
     lab = search.lab
     with suppress(OutOfShots):
         search.sample([search.root])
-        significant = search.spectra[search.root.space].significant
-        if significant or not lab.effort.frugal:
+        if search.heard or not lab.effort.frugal:
             search.descend([Restart(search.root)], 0)
-        if significant:
+        if search.heard:
             waves(search)
     if not search.leaves:
         leaf = _measure_the_rest(lab, search.deepest)
