@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from stored_calls import NAMES, call
 
 import qpfr
 
@@ -35,3 +36,9 @@ def test_journals(tmp_path, name, options):
     )
     assert result == qpfr.load_result(STORED / f"cover-{name}.json")
     assert len(list(journal.glob("job-*.json"))) == len(list((STORED / name).glob("job-*.json")))
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name.endswith("one-copy")])
+def test_every_task(tmp_path, name):
+    journal = shutil.copytree(STORED / "format-1" / name, tmp_path / name)
+    assert call(name, journal=journal) == qpfr.load_result(STORED / "format-1" / f"{name}.json")

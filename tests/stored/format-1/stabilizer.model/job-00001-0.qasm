@@ -1,0 +1,14 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+bit[3] shot;
+rz(pi/2) $10;
+sx $10;
+rz(3*pi/4) $10;
+cx $10, $7;
+cx $7, $6;
+barrier $10, $7, $6;
+cx $7, $6;
+cx $10, $7;
+x $7;
+shot[1] = measure $7;
+shot[2] = measure $6;
