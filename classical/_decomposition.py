@@ -18,8 +18,8 @@ from qpfr._inputs.run import Run, Seed, running
 from qpfr._inputs.vectors import fraction
 from qpfr._phase_space.quadratic import Quadratic
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
-from qpfr._results.intervals import CONFIDENCE
 from qpfr._results.result import spent
+from qpfr._statistics.intervals import CONFIDENCE
 
 _MOST_ROUNDS = 256
 _SAMPLES = 1 << SMALL  # the points that the coefficients are fitted on, each to about 0.004

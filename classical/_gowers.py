@@ -6,7 +6,7 @@ from classical._bootstrap.estimation import Queries
 from classical._bootstrap.goldreich_levin import Probe
 from qpfr._algebra.bits import all_rows, random_rows
 from qpfr._algebra.walsh import walsh
-from qpfr._results.intervals import Interval, student
+from qpfr._statistics.intervals import Interval, student
 from qpfr.toolkit import gowers_norm
 
 EXACT = 12  # up to this n, all 4^n coefficients are summed

@@ -14,7 +14,7 @@ from qpfr._inputs.run import Run, Seed, running, whole_seed
 from qpfr._inputs.sets import AnySet, OracleSet, as_cosets, as_set
 from qpfr._inputs.vectors import Vector, whole_number
 from qpfr._inputs.workers import ordered_map
-from qpfr._quantum.hardware.plan import Plan
+from qpfr._quantum.plumbing.hardware.plan import Plan
 from qpfr._quantum.subspace import find_subspace
 from qpfr._reductions.covers import greedy_cover_size
 from qpfr._results.comparison import FIGURES, Comparison, Row, Sweep

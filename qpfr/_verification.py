@@ -19,11 +19,11 @@ from qpfr._reductions.covers import coset_fidelity
 from qpfr._reductions.differences import exact_sumset_size
 from qpfr._reductions.homomorphism import SAMPLES, Restricted, check_affine
 from qpfr._results.cover import CoverResult
-from qpfr._results.intervals import Interval, binomial_interval, describe
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+from qpfr._statistics.intervals import Interval, binomial_interval, describe
 
 Checks: TypeAlias = Iterator[tuple[bool, str]]
 
@@ -93,7 +93,7 @@ def _exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
 
 def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
     if isinstance(given, CircuitSet):
-        from qpfr._quantum.set_access import accepted_points  # only circuits need Qiskit
+        from qpfr._quantum.plumbing.set_access import accepted_points  # only circuits need Qiskit
 
         given = accepted_points(given, run)
     A, V = as_set(given), result.subspace
@@ -173,7 +173,7 @@ def _map(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks
 
 
 def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, run: Run) -> Checks:
-    from qpfr._quantum.simulation.sources import exact_copy  # only states need Qiskit
+    from qpfr._quantum.plumbing.simulation.sources import exact_copy  # only states need Qiskit
 
     if isinstance(state, BooleanFunction | Function):
         if state.n > _MOST_TABULATED:

@@ -20,8 +20,8 @@ from truth import assert_covers, true_fidelity
 
 import qpfr
 from qpfr._cli.main import main
-from qpfr._quantum.hardware import jobs
-from qpfr._quantum.hardware.noise import noise_on
+from qpfr._quantum.plumbing.hardware import jobs
+from qpfr._quantum.plumbing.hardware.noise import noise_on
 
 STATE = [0.8, 0.3j, 0.1, 0.51]
 

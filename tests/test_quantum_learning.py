@@ -20,8 +20,8 @@ from qpfr._inputs.run import running
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.learner.lab import Effort, Lab
 from qpfr._quantum.learner.restarts import search_for_best
-from qpfr._quantum.preparation import prepare_state
-from qpfr._quantum.simulation.sources import simulated_source
+from qpfr._quantum.plumbing.preparation import prepare_state
+from qpfr._quantum.plumbing.simulation.sources import simulated_source
 
 
 @pytest.mark.parametrize(

@@ -16,12 +16,12 @@ from qpfr._algebra.bits import pack
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.stabilizer import operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.learner.spectrum import bell_experiment
 from qpfr._quantum.learner.weights import bell_differences, weigh, weigh_span
-from qpfr._quantum.preparation import prepare_function, prepare_graph, prepare_state
-from qpfr._quantum.simulation.frames import compress, peel
-from qpfr._quantum.simulation.sources import SIMULATIONS, simulated_source
+from qpfr._quantum.plumbing.preparation import prepare_function, prepare_graph, prepare_state
+from qpfr._quantum.plumbing.simulation.frames import compress, peel
+from qpfr._quantum.plumbing.simulation.sources import SIMULATIONS, simulated_source
 
 N, SHOTS, UNLIKELY = 4, 40_000, 1e-5
 

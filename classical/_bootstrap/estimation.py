@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, pack, random_rows
 from qpfr._algebra.packed import images, parities
 from qpfr._algebra.subspace import Coset
-from qpfr._results.intervals import CONFIDENCE
+from qpfr._statistics.intervals import CONFIDENCE
 
 Queries: TypeAlias = Callable[[Rows], NDArray]
 

@@ -18,8 +18,8 @@ from qpfr._algebra.bits import Rows, all_rows, random_rows
 from qpfr._inputs.run import Run
 from qpfr._inputs.states import unit_vector
 from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, fixed_by
-from qpfr._results.intervals import CONFIDENCE, Interval
 from qpfr._results.stabilizer import NearState
+from qpfr._statistics.intervals import CONFIDENCE, Interval
 
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
 _READABLE = 22  # up to this n, a weak or sparse function can take 2^n queries to sample

@@ -74,8 +74,8 @@ def _classical(
     import classical
 
     if hasattr(value, "num_qubits"):
-        from qpfr._quantum.simulation.aer import statevector
-        from qpfr._quantum.simulation.sources import require_qubits
+        from qpfr._quantum.plumbing.simulation.aer import statevector
+        from qpfr._quantum.plumbing.simulation.sources import require_qubits
 
         require_qubits(value.num_qubits, "the amplitudes for the classical engine")
         value = statevector(value)

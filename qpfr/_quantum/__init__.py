@@ -1,1 +1,5 @@
-"""The quantum engine: a learner that sees only shots, and the sources of those shots."""
+"""The quantum engine.
+
+The paper's algorithms are the four modules here and ``learner``, which sees only shots.
+Everything that it takes to get those shots is in ``plumbing``.
+"""

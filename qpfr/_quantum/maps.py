@@ -8,10 +8,10 @@ from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import unpack
 from qpfr._inputs.functions import VectorFunction
 from qpfr._inputs.run import Seed
-from qpfr._quantum.engine import Engine, quantum_engine
 from qpfr._quantum.learner.phases import learn_quadratics
-from qpfr._quantum.options import Options
-from qpfr._quantum.preparation import prepare_graph
+from qpfr._quantum.plumbing.engine import Engine, quantum_engine
+from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.preparation import prepare_graph
 from qpfr._reductions.homomorphism import (
     Restricted,
     affine_from_quadratics,

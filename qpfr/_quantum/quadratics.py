@@ -7,10 +7,10 @@ from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.run import Seed
 from qpfr._inputs.vectors import fraction
 from qpfr._phase_space.quadratic import affine_function
-from qpfr._quantum.engine import quantum_engine
 from qpfr._quantum.learner.phases import learn_quadratics
-from qpfr._quantum.options import Options
-from qpfr._quantum.preparation import prepare_function
+from qpfr._quantum.plumbing.engine import quantum_engine
+from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.preparation import prepare_function
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 

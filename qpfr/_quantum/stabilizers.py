@@ -4,10 +4,10 @@ from typing import Any, Unpack
 
 from qpfr._inputs.run import Seed
 from qpfr._inputs.vectors import fraction
-from qpfr._quantum.engine import quantum_engine
 from qpfr._quantum.learner.learning import learn, list_decode
-from qpfr._quantum.options import Options
-from qpfr._quantum.preparation import prepare_state
+from qpfr._quantum.plumbing.engine import quantum_engine
+from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.preparation import prepare_state
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 
 

@@ -8,10 +8,10 @@ from qpfr._inputs.run import Seed
 from qpfr._inputs.sets import AnySet, CircuitSet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.engine import Engine, quantum_engine
 from qpfr._quantum.learner.learning import learn
-from qpfr._quantum.options import Options
-from qpfr._quantum.set_access import QuantumAccess
+from qpfr._quantum.plumbing.engine import Engine, quantum_engine
+from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.set_access import QuantumAccess
 from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.pfr import learn_coset

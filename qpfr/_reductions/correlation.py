@@ -7,7 +7,7 @@ import numpy as np
 from qpfr._algebra.bits import random_rows
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function
-from qpfr._results.intervals import mean_radius
+from qpfr._statistics.intervals import mean_radius
 
 
 def check_quadratic(

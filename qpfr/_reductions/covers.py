@@ -15,7 +15,7 @@ from qpfr._reductions.differences import exact_sumset_size
 from qpfr._reductions.fitting import fit, greedy_subspace
 from qpfr._reductions.popularity import estimate_doubling, popular_directions
 from qpfr._results.cover import LearnedCoset
-from qpfr._results.intervals import binomial_interval
+from qpfr._statistics.intervals import binomial_interval
 
 _SAMPLES = 4096  # to list cosets by, and afresh to check them
 _MOST_SAMPLES = 1 << 16

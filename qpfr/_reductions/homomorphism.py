@@ -21,7 +21,7 @@ from qpfr._inputs.run import Run
 from qpfr._inputs.sets import AnySet, CircuitSet, CosetUnion, PointSet, rows_of
 from qpfr._phase_space.quadratic import Quadratic, polar_form
 from qpfr._reductions.error_sets import with_fewer_errors
-from qpfr._results.intervals import binomial_interval
+from qpfr._statistics.intervals import binomial_interval
 
 SAMPLES = 1 << 14  # gives a share to within 0.01; a domain no larger is read whole
 _MOST_DRAWS = 1 << 22  # what one call may spend on looking for points of an indicator's domain

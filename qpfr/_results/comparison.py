@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from qpfr._results.intervals import Interval, student
 from qpfr._results.result import Result
+from qpfr._statistics.intervals import Interval, student
 
 Row: TypeAlias = dict[str, Any]
 

@@ -10,9 +10,9 @@ from qpfr._algebra.bits import Rows, pack
 from qpfr._algebra.subspace import checked_vector
 from qpfr._phase_space.quadratic import Quadratic
 from qpfr._results.fourier import signed
-from qpfr._results.intervals import Interval, describe
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
+from qpfr._statistics.intervals import Interval, describe
 
 
 class Term(NamedTuple):

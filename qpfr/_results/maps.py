@@ -5,9 +5,9 @@ from typing import Any
 
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import to_text
-from qpfr._results.intervals import Interval, describe
 from qpfr._results.result import Result
 from qpfr._results.vectors import bit_strings, listing, stored_vectors
+from qpfr._statistics.intervals import Interval, describe
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

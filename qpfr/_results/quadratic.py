@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from qpfr._phase_space.quadratic import Quadratic
-from qpfr._results.intervals import Interval, describe
 from qpfr._results.result import Result
+from qpfr._statistics.intervals import Interval, describe
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from qpfr._inputs.run import Run
-from qpfr._results.intervals import CONFIDENCE
+from qpfr._statistics.intervals import CONFIDENCE
 
 FORMAT = 1
 

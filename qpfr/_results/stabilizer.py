@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._results.intervals import Interval, describe
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
+from qpfr._statistics.intervals import Interval, describe
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,7 +10,7 @@ from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.run import Seed, running
 from qpfr._inputs.vectors import whole_number
-from qpfr._results.intervals import Interval, describe, mean_radius
+from qpfr._statistics.intervals import Interval, describe, mean_radius
 from qpfr.toolkit._space import AnyFunction, l2_norm, tabulate
 
 _EXACT_BITS = 16  # the exact U³ norm transforms one derivative for each entry of the table

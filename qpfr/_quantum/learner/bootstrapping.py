@@ -15,7 +15,7 @@ from qpfr._algebra.bits import unpack_matrix
 from qpfr._algebra.subspace import Subspace
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment, Outcomes
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.spectrum import SPECTRAL, Spectrum, compatible, sample_spectra
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from qpfr._algebra.bits import pack
 from qpfr._inputs.run import Run
-from qpfr._quantum.experiments import Experiment, Outcomes, Source
+from qpfr._quantum.learner.experiments import Experiment, Outcomes, Source
 
 _TYPICAL_ROUNDS = 24  # of a descent on many qubits, most of which go in one round
 

@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
-from qpfr._quantum.experiments import Experiment
 from qpfr._quantum.learner.bootstrapping import Branch, Search
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.learner.lab import Lab, OutOfShots
 from qpfr._quantum.learner.restarts import search_for_all, search_for_best
 from qpfr._reductions.maximizers import local_maximizers
-from qpfr._results.intervals import binomial_interval
 from qpfr._results.stabilizer import NearState
+from qpfr._statistics.intervals import binomial_interval
 
 _FINALISTS = 16
 _BEYOND_CHANCE = 16

@@ -8,7 +8,7 @@ import numpy as np
 from qpfr._phase_space.quadratic import Quadratic, affine_function, polar_form
 from qpfr._phase_space.stabilizer import operators_of, phase_state
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.learner.lab import Lab, OutOfShots
 from qpfr._quantum.learner.learning import survey
 from qpfr._reductions.rounding import round_to_quadratics

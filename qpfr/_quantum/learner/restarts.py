@@ -7,8 +7,8 @@ from contextlib import suppress
 from qpfr._algebra.bits import ones, random_vector
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment
 from qpfr._quantum.learner.bootstrapping import Branch, Restart, Search
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.learner.lab import Lab, OutOfShots
 
 # Distinct stabilizer states have fidelity at most 1/2, so only one can exceed cos²(π/8).

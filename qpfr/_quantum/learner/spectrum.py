@@ -10,7 +10,7 @@ from qpfr._algebra.bits import Rows, dot, unpack
 from qpfr._algebra.subspace import Subspace, extend_basis, span_of_rows
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl, commuting_basis, symplectic_complement
-from qpfr._quantum.experiments import Experiment
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.weights import heavy_points
 

@@ -9,17 +9,17 @@ from qiskit import QuantumCircuit, qasm3
 
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment
-from qpfr._quantum.hardware.compiling import (
+from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.spectrum import bell_experiment
+from qpfr._quantum.plumbing.hardware.compiling import (
     Compiler,
     elementary,
     expected_fidelity,
     has_layout,
     two_qubit_gates,
 )
-from qpfr._quantum.hardware.noise import active_qubits
-from qpfr._quantum.learner.spectrum import bell_experiment
-from qpfr._quantum.preparation import Preparation
+from qpfr._quantum.plumbing.hardware.noise import active_qubits
+from qpfr._quantum.plumbing.preparation import Preparation
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

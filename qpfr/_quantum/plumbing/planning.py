@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from qpfr._quantum.hardware.plan import Plan
+from qpfr._quantum.plumbing.hardware.plan import Plan
 
 
 class _Planned(Exception):

@@ -16,20 +16,20 @@ from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.run import Run, Seed, running
 from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space.eigenspace import Eigenspace
-from qpfr._quantum.effort import choose_effort, is_small
-from qpfr._quantum.experiments import Source
-from qpfr._quantum.hardware.compiling import Compiler
-from qpfr._quantum.hardware.devices import BackendError, Device, find_device
-from qpfr._quantum.hardware.jobs import Jobs
-from qpfr._quantum.hardware.plan import Plan, first_round
-from qpfr._quantum.identity import fingerprint
-from qpfr._quantum.journal import Journal, Journaled
+from qpfr._quantum.learner.experiments import Source
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.spectrum import bell_experiment
-from qpfr._quantum.options import Options, check_options
-from qpfr._quantum.preparation import Preparation
-from qpfr._quantum.simulation.aer import MOST_QUBITS
-from qpfr._quantum.simulation.sources import require_qubits, simulated_source
+from qpfr._quantum.plumbing.effort import choose_effort, is_small
+from qpfr._quantum.plumbing.hardware.compiling import Compiler
+from qpfr._quantum.plumbing.hardware.devices import BackendError, Device, find_device
+from qpfr._quantum.plumbing.hardware.jobs import Jobs
+from qpfr._quantum.plumbing.hardware.plan import Plan, first_round
+from qpfr._quantum.plumbing.identity import fingerprint
+from qpfr._quantum.plumbing.journal import Journal, Journaled
+from qpfr._quantum.plumbing.options import Options, check_options
+from qpfr._quantum.plumbing.preparation import Preparation
+from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
+from qpfr._quantum.plumbing.simulation.sources import require_qubits, simulated_source
 from qpfr._results.result import spent
 
 DEVICE_SHOTS = 200_000  # the budget on a noisy backend, unless the caller sets one

@@ -8,11 +8,11 @@ from typing import Any
 from qiskit import QuantumCircuit, qasm3
 
 from qpfr._algebra.bits import Rows, pack_matrix
-from qpfr._quantum.experiments import Experiment, Outcomes
-from qpfr._quantum.hardware.compiling import Compiler, two_qubit_gates
-from qpfr._quantum.hardware.devices import BackendError, Device
-from qpfr._quantum.journal import Job, Journal, new_tag
-from qpfr._quantum.whole_circuits import REGISTER, Readout
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.plumbing.hardware.compiling import Compiler, two_qubit_gates
+from qpfr._quantum.plumbing.hardware.devices import BackendError, Device
+from qpfr._quantum.plumbing.journal import Job, Journal, new_tag
+from qpfr._quantum.plumbing.whole_circuits import REGISTER, Readout
 
 # IBM's limits: 10 million executions, 300 MB and three hours a job; 5 million gates a circuit.
 MOST_EXECUTIONS = 10_000_000

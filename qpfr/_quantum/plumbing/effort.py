@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from qpfr._quantum.experiments import Source
-from qpfr._quantum.hardware.jobs import Jobs
+from qpfr._quantum.learner.experiments import Source
 from qpfr._quantum.learner.lab import Effort
 from qpfr._quantum.learner.weights import ALL_AT_ONCE
-from qpfr._quantum.preparation import Preparation
-from qpfr._quantum.simulation.sources import FromOneCopy
+from qpfr._quantum.plumbing.hardware.jobs import Jobs
+from qpfr._quantum.plumbing.preparation import Preparation
+from qpfr._quantum.plumbing.simulation.sources import FromOneCopy
 
 _SMALL_WIDTH = 6  # a copy's qubits, up to which a whole circuit takes milliseconds
 _NOISY = Effort(3, first=1024, most=8192, most_raw=1 << 14, final=4096, frugal=True)

@@ -6,8 +6,8 @@ from concurrent.futures import Executor
 from typing import TypedDict
 
 from qpfr._inputs.vectors import whole_number
-from qpfr._quantum.hardware.plan import Plan
-from qpfr._quantum.simulation.sources import SIMULATIONS
+from qpfr._quantum.plumbing.hardware.plan import Plan
+from qpfr._quantum.plumbing.simulation.sources import SIMULATIONS
 
 
 class Options(TypedDict, total=False):

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 
 import circuits
-from qpfr._quantum.simulation.aer import in_basis, native
+from qpfr._quantum.plumbing.simulation.aer import in_basis, native
 
 _ROTATION_BASIS = ["h", "s", "sdg", "sx", "x", "y", "z", "cx", "cz", "swap", "rz"]
 _CX, _SWAP = stim.Tableau.from_named_gate("CX"), stim.Tableau.from_named_gate("SWAP")

@@ -14,15 +14,15 @@ from qpfr._algebra.bits import Rows, dot, pack, random_rows, words
 from qpfr._algebra.packed import images, inner_products
 from qpfr._phase_space.stabilizer import POWERS_OF_I, StabilizerState, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment, Outcomes
-from qpfr._quantum.simulation.aer import statevector
-from qpfr._quantum.simulation.fourier_sampling import (
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.plumbing.simulation.aer import statevector
+from qpfr._quantum.plumbing.simulation.fourier_sampling import (
     Amplitudes,
     Indices,
     bell_phases,
     slice_phases,
 )
-from qpfr._quantum.simulation.frames import Framed
+from qpfr._quantum.plumbing.simulation.frames import Framed
 
 _NEGLIGIBLE = 1e-10  # an amplitude that only rounding made
 

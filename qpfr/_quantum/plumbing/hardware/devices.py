@@ -14,7 +14,7 @@ from qiskit.primitives import BackendSamplerV2
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
-from qpfr._quantum.hardware.noise import noise_on
+from qpfr._quantum.plumbing.hardware.noise import noise_on
 
 
 class BackendError(RuntimeError):

@@ -15,8 +15,8 @@ from qpfr._algebra.bits import dot, pack_matrix, unpack
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.states import unit_vector
-from qpfr._quantum.experiments import Experiment
-from qpfr._quantum.whole_circuits import Readout, readout
+from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.plumbing.whole_circuits import Readout, readout
 
 _MOST_INTERPOLATED_BITS = 8
 

@@ -10,7 +10,7 @@ from qpfr._algebra.bits import Rows, dot, ones, pack, random_vector
 from qpfr._algebra.packed import inner_products
 from qpfr._phase_space.stabilizer import fixed_by
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment, Outcomes
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
 
 REGISTER = "shot"
 

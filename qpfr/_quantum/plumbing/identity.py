@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction
 
 from qpfr._inputs.sets import CosetUnion, PointSet, rows_of
-from qpfr._quantum.simulation.aer import native
+from qpfr._quantum.plumbing.simulation.aer import native
 
 
 def fingerprint(inputs: Iterable[Any]) -> str:

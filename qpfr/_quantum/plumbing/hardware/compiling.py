@@ -8,10 +8,10 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
-from qpfr._quantum.hardware.patches import error_of, good_patches, restrict
-from qpfr._quantum.preparation import Preparation
-from qpfr._quantum.simulation.aer import in_basis, native
-from qpfr._quantum.whole_circuits import Readout
+from qpfr._quantum.plumbing.hardware.patches import error_of, good_patches, restrict
+from qpfr._quantum.plumbing.preparation import Preparation
+from qpfr._quantum.plumbing.simulation.aer import in_basis, native
+from qpfr._quantum.plumbing.whole_circuits import Readout
 
 _SMALL = 12  # qubits of a copy; beyond them, most syntheses are long and slow to build
 

@@ -14,9 +14,9 @@ from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle, count_reading
 from qpfr._inputs.run import Run
 from qpfr._inputs.sets import AnySet, CircuitSet, CosetUnion, OracleSet, PointSet, as_cosets, listed
-from qpfr._quantum.preparation import Preparation, prepare_graph
-from qpfr._quantum.simulation.aer import statevector
-from qpfr._quantum.simulation.sources import require_qubits
+from qpfr._quantum.plumbing.preparation import Preparation, prepare_graph
+from qpfr._quantum.plumbing.simulation.aer import statevector
+from qpfr._quantum.plumbing.simulation.sources import require_qubits
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
 

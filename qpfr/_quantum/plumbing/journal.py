@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 
 from qpfr._algebra.bits import Rows
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment, Outcomes, Source
+from qpfr._quantum.learner.experiments import Experiment, Outcomes, Source
 
 FORMAT = 1
 _HEADER = "journal.json"

@@ -11,12 +11,12 @@ from qiskit import QuantumCircuit
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.workers import ordered_map
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.experiments import Experiment, Outcomes, Source
-from qpfr._quantum.preparation import Preparation, prepare_state
-from qpfr._quantum.simulation import aer
-from qpfr._quantum.simulation.frames import Framed, compress, peel
-from qpfr._quantum.simulation.one_copy import OneCopy
-from qpfr._quantum.whole_circuits import Readout
+from qpfr._quantum.learner.experiments import Experiment, Outcomes, Source
+from qpfr._quantum.plumbing.preparation import Preparation, prepare_state
+from qpfr._quantum.plumbing.simulation import aer
+from qpfr._quantum.plumbing.simulation.frames import Framed, compress, peel
+from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
+from qpfr._quantum.plumbing.whole_circuits import Readout
 
 SIMULATIONS = ("circuits", "one-copy", "clifford-frame")
 _SMALL_CORE = 12  # not worth compressing

@@ -1,0 +1,1 @@
+"""What runs the algorithms: circuits, simulators, devices and journals. None is in the paper."""

@@ -1,0 +1,1 @@
+"""What sampled figures mean: their intervals, and whether they stand above chance."""
