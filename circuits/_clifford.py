@@ -31,6 +31,10 @@ def measurement_rotation(
 
     Each Pauli costs at most one CNOT less than its weight, and the lightest goes first.
 
+    Args:
+        paulis: Commuting ``stim.PauliString`` objects.
+        n: The number of qubits that each acts on.
+
     Returns:
         The circuit, its tableau, and the qubits to measure. The tableau maps each Pauli to a
         signed product of Z on those qubits.

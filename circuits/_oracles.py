@@ -27,6 +27,11 @@ Bits = NDArray[np.uint8]
 def set_oracle(points: Iterable[int], m: int, *, synthesis: str = "auto") -> QuantumCircuit:
     """O_S on m + 1 qubits: |x⟩|t⟩ ↦ |x⟩|t + 1_S(x)⟩, for S the given points of F_2^m.
 
+    Args:
+        points: The points of S, as ints.
+        m: The bits of a point.
+        synthesis: One of :data:`SYNTHESES`, or ``"auto"`` for the one that Aer runs fastest.
+
     >>> dict(set_oracle([0b11], 2).count_ops())
     {'ccx': 1}
     """
@@ -37,6 +42,11 @@ def set_oracle(points: Iterable[int], m: int, *, synthesis: str = "auto") -> Qua
 
 def function_oracle(table: Sequence[int], n: int, *, synthesis: str = "auto") -> QuantumCircuit:
     """O_f on m + n qubits: |x⟩|y⟩ ↦ |x⟩|y + f(x)⟩, from the 2^m values of f in F_2^n.
+
+    Args:
+        table: The values, with f(0) first.
+        n: The bits of a value.
+        synthesis: One of :data:`SYNTHESES`, or ``"auto"`` for the one that Aer runs fastest.
 
     >>> dict(function_oracle([0b00, 0b01, 0b11, 0b10], 2).count_ops())
     {'cx': 3}

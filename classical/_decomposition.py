@@ -1,27 +1,32 @@
 """A function as a few quadratic phases, a uniform part and a small part."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import Queries, bernstein_radius
+from classical._bootstrap.estimation import Queries
 from classical._bootstrap.targets import SMALL
-from classical._gowers import EXACT, u3_norm
 from classical._methods import check_method
 from classical._quadratics import nearest_quadratic
 from qpfr._algebra.bits import Rows, all_rows, random_rows
 from qpfr._inputs.functions import BooleanFunction, Function, OracleError
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.run import Run, Seed, running
-from qpfr._inputs.vectors import fraction
 from qpfr._phase_space.quadratic import Quadratic
+from qpfr._reductions.correlation import CheckedQuadratic
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
 from qpfr._results.result import spent
-from qpfr._statistics.intervals import CONFIDENCE
+from qpfr._run.arguments import fraction
+from qpfr._run.meter import Meter
+from qpfr._run.run import Run, Status, running
+from qpfr._run.streams import Seed
+from qpfr._statistics.gowers import estimate_norm
+from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
+from qpfr.toolkit import gowers_norm
 
 _MOST_ROUNDS = 256
+_EXACT = 12  # up to this n, the U³ norm sums all 4^n coefficients
+_TRIALS = 32  # of its estimate beyond that, on cosets of that dimension: a million queries
 _SAMPLES = 1 << SMALL  # the points that the coefficients are fitted on, each to about 0.004
 _COARSEST = 0.1  # the most correlation that the search for one term may give away
 _SWEEPS = 2  # over the earlier coefficients, since a new term is not quite orthogonal to them
@@ -73,6 +78,14 @@ def decompose(
     has a large U³ norm, a quadratic phase that correlates with it becomes a term. The result is
     not ``complete`` if g's norm is seen to stay above ``epsilon``.
 
+    Args:
+        f: A Boolean function, or a complex one bounded by 1.
+        epsilon: The norm that each of the two error parts may have.
+        method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
+            ``"auto"`` turns to the first if the second finds nothing.
+        seed: An int or a numpy ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
+
     >>> from qpfr import Function
     >>> f = Function(6, lambda x: 0.6 * (-1) ** (x & x >> 1 & 1) + 0.3j * (-1) ** (x >> 5))
     >>> result = decompose(f, 0.1, seed=1)
@@ -82,23 +95,23 @@ def decompose(
     check_method(method)
     epsilon = fraction(epsilon, "epsilon")
     with running(seed, progress) as run:
-        oracle = FunctionOracle(f, run)
+        oracle = FunctionOracle(f, run.meter)
         n, listed = oracle.n, oracle.listed or oracle.n <= SMALL
         query: Queries = oracle.look_up if listed else oracle
         rest = _Remainder(query, bound=max(1, 1 / (2 * epsilon)))
         signal, name = False, "bootstrap" if method == "bootstrap" else "direct"
-        norm, interval = u3_norm(rest.uniform, n, run.rng)
+        norm, interval = u3_norm(rest.uniform, n, run.streams.checking)
         for _ in range(_MOST_ROUNDS):
             if interval[1] <= epsilon:
                 break
-            found = _next_term(rest.uniform, n, epsilon, method, run)
-            if not found["signal"] and n > EXACT:  # a small table's noise has a large norm too
+            found, found_by = _next_term(rest.uniform, n, epsilon, method, run)
+            if not found.signal and n > _EXACT:  # a small table's noise has a large norm too
                 break
-            signal, name = signal or found["signal"], found["method"]
-            rest = rest.fitted(found["polynomial"], _points(n, run))
-            norm, interval = u3_norm(rest.uniform, n, run.rng)
-            run.report(f"{len(rest.terms)} terms, U3 norm {norm:.3f}")
-        run.complete = interval[0] <= epsilon
+            signal, name = signal or found.signal, found_by
+            rest = rest.fitted(found.polynomial, _points(n, run))
+            norm, interval = u3_norm(rest.uniform, n, run.streams.checking)
+            run.progress.show(f"{len(rest.terms)} terms, U3 norm {norm:.3f}")
+        run.status.complete = interval[0] <= epsilon
         terms = (Term(complex(c), q) for q, c in rest.terms.items())
         return DecompositionResult(
             engine="classical",
@@ -113,11 +126,20 @@ def decompose(
         )
 
 
+def u3_norm(f: Queries, n: int, rng: np.random.Generator) -> tuple[float, Interval]:
+    if n > _EXACT:
+        return estimate_norm(f, n, 3, rng, trials=_TRIALS, dim=_EXACT)
+    norm = gowers_norm(f(all_rows(n)))
+    return norm, (norm, norm)
+
+
 def _points(n: int, run: Run) -> Rows:
-    return all_rows(n) if n <= SMALL else random_rows(run.rng, _SAMPLES, n)
+    return all_rows(n) if n <= SMALL else random_rows(run.streams.learner, _SAMPLES, n)
 
 
-def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> dict[str, Any]:
+def _next_term(
+    g: Queries, n: int, epsilon: float, method: str, run: Run
+) -> tuple[CheckedQuadratic, str]:
     """The nearest quadratic to g, which is first scaled to be bounded by 1."""
     scale = float(abs(g(_points(n, run))).max()) or 1.0
 
@@ -125,10 +147,10 @@ def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> dic
         values = g(rows)
         return values / np.maximum(scale, abs(values))
 
-    uncounted = Run(run.seed, run.rng)  # g counts its own queries to f
-    oracle = FunctionOracle(Function(n, scaled, batched=True), uncounted)
+    oracle = FunctionOracle(Function(n, scaled, batched=True), Meter())  # g counts its queries to f
+    inner = replace(run, status=Status())  # only the norm says whether the whole is complete
     try:
-        return nearest_quadratic(oracle, min(_COARSEST, epsilon / scale / 2), method, uncounted)
+        return nearest_quadratic(oracle, min(_COARSEST, epsilon / scale / 2), method, inner)
     except OracleError as error:  # f's own, which the wrapper has wrapped once more
         raise error.__cause__ or error from None
 

@@ -4,22 +4,22 @@ from typing import Any
 
 from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.targets import SMALL
-from classical._direct.maps import WHOLE, direct_affine, is_unlikely
+from classical._direct.maps import WHOLE, direct_affine
 from classical._methods import check_method
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import random_rows
-from qpfr._algebra.subspace import span_of_rows
 from qpfr._inputs.functions import VectorFunction
-from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._reductions.homomorphism import (
-    SAMPLES,
-    Restricted,
+    CheckedMap,
     affine_from_quadratics,
     check_affine,
     linear_errors,
 )
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.result import spent
+from qpfr._run.run import Run, running
+from qpfr._run.streams import Seed
 
 # The graph correlates with a quadratic by the share of all F_2^m on which f agrees with a map.
 _EPSILON = 0.1  # the least share that the paper's route looks for, unless that is half the domain
@@ -57,8 +57,8 @@ def find_affine_map(
     """
     check_method(method)
     with running(seed, progress) as run:
-        answer, how = _search(Restricted(f, domain, run), method, run)
-        return AffineResult(**answer, **how, **spent(run))
+        found, method = _search(Restricted(f, domain, run.meter), method, run)
+        return AffineResult(engine="classical", method=method, **found._asdict(), **spent(run))
 
 
 def find_linear_map(
@@ -67,7 +67,14 @@ def find_linear_map(
     """A linear map M for which f(x) + Mx takes few values, and those values.
 
     This is "Structured approximate homomorphism" in the paper: if f(x) + f(y) + f(x + y) takes
-    at most K values, then some M leaves poly(K). The arguments are as for :func:`find_affine_map`.
+    at most K values, then some M leaves poly(K).
+
+    Args:
+        f: A map from F_2^m to F_2^n.
+        method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
+            ``"auto"`` turns to the first if the second finds nothing.
+        seed: An int or a numpy ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
 
     >>> from qpfr import VectorFunction
     >>> f = VectorFunction(40, 41, lambda x: x ^ x << 1 ^ (1, 2, 4)[x % 3])
@@ -77,40 +84,34 @@ def find_linear_map(
     """
     check_method(method)
     with running(seed, progress) as run:
-        F = Restricted(f, None, run)
-        answer, how = _search(F, method, run)
-        errors = linear_errors(F, answer["map"], how["signal"], run.rng)
-        return LinearResult(**errors, **how, **spent(run))
+        F = Restricted(f, None, run.meter)
+        found, method = _search(F, method, run)
+        errors = linear_errors(F, found, run.streams.fitting)
+        return LinearResult(engine="classical", method=method, **errors._asdict(), **spent(run))
 
 
-def _search(F: Restricted, method: str, run: Run) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The checked map of the first method that finds one, else the better guess, and its source."""
+def _search(F: Restricted, method: str, run: Run) -> tuple[CheckedMap, str]:
+    """The checked map of the first method that finds one, else the better guess, and the method."""
     tried = []
     for name in ("direct", "bootstrap") if method == "auto" else (method,):
         psi = direct_affine(F, run) if name == "direct" else _bootstrap_affine(F, run)
-        answer = check_affine(F, psi, run.rng)
-        signal = _is_signal(F, answer)
-        tried.append((answer, {"engine": "classical", "method": name, "signal": signal}))
-        if signal or F.m <= WHOLE:  # queries have nothing to add to a table decoded whole
-            return tried[-1]
-    return max(tried, key=lambda pair: pair[0]["agreement"])
+        found = check_affine(F, psi, run.streams.checking)
+        if found.signal or F.m <= WHOLE:  # queries have nothing to add to a table decoded whole
+            return found, name
+        tried.append((found, name))
+    return max(tried, key=lambda pair: pair[0].agreement)
 
 
 def _bootstrap_affine(F: Restricted, run: Run) -> AffineMap:
     """The paper's route: the bilinear part of a quadratic near 1_S(x) (-1)^(f(x)·y)."""
-    inside = F.table()[0] if F.m <= WHOLE else F.contains(random_rows(run.rng, SAMPLES, F.m))
+    inside = (
+        F.read_all()[0]
+        if F.m <= WHOLE
+        else F.contains(random_rows(run.streams.learner, SAMPLES, F.m))
+    )
     density = float(inside.mean())
     if density == 0 or (density < _SPARSEST and F.m + F.n > SMALL):
-        run.notes.append(f"bootstrap needs a domain that fills {_SPARSEST:.0%} of F_2^{F.m}")
-        return affine_from_quadratics(F, [], run.rng)
+        run.status.notes.append(f"bootstrap needs a domain that fills {_SPARSEST:.0%} of F_2^{F.m}")
+        return affine_from_quadratics(F, [], run.streams.learner)
     quadratics = bootstrap_quadratics(F.graph, F.m + F.n, run, epsilon=min(_EPSILON, density / 2))
-    return affine_from_quadratics(F, quadratics, run.rng)
-
-
-def _is_signal(F: Restricted, answer: dict[str, Any]) -> bool:
-    """Whether the agreement is total, or more than random values would allow."""
-    if F.listing is None:
-        return answer["interval"][0] > max(2.0**-F.n, 1 / SAMPLES)
-    points, share = F.listing[0], answer["agreement"]
-    dim = span_of_rows(points ^ points[0], F.m).dim
-    return share == 1 or is_unlikely(round(share * len(points)), len(points), dim, F.n)
+    return affine_from_quadratics(F, quadratics, run.streams.learner)

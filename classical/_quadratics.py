@@ -1,24 +1,21 @@
 """The quadratic polynomial nearest to a function, and two corollaries."""
 
 from concurrent.futures import Executor
-from typing import Any
-
-import numpy as np
 
 from classical._bootstrap.estimation import samples_for
 from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.targets import SMALL
-from classical._chance import above_chance
 from classical._direct.quadratics import direct_quadratic
 from classical._methods import check_method
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.run import Run, Seed, running
-from qpfr._inputs.vectors import fraction, whole_number
 from qpfr._phase_space.quadratic import Quadratic, affine_function
-from qpfr._reductions.correlation import check_quadratic
+from qpfr._reductions.correlation import CheckedQuadratic, check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
+from qpfr._run.arguments import fraction, whole_number
+from qpfr._run.run import Run, running
+from qpfr._run.streams import Seed
 
 
 def find_quadratic(
@@ -55,8 +52,9 @@ def find_quadratic(
     check_method(method)
     epsilon, effort = fraction(epsilon, "epsilon"), whole_number(effort, "effort")
     with running(seed, progress) as run:
-        answer = nearest_quadratic(FunctionOracle(f, run), epsilon, method, run, effort, executor)
-        return QuadraticResult(engine="classical", **answer, **spent(run))
+        oracle = FunctionOracle(f, run.meter)
+        found, method = nearest_quadratic(oracle, epsilon, method, run, effort, executor)
+        return QuadraticResult(engine="classical", method=method, **found._asdict(), **spent(run))
 
 
 def gowers_inverse(
@@ -71,6 +69,14 @@ def gowers_inverse(
 
     This is "Algorithmic PGI" in the paper, which promises correlation poly(gamma) for an
     unspecified polynomial. Here the search goes down to gamma² / 2.
+
+    Args:
+        f: A Boolean function, or a complex one bounded by 1.
+        gamma: A lower bound on its U³ norm.
+        method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
+            ``"auto"`` turns to the first if the second finds nothing.
+        seed: An int or a numpy ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
 
     >>> from qpfr import BooleanFunction
     >>> gowers_inverse(BooleanFunction(3, lambda x: x == 7), 0.8, seed=1).correlation
@@ -93,6 +99,14 @@ def self_correct(
     This is "Optimal self-correction of quadratic Reed-Muller codes" in the paper. The result's
     ``polynomial`` gives the corrected value at any point, with no further query.
 
+    Args:
+        f: The received word.
+        epsilon: The relative distance that may be given away.
+        method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
+            ``"auto"`` turns to the first if the second finds nothing.
+        seed: An int or a numpy ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
+
     >>> from qpfr import BooleanFunction
     >>> result = self_correct(BooleanFunction.from_table("0001 0001 0101 0001"), seed=1)
     >>> str(result.polynomial), result.distance
@@ -110,20 +124,18 @@ def nearest_quadratic(
     run: Run,
     effort: int = 1,
     executor: Executor | None = None,
-) -> dict[str, Any]:
-    """The checked answer of the first method that finds one, or else the zero polynomial's."""
+) -> tuple[CheckedQuadratic, str]:
+    """The checked answer of the first method that finds one, or else zero's, and the method."""
     q, name = None, "direct"
     if method != "bootstrap":
         q = direct_quadratic(f, run, epsilon=epsilon, effort=effort, executor=executor)
     if q is None and method != "direct":
         q, name = _bootstrap(f, epsilon, run), "bootstrap"
-    answer = check_quadratic(f, q or affine_function(f.n), run.rng, samples_for(epsilon))
-    power = np.mean(abs(f.table) ** 2) if f.listed else 1
-    signal = power > 0 and above_chance(answer["interval"][0] ** 2 / power, f.n)
-    return answer | {"method": name, "signal": bool(signal)}
+    q = q or affine_function(f.n)
+    return check_quadratic(f, q, run.streams.checking, samples_for(epsilon)), name
 
 
 def _bootstrap(f: FunctionOracle, epsilon: float, run: Run) -> Quadratic | None:
-    listed = f.listed or f.n <= SMALL
+    listed = f.in_hand() or f.n <= SMALL
     query = f.look_up if listed else f
     return next(iter(bootstrap_quadratics(query, f.n, run, epsilon=epsilon, listed=listed)), None)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from functools import partial
 
-from classical._bootstrap.list_decoding import near_states
+from classical._bootstrap.list_decoding import nearest
+from classical._bootstrap.targets import target_of
 from classical._direct.subspaces import direct_coset
 from classical._methods import check_method
 from qpfr._algebra.subspace import Coset
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.oracles import SetOracle, count_reading
-from qpfr._inputs.run import Run, Seed, running
+from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import AnySet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
@@ -19,6 +19,8 @@ from qpfr._reductions.localization import localize
 from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
 from qpfr._results.result import spent
+from qpfr._run.run import Run, running
+from qpfr._run.streams import Seed
 
 _LEAST_FIDELITY = 0.02
 _MOST_SPARSITY = 14  # log(|span A| / |A|); every nonzero value of the model costs 2^this queries
@@ -36,21 +38,27 @@ def find_subspace(
     ``"bootstrap"`` is the paper's algorithm, which learns a stabilizer state on a dense model of
     A. ``"direct"``, the choice of ``"auto"``, spans the popular differences of sampled points.
 
+    Args:
+        A: A ``PointSet``, ``CosetUnion`` or ``OracleSet``, or a collection of points.
+        method: ``"bootstrap"``, ``"direct"`` or ``"auto"``, as above.
+        seed: An int or a numpy ``Generator``.
+        progress: Whether to show progress. By default, on a terminal and in a notebook.
+
     >>> result = find_subspace([0b0000, 0b0001, 0b0010, 0b0011, 0b1000], seed=1)
     >>> result.basis, result.translates
     ((1, 2), (0, 8))
     """
     method = "bootstrap" if check_method(method) == "bootstrap" else "direct"
     with running(seed, progress) as run:
-        oracle = SetOracle(as_set(A), run)
-        count_reading(oracle.set, run)
+        oracle = SetOracle(as_set(A), run.meter)
+        oracle.count_reading()
         coset = direct_coset(oracle, run) if method == "direct" else _bootstrap_coset(oracle, run)
-        answer, signal = cover_from(oracle, coset, run), coset is not None
-        return CoverResult(engine="classical", method=method, signal=signal, **answer, **spent(run))
+        cover = cover_from(oracle, coset, run)
+        return CoverResult(engine="classical", method=method, **cover._asdict(), **spent(run))
 
 
 def _bootstrap_coset(A: SetOracle, run: Run) -> Coset | None:
-    span = localize(A)
+    span = localize(A, run.streams.model)
     sparsity = span.subspace.dim - A.size.bit_length() + 1
     if sparsity > _MOST_SPARSITY:
         raise TooLarge(
@@ -59,7 +67,8 @@ def _bootstrap_coset(A: SetOracle, run: Run) -> Coset | None:
         )
 
     def learner(model: DenseModel) -> StabilizerState | None:
-        found = near_states(partial(model.query, A), model.m + model.k, run, floor=_LEAST_FIDELITY)
-        return found[0].state if found else None
+        target = target_of(partial(model.query, A), model.m + model.k, run)
+        found = nearest(target, floor=_LEAST_FIDELITY)
+        return found.state if found else None
 
     return learn_coset(A, span, learner, run)

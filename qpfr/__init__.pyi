@@ -26,7 +26,7 @@ from ._quantum.maps import find_affine_map as find_affine_map
 from ._quantum.maps import find_linear_map as find_linear_map
 from ._quantum.plumbing.hardware.devices import BackendError as BackendError
 from ._quantum.plumbing.hardware.plan import Plan as Plan
-from ._quantum.plumbing.journal import JournalError as JournalError
+from ._quantum.plumbing.journal.files import JournalError as JournalError
 from ._quantum.plumbing.planning import plan as plan
 from ._quantum.quadratics import find_quadratic as find_quadratic
 from ._quantum.stabilizers import learn_stabilizer as learn_stabilizer

@@ -12,17 +12,18 @@ from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, reduce_rows
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle, SetOracle
-from qpfr._inputs.run import Run, Seed, running
-from qpfr._inputs.sets import CircuitSet, OracleSet, as_cosets, as_set, rows_of
+from qpfr._inputs.restricted import SAMPLES, Restricted
+from qpfr._inputs.sets import as_set, rows_of
 from qpfr._reductions.correlation import check_quadratic
-from qpfr._reductions.covers import coset_fidelity
 from qpfr._reductions.differences import exact_sumset_size
-from qpfr._reductions.homomorphism import SAMPLES, Restricted, check_affine
+from qpfr._reductions.homomorphism import check_affine
 from qpfr._results.cover import CoverResult
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+from qpfr._run.run import Run, running
+from qpfr._run.streams import Seed
 from qpfr._statistics.intervals import Interval, binomial_interval, describe
 
 Checks: TypeAlias = Iterator[tuple[bool, str]]
@@ -48,8 +49,13 @@ class Verdict:
 def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None) -> Verdict:
     """Recheck what ``result`` claims of ``input``: exactly if it is listed, else on new samples.
 
-    ``domain`` is the one that ``find_affine_map`` was given. This checks that the answer is as
-    good as stated, not that it is the best.
+    This checks that the answer is as good as stated, not that it is the best.
+
+    Args:
+        result: What an algorithm returned, or :func:`load_result` read.
+        input: What that algorithm was given.
+        domain: The one that ``find_affine_map`` was given.
+        seed: An int or a numpy ``Generator``.
 
     >>> import qpfr
     >>> result = qpfr.find_subspace([0, 1, 2, 3, 8], seed=1)
@@ -60,11 +66,11 @@ def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None)
         if isinstance(result, CoverResult):
             checks = _cover(result, input, run)
         elif isinstance(result, QuadraticResult):
-            checks = _quadratic(result, FunctionOracle(input, run), run)
+            checks = _quadratic(result, FunctionOracle(input, run.meter), run)
         elif isinstance(result, AffineResult | LinearResult):
             if getattr(result, "restricted", False) and domain is None:
                 raise ValueError("this map was found on a domain, which verify needs too")
-            checks = _map(result, Restricted(input, domain, run), run)
+            checks = _map(result, Restricted(input, domain, run.meter), run)
         elif isinstance(result, StabilizerResult | StabilizerListResult):
             checks = _stabilizers(result, input, run)
         else:
@@ -92,11 +98,12 @@ def _exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
 
 
 def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
-    if isinstance(given, CircuitSet):
-        from qpfr._quantum.plumbing.set_access import accepted_points  # only circuits need Qiskit
+    given = as_set(given)
+    if membership := given._circuit_():
+        from qpfr._quantum.plumbing.set_circuits import accepted_points  # only circuits need Qiskit
 
-        given = accepted_points(given, run)
-    A, V = as_set(given), result.subspace
+        given = accepted_points(membership, run.meter)
+    A, V = SetOracle(given, run.meter), result.subspace
     if A.n != result.n:
         yield False, f"the set lies in F_2^{A.n}, and the cover in F_2^{result.n}"
         return
@@ -106,13 +113,13 @@ def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
         yield False, "there are no translates"
         return
     cosets = RowSet(distinct(reduce_rows(V, pack(result.translates, A.n)))[0])
-    if isinstance(A, OracleSet):
-        hits = int(cosets.contains(reduce_rows(V, SetOracle(A, run).sample(SAMPLES))).sum())
+    if not A.known:
+        hits = int(cosets.contains(reduce_rows(V, A.sample(SAMPLES, run.streams.checking))).sum())
         found = hits / SAMPLES, binomial_interval(hits, SAMPLES)
         yield _agree("the share covered", result.coverage, result.coverage_interval, *found)
         return
 
-    H, B = as_cosets(A)
+    H, B = A.known
     beyond = Subspace(A.n, map(V.reduce, H.basis))  # each coset of H meets this many of V
     if beyond.size > len(result.translates):
         yield False, f"one coset of the set alone needs {beyond.size:,} translates"
@@ -133,7 +140,7 @@ def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
         K, estimate = sumset / B.size, result.doubling
         yield K / 2 <= estimate <= 2 * K, f"K is {K:.10g}, and estimated as {estimate:.4g}"
     if learned := result.learned:
-        fidelity = coset_fidelity(H, B, Coset(learned.subspace, learned.offset))
+        fidelity = A.known.fidelity(Coset(learned.subspace, learned.offset))
         yield _exactly("the learned coset's fidelity", learned.fidelity, fidelity)
 
 
@@ -143,12 +150,12 @@ def _quadratic(result: QuadraticResult, f: FunctionOracle, run: Run) -> Checks:
         yield False, f"the function has {f.n} variables, and the polynomial {q.n}"
         return
     if result.distance is not None:
-        distance = int(np.count_nonzero(f.table != 1 - 2.0 * q.to_table()))
+        distance = int(np.count_nonzero(f.read_all() != 1 - 2.0 * q.to_table()))
         yield _exactly("the distance", result.distance, distance)
-    found = check_quadratic(f, q, run.rng)
+    found = check_quadratic(f, q, run.streams.checking)
     stated = result.correlation, result.interval
-    yield _agree("the correlation", *stated, found["correlation"], found["interval"])
-    if f.boolean and found["polynomial"] != q and found["interval"][0] > 0:
+    yield _agree("the correlation", *stated, found.correlation, found.interval)
+    if f.boolean and found.polynomial != q and found.interval[0] > 0:
         yield False, "the polynomial's complement is the near one"
 
 
@@ -157,17 +164,17 @@ def _map(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks
     if (F.m, F.n) != (psi.m, psi.n):
         yield False, f"f maps {F.m} bits to {F.n}, and the result {psi.m} to {psi.n}"
     elif isinstance(result, AffineResult):
-        found = check_affine(F, psi, run.rng)
+        found = check_affine(F, psi, run.streams.checking)
         stated = result.agreement, result.interval
-        yield _agree("the agreement", *stated, found["agreement"], found["interval"])
+        yield _agree("the agreement", *stated, found.agreement, found.interval)
     else:
-        points, values = F.listing or F.sample(SAMPLES, run.rng)
+        points, values = F.listing() or F.sample(SAMPLES, run.streams.checking)
         errors, seen = set(result.errors), unpack(values ^ psi.batch(points))
         hits = sum(error in errors for error in seen)
-        if F.listing and (extra := errors.difference(seen)):
+        if F.listing() and (extra := errors.difference(seen)):
             yield False, f"the error {to_text(min(extra), F.n)} never occurs"
         share = hits / len(points)
-        interval = (share, share) if F.listing else binomial_interval(hits, len(points))
+        interval = (share, share) if F.listing() else binomial_interval(hits, len(points))
         stated = result.coverage, result.coverage_interval
         yield _agree("the share of x with a listed error", *stated, share, interval)
 
@@ -178,7 +185,7 @@ def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, ru
     if isinstance(state, BooleanFunction | Function):
         if state.n > _MOST_TABULATED:
             raise ValueError(f"a function of {state.n} variables is too wide to simulate")
-        state = FunctionOracle(state, run).table
+        state = FunctionOracle(state, run.meter).read_all()
     copy = exact_copy(state)
     states = result.states if isinstance(result, StabilizerListResult) else [result]
     if not states:

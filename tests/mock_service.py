@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import qiskit_ibm_runtime
 from qiskit_aer.primitives import SamplerV2
 from qiskit_ibm_runtime.exceptions import RuntimeJobNotFound
 from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
@@ -76,3 +77,10 @@ class MockService:
     @property
     def shots(self):
         return sum(shots for job in self.sent for *_, shots in job.pubs)
+
+
+def install(monkeypatch):
+    service = MockService()
+    monkeypatch.setattr(qiskit_ibm_runtime, "QiskitRuntimeService", lambda: service)
+    monkeypatch.setattr(qiskit_ibm_runtime, "Sampler", service.sampler)
+    return service

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from qiskit.primitives import BitArray, DataBin, PrimitiveResult, SamplerPubResult
 from qiskit.quantum_info import Statevector
+from qiskit_aer.noise import NoiseModel, depolarizing_error
 from scipy.linalg import hadamard
 
 
@@ -105,3 +106,9 @@ class Counting:
     def run(self, pubs):
         self.pubs += pubs
         return self.sampler.run(pubs)
+
+
+def depolarizing(rate):
+    model = NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(rate, 2), ["cx"])
+    return model

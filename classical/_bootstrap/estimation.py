@@ -54,15 +54,3 @@ def nonzero_samples(draw: Callable[[int], NDArray], wanted: int) -> NDArray:
     while (seen := np.count_nonzero(draw(count))) < 16 and count < _MOST_SAMPLES:
         count *= 4
     return draw(min(_MOST_SAMPLES, wanted * count // max(1, int(seen))))
-
-
-def bernstein_radius(values: NDArray, risk: float) -> float:
-    """How far the mean of independent values in the unit disc is off, but with chance ``risk``.
-
-    This is the empirical Bernstein bound of Maurer and Pontil. Unlike Hoeffding's, it shrinks
-    with the variance, which matters for a function that is mostly zero.
-    """
-    parts = [values.real, values.imag] if np.iscomplexobj(values) else [values]
-    log, count = math.log(4 * len(parts) / risk), len(values)
-    spreads = (math.sqrt(2 * part.var(ddof=1) * log / count) for part in parts)
-    return math.hypot(*(spread + 14 * log / (3 * (count - 1)) for spread in spreads))

@@ -16,7 +16,7 @@ from qpfr._algebra.bits import Rows, all_rows, combine, pack, pack_matrix, rando
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis, random_basis
 from qpfr._algebra.walsh import walsh
-from qpfr._inputs.run import Run
+from qpfr._run.run import Run
 
 ROUNDS = 3  # one round loses a frequency to a collision about once in _CLEARANCE
 _CLEARANCE = 64  # the square of a heavy coefficient over the variance of its bucket
@@ -54,8 +54,8 @@ def probe_dimension(tau: float) -> int:
 
 def heavy_candidates(f: Queries, n: int, tau: float, run: Run) -> set[int]:
     """One round: a short list that is likely to hold any given b with |f̂(b)| ≥ ``tau``."""
-    run.report("Goldreich-Levin")
-    probe = Probe(n, probe_dimension(tau), run.rng)
+    run.progress.show("Goldreich-Levin")
+    probe = Probe(n, probe_dimension(tau), run.streams.learner)
     spectrum = abs(walsh(f(probe.random_coset()))) / (1 << probe.k)
     buckets = np.flatnonzero(spectrum >= tau / 2)
     if not len(buckets):

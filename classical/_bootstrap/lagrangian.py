@@ -16,9 +16,9 @@ from classical._bootstrap.sampling import (
 )
 from classical._bootstrap.tables import Candidates, search_table
 from qpfr._algebra.bits import all_rows
-from qpfr._inputs.run import Run
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
+from qpfr._run.run import Run
 
 _SPECTRAL = math.sqrt(0.7)  # the paper's spectral set, as an expectation
 _SIGNIFICANT = 4.5  # standard errors
@@ -34,11 +34,13 @@ def sample_states(f: Queries, n: int, least: float, run: Run) -> Candidates | No
 
     The list is empty after a dead end, and None if no derivative of f has a peak at all.
     """
-    g, k = Projection(f, Eigenspace.whole(n), run.rng), _PROBE_DIMENSIONS[0]
-    weight = float(np.mean(abs(g(random_points(g.support, 1 << _PATIENT_DIMENSION, run.rng))) ** 2))
+    g, k = Projection(f, Eigenspace.whole(n), run.streams.learner), _PROBE_DIMENSIONS[0]
+    weight = float(
+        np.mean(abs(g(random_points(g.support, 1 << _PATIENT_DIMENSION, run.streams.learner))) ** 2)
+    )
     while g.space.free > k + _TABLE_MARGIN:
-        run.report(f"{n - g.space.free} of {n} generators")
-        probe = Probe(g.space.free, k, run.rng)
+        run.progress.show(f"{n - g.space.free} of {n} generators")
+        probe = Probe(g.space.free, k, run.streams.learner)
         peaks = peaks_on(g, probe)
         if peaks.points:
             samples = characteristic_samples(g, probe, peaks.points)

@@ -1,12 +1,16 @@
-"""The theorem "List-decoding stabilizer states"."""
+"""The theorem "List-decoding stabilizer states".
+
+A descent is drawn to the heaviest state. So each state found is subtracted, which uncovers those
+orthogonal to it; and when that brings nothing, a descent starts afresh on the whole function.
+"""
 
 import math
+from dataclasses import dataclass, field
 
-from classical._bootstrap.estimation import Queries
-from classical._bootstrap.targets import Target, target_of
-from qpfr._inputs.run import Run
+from classical._bootstrap.targets import Target
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._results.stabilizer import NearState
+from qpfr._statistics.intervals import Interval
 
 _SLACK = 0.75  # a search goes this far below its aim, since its weights are estimates
 _UNBEATABLE = math.cos(math.pi / 8) ** 2  # distinct stabilizer states are π/4 apart or more
@@ -15,42 +19,78 @@ _PATIENCE = 3  # fruitless descents in a row; one fewer when only a rival to the
 ROUNDING = 1e-9
 
 
-def near_states(f: Queries, n: int, run: Run, *, floor: float) -> list[NearState]:
-    """The stabilizer states met in a search for the one nearest to f, nearest first.
+def nearest(target: Target, *, floor: float) -> NearState | None:
+    """The nearest state found, if its fidelity may reach ``floor``."""
+    search = _Search(target)
+    while search.may_go_on(_PATIENCE - 1 if search.found else _PATIENCE):
+        best = search.best
+        if (reached := search.descend(max(floor, best), share=1)) is None:
+            break
+        low, high = reached
+        if low > _UNBEATABLE:
+            break
+        if low < best < high:  # queries are dear: two descents that agree settle it
+            break
+        search.judge(fruitful=low > best + ROUNDING)
+    return next(iter(search.ranked()), None)
 
-    ``floor`` is the least fidelity, relative to the norm of f, that is worth searching for.
-    """
-    return list_decode(target_of(f, n, run), floor=floor, share=1)
+
+def list_decode(target: Target, *, floor: float, share: float = 0) -> list[NearState]:
+    """The states found whose fidelity may reach ``floor``, and ``share`` of the best one's."""
+    search = _Search(target)
+    while search.may_go_on(_PATIENCE):
+        best, on_remainder = search.best, not search.afresh
+        aim = max(floor, share * best)
+        if (reached := search.descend(aim, share)) is None:
+            break
+        low, high = reached
+        if low > _UNBEATABLE and share > 0.5:
+            break
+        search.judge(fruitful=low > best + ROUNDING or (on_remainder and high >= aim))
+    return search.ranked()
 
 
-def list_decode(target: Target, *, floor: float, share: float) -> list[NearState]:
-    """Search for the states whose fidelity reaches ``floor`` and ``share`` of the best one's.
+@dataclass
+class _Search:
+    """Descents on ``target`` and on what is left of it, and the states that they have found."""
 
-    A descent is drawn to the heaviest state. So each state found is subtracted, which uncovers
-    those orthogonal to it; and when that fails, a descent starts afresh on the whole function.
-    """
-    found: dict[StabilizerState, NearState] = {}
-    rest, best, failures = target, 0.0, 0
-    only_the_best = share == 1
-    for _ in range(_MOST_DESCENTS):
-        afresh, aim = failures % 2 == 1, max(floor, share * best)
-        states = (target if afresh else rest).search(_SLACK * aim, share)
+    target: Target
+    found: dict[StabilizerState, NearState] = field(default_factory=dict)
+    descents: int = 0
+    failures: int = 0
+
+    def __post_init__(self) -> None:
+        self._rest = self.target
+        self._to_subtract: list[StabilizerState] = []
+
+    @property
+    def best(self) -> float:
+        return max((near.fidelity for near in self.found.values()), default=0.0)
+
+    @property
+    def afresh(self) -> bool:
+        """Whether the next descent is on the whole function: after every other failure."""
+        return self.failures % 2 == 1
+
+    def may_go_on(self, patience: int) -> bool:
+        if self.failures < patience and self.descents == _MOST_DESCENTS:
+            self.target.run.status.complete = False
+        return self.failures < patience and self.descents < _MOST_DESCENTS
+
+    def descend(self, aim: float, share: float) -> Interval | None:
+        """The interval of the best state that a descent meets, or None if it sees no structure."""
+        for state in self._to_subtract:
+            self._rest = self._rest.minus(state)
+        self.descents += 1
+        states = (self.target if self.afresh else self._rest).search(_SLACK * aim, share)
         if states is None:
-            break
-        found |= {state: target.measure(state) for state in states if state not in found}
-        low, high = max((found[state].interval for state in states), default=(0, 0))
-        improved = low > best + ROUNDING
-        uncovered = not only_the_best and not afresh and high >= aim
-        failures = 0 if improved or uncovered else failures + 1
-        # Queries are dear: two descents that agree within their noise settle the best.
-        confirmed = only_the_best and low < best < high
-        unbeatable = share > 0.5 and low > _UNBEATABLE
-        patience = _PATIENCE - 1 if only_the_best and found else _PATIENCE
-        if confirmed or unbeatable or failures == patience:
-            break
-        best = max((near.fidelity for near in found.values()), default=0.0)
-        if states and not afresh:
-            rest = rest.minus(states[0])
-    else:
-        target.run.complete = False
-    return sorted(found.values(), key=lambda near: -near.fidelity)
+            return None
+        self._to_subtract = [] if self.afresh else states[:1]
+        self.found |= {s: self.target.measure(s) for s in states if s not in self.found}
+        return max((self.found[state].interval for state in states), default=(0, 0))
+
+    def judge(self, fruitful: bool) -> None:
+        self.failures = 0 if fruitful else self.failures + 1
+
+    def ranked(self) -> list[NearState]:
+        return sorted(self.found.values(), key=lambda near: -near.fidelity)

@@ -14,10 +14,10 @@ from classical._bootstrap.targets import Listed, Target, target_of
 from qpfr._algebra.bits import Rows, combine, random_rows
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.walsh import walsh
-from qpfr._inputs.run import Run
 from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._reductions.rounding import round_to_quadratics
+from qpfr._run.run import Run
 
 _Fit: TypeAlias = tuple[float, Quadratic]  # a correlation, and the polynomial that has it
 
@@ -40,7 +40,7 @@ def bootstrap_quadratics(
     # A state of small support rounds to little, and may have hidden a better quadratic.
     needed = (max(correlation for correlation, _ in fits) + epsilon) ** 2 / target.power
     if needed < _SHARE * states[0].fidelity:
-        fits += [rounded(near.state) for near in list_decode(target, floor=needed, share=0)]
+        fits += [rounded(near.state) for near in list_decode(target, floor=needed)]
     return list(dict.fromkeys(q for _, q in sorted(fits, key=lambda fit: -fit[0])))
 
 
@@ -48,7 +48,7 @@ def _rounding(target: Target, epsilon: float) -> Callable[[StabilizerState], _Fi
     """The map from a state to its best quadratic, judged on all of f or on one common sample."""
     if isinstance(target, Listed):
         return partial(_round_exactly, target.vector * math.sqrt(target.power * len(target.vector)))
-    rows = random_rows(target.run.rng, samples_for(epsilon), target.n)
+    rows = random_rows(target.run.streams.learner, samples_for(epsilon), target.n)
     return partial(_round, rows, target.f(rows))
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from classical._bootstrap.derivatives import derivatives, likely_directions
 from qpfr._algebra.bits import dot
 from qpfr._algebra.walsh import walsh
-from qpfr._inputs.run import Run
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
+from qpfr._run.run import Run
 
 Candidates: TypeAlias = list[tuple[float, list[Weyl]]]
 """Squared overlaps with some stabilizer states and the generators of those, nearest first."""
@@ -36,14 +36,17 @@ def search_table(vector: NDArray, least: float, width: int, run: Run) -> Candida
     """Up to ``width`` states φ with |⟨φ|vector⟩|² ≥ ``least``."""
     if not vector.any():
         return []
-    witness = run.rng.standard_normal(len(vector)) / np.linalg.norm(vector)
+    witness = run.streams.learner.standard_normal(len(vector)) / np.linalg.norm(vector)
     beam = [_Branch(np.array([vector, witness], dtype=complex), ())]
     entries = width * _ENTRIES_A_BRANCH
     while beam and (size := beam[0].tables.shape[1]) > 1:
-        run.report(f"projecting a table of {size:,}")
+        run.progress.show(f"projecting a table of {size:,}")
         directions = max(_LEAST_DIRECTIONS, entries // (len(beam) * size))
         kept = max(1, min(width, 2 * entries // (_LEAST_DIRECTIONS * size)))
-        offers = [_offers(branch, directions, least, kept, len(beam), run.rng) for branch in beam]
+        offers = [
+            _offers(branch, directions, least, kept, len(beam), run.streams.learner)
+            for branch in beam
+        ]
         beam = _best_projections(beam, offers, kept)
     return [(abs(branch.tables[0, 0]) ** 2, _generators(branch.path)) for branch in beam]
 

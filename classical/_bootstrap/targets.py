@@ -8,18 +8,17 @@ from numpy.typing import NDArray
 
 from classical._bootstrap.estimation import (
     Queries,
-    bernstein_radius,
     nonzero_samples,
     random_points,
 )
 from classical._bootstrap.lagrangian import sample_states
 from classical._bootstrap.tables import Candidates, search_table
 from qpfr._algebra.bits import Rows, all_rows, random_rows
-from qpfr._inputs.run import Run
 from qpfr._inputs.states import unit_vector
 from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, fixed_by
 from qpfr._results.stabilizer import NearState
-from qpfr._statistics.intervals import CONFIDENCE, Interval
+from qpfr._run.run import Run
+from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
 
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
 _READABLE = 22  # up to this n, a weak or sparse function can take 2^n queries to sample
@@ -68,7 +67,9 @@ class Sampled:
 
     @classmethod
     def of(cls, f: Queries, n: int, run: Run, samples: int) -> "Sampled":
-        mass = nonzero_samples(lambda count: abs(f(random_rows(run.rng, count, n))) ** 2, samples)
+        mass = nonzero_samples(
+            lambda count: abs(f(random_rows(run.streams.learner, count, n))) ** 2, samples
+        )
         power, radius = float(mass.mean()), bernstein_radius(mass, _RISK)
         return cls(f, n, run, power, (max(0.0, power - radius), min(1.0, power + radius)), samples)
 
@@ -105,7 +106,7 @@ class Sampled:
         """Values of f times the conjugate of ``form``, at fresh points of its support."""
 
         def draw(count: int) -> NDArray:
-            rows = random_points(form.support, count, self.run.rng)
+            rows = random_points(form.support, count, self.run.streams.learner)
             return self.f(rows) * form.batch(rows).conj()
 
         return np.real_if_close(nonzero_samples(draw, self.samples))
@@ -147,4 +148,7 @@ def _remembering(f: Queries, n: int) -> Queries:
 
 def _is_peaked(f: Queries, n: int, run: Run) -> bool:
     """Whether f can be read whole, and seems to have under 2^14 nonzero values."""
-    return n <= _READABLE and int(np.count_nonzero(f(random_rows(run.rng, 1 << n - 10, n)))) < 16
+    return (
+        n <= _READABLE
+        and int(np.count_nonzero(f(random_rows(run.streams.learner, 1 << (n - 10), n)))) < 16
+    )

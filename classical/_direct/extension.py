@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, dot, pack, random_rows, random_vector
 from qpfr._algebra.packed import images, parities
 from qpfr._algebra.walsh import walsh
-from qpfr._inputs.run import Run
 from qpfr._phase_space.quadratic import Quadratic
+from qpfr._run.run import Run
 
 RealFunction: TypeAlias = Callable[[Rows], NDArray[np.float64]]
 
@@ -50,11 +50,11 @@ def extend_quadratic(
     """Extend q, in the coordinates of ``basis``, to all of them. None if the correlation fades."""
     n, least = len(basis), _FADED * signal.correlation
     while q.n < n:
-        run.report(f"coordinate {q.n + 1} of {n}")
+        run.progress.show(f"coordinate {q.n + 1} of {n}")
         g = partial(_on_next_coset, f, basis, q)
         for _ in range(_ATTEMPTS):
-            b, constant = _nearest_affine(g, q.n, signal, run.rng)
-            y = random_rows(run.rng, signal.queries(_CHECK, signal.correlation), q.n)
+            b, constant = _nearest_affine(g, q.n, signal, run.streams.learner)
+            y = random_rows(run.streams.learner, signal.queries(_CHECK, signal.correlation), q.n)
             seen = float(np.mean(g(y) * (1.0 - 2.0 * (parities(y, b) ^ constant))))
             if seen >= _KEPT * signal.correlation:
                 break

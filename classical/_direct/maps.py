@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import xlogy
 
 from classical._direct.growth import grow_affine
 from classical._direct.interpolation import UNBEATABLE, completed, interpolate, interpolate_most
@@ -15,8 +14,11 @@ from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import Rows, all_rows, pack, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, extend_basis, random_basis, span_of_rows
-from qpfr._inputs.run import Run
-from qpfr._reductions.homomorphism import Restricted, with_popular_offset
+from qpfr._inputs.restricted import Restricted
+from qpfr._reductions.homomorphism import with_popular_offset
+from qpfr._reductions.popularity import popularity
+from qpfr._run.run import Run
+from qpfr._statistics.signal import map_has_signal
 
 _Candidate: TypeAlias = tuple[AffineMap, float]  # with the agreement at which the search may stop
 
@@ -30,14 +32,16 @@ _CANDIDATES, _PROBES = 1024, 16  # differences whose popularity is estimated, an
 _SPARE = 32  # points beyond a basis, which expose wrong ones
 _FAILURES = 4  # cosets that may resist correction for each one that does not
 _GROWTHS, _GROWN = 4, 1 << 15  # flats grown in a listed domain, and the most points they use
-_LOG_ODDS = 5  # against chance passing for a map
 
 
 def direct_affine(F: Restricted, run: Run) -> AffineMap:
     """The affine map of greatest agreement that is found."""
     count = max(_SURVEY, 4 * (F.m + F.n))
-    survey = _at_most(count, *(F.listing or F.sample(count, run.rng)), run.rng)
-    judges = F.listing or F.sample(count, run.rng)
+    listing = F.listing()
+    survey = _at_most(
+        count, *(listing or F.sample(count, run.streams.learner)), run.streams.learner
+    )
+    judges = listing or F.sample(count, run.streams.learner)
     best, share = AffineMap(F.n, (0,) * F.m), -1.0
     for psi, ceiling in _candidates(F, *survey, run):
         psi, hits = with_popular_offset(F.n, psi.columns, *judges)
@@ -45,40 +49,30 @@ def direct_affine(F: Restricted, run: Run) -> AffineMap:
             best, share = psi, hits / len(judges[0])
         if share >= ceiling:
             break
-    return completed(best, *F.listing) if F.listing else best
-
-
-def is_unlikely(hits: int, count: int, dim: int, n: int) -> bool:
-    """Whether ``count`` random values in F_2^n would hardly fit any map on F_2^dim so well."""
-    share, chance = hits / count, 2.0**-n
-    if share <= chance:
-        return False
-    surprise = xlogy(share, share) + share * n * math.log(2)
-    surprise += xlogy(1 - share, (1 - share) / (1 - chance))
-    return bool(count * surprise > (dim + 1) * n * math.log(2) + _LOG_ODDS)
+    return completed(best, *listing) if listing else best
 
 
 def _candidates(F: Restricted, points: Rows, values: Rows, run: Run) -> Iterator[_Candidate]:
     """Maps from ever costlier searches."""
-    m, n, rng = F.m, F.n, run.rng
+    m, n, rng = F.m, F.n, run.streams.learner
     yield interpolate(points[: m + _SPARE], values[: m + _SPARE], m, n), 1.0
     span = span_of_rows(points ^ points[0], m)
     yield from _from_flats(F, points, span, run)
-    run.report("interpolating scattered points")
+    run.progress.show("interpolating scattered points")
     few = max(4 * _SPARE, 3 * (span.dim + min(n, span.dim)))  # enough to tell use from disuse
     yield interpolate_most(points[:few], values[:few], m, n, rng), UNBEATABLE
-    if F.restricted and F.listing and span.dim > WHOLE:
-        points, values = _at_most(_GROWN, *F.listing, rng)
+    if F.restricted and span.dim > WHOLE and (listing := F.listing()):
+        points, values = _at_most(_GROWN, *listing, rng)
         for _ in range(_GROWTHS):
-            run.report("growing a flat")
+            run.progress.show("growing a flat")
             yield grow_affine(points, values, m, n, rng), UNBEATABLE
 
 
 def _from_flats(F: Restricted, points: Rows, span: Subspace, run: Run) -> Iterator[_Candidate]:
     """Maps decoded on ever larger flats through ``points``, whose directions lie in ``span``."""
-    m, n, rng = F.m, F.n, run.rng
+    m, n, rng = F.m, F.n, run.streams.learner
     for k in (WHOLE,) if span.dim <= WHOLE else _FLATS:
-        run.report(f"decoding on a flat of dimension {min(k, span.dim)}")
+        run.progress.show(f"decoding on a flat of dimension {min(k, span.dim)}")
         whole = k >= span.dim
         basis = list(span.basis) if whole else _popular_directions(F, points, k, rng)
         steps = all_rows(len(basis))
@@ -95,7 +89,7 @@ def _from_flats(F: Restricted, points: Rows, span: Subspace, run: Run) -> Iterat
         local = interpolate(steps[good], table[good], len(basis), n)
         residues = table ^ local.batch(steps)
         good = good[~residues[good].any(axis=1)]  # the decoder saw only a hash of long values
-        if is_unlikely(len(good), size, len(basis), n):
+        if map_has_signal(len(good), size, len(basis), n):
             correct = Corrector(F, basis, local, residues[inside], rng)
             share = len(good) / size
             seen = share - 3 * math.sqrt(share * (1 / size + 1 / len(points)))
@@ -114,9 +108,8 @@ def _popular_directions(F: Restricted, points: Rows, k: int, rng: np.random.Gene
     if not F.restricted:
         return random_basis(rng, F.m, k)
     differences = rng.choice(points, _CANDIDATES) ^ rng.choice(points, _CANDIDATES)
-    probes = rng.choice(points, (_PROBES, _CANDIDATES)) ^ differences
-    hits = F.contains(probes.reshape(-1, points.shape[1])).reshape(_PROBES, -1).sum(axis=0)
-    popular = np.argsort(-hits, kind="stable")[: np.count_nonzero(hits)]
+    shares = popularity(F.contains, differences, points, _PROBES, rng)
+    popular = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     return extend_basis(Subspace(F.m), unpack(differences[popular]))[:k]
 
 
@@ -129,7 +122,7 @@ def _through_corrected(
 
     def try_all(batch: list[int]) -> None:
         for x in batch:
-            run.report(f"correcting point {len(known)}")
+            run.progress.show(f"correcting point {len(known)}")
             if (value := correct(pack([x], F.m))) is None:
                 failed.add(x)
             else:
@@ -142,4 +135,6 @@ def _through_corrected(
             break
         try_all([v ^ origin for v in new])
     try_all(waiting[-_SPARE:])
-    return interpolate_most(pack(known, F.m), pack(known.values(), F.n), F.m, F.n, run.rng)
+    return interpolate_most(
+        pack(known, F.m), pack(known.values(), F.n), F.m, F.n, run.streams.learner
+    )

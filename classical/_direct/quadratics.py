@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._chance import above_chance
 from classical._direct.extension import Signal, extend_quadratic
 from classical._direct.reed_muller import decode_table
 from qpfr._algebra.bits import Rows, all_rows, random_rows, transpose
@@ -15,8 +14,9 @@ from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.run import Run
 from qpfr._phase_space.quadratic import Quadratic, affine_function, substitute
+from qpfr._run.run import Run
+from qpfr._statistics.signal import quadratic_has_signal
 
 _SMALLEST, _LARGEST = 12, 22  # dimensions of the subspace that is decoded
 _WHOLE = 2  # f is read whole once that takes at most 2^this times the subspace's queries
@@ -38,7 +38,7 @@ def direct_quadratic(
 
     The subspace grows until it would have shown any quadratic better by epsilon than the best.
     """
-    n, rng = f.n, run.rng
+    n, rng = f.n, run.streams.learner
     epsilon = max(_FINEST, min(epsilon, _LISTED) if f.listed else epsilon)
     query = f.look_up if f.listed else f
     points = math.ceil(_POINTS / epsilon**2)
@@ -46,10 +46,14 @@ def direct_quadratic(
     best, reached = None, 0.0
     for k in [*range(max(_SMALLEST, points.bit_length()), _LARGEST, 2), _LARGEST]:
         if n <= k + _WHOLE:
-            run.report("decoding the whole table")
-            whole = decode_table(f.table, rng, effort=effort, executor=executor)
-            return best if best and _overlap(f.table, best) > _overlap(f.table, whole) else whole
-        run.report(f"decoding on a subspace of dimension {k}")
+            run.progress.show("decoding the whole table")
+            whole = decode_table(f.read_all(), rng, effort=effort, executor=executor)
+            return (
+                best
+                if best and _overlap(f.read_all(), best) > _overlap(f.read_all(), whole)
+                else whole
+            )
+        run.progress.show(f"decoding on a subspace of dimension {k}")
         values = np.concatenate([values, query(images(all_rows(k)[len(values) :], basis[:k], n))])
         local = decode_table(values, rng, effort=effort, executor=executor)
         found = _extended(query, basis, local, values, epsilon, run)
@@ -62,7 +66,7 @@ def direct_quadratic(
         ceiling = max(unseen, _overlap(values, local) + epsilon / 4)
         if reached + epsilon >= ceiling and (best is not None or not f.listed):
             return best
-    run.notes.append(
+    run.status.notes.append(
         f"the direct search stopped short: it leaves room for correlation {ceiling:.2g}"
     )
     return best
@@ -90,7 +94,7 @@ def _extended(
     variance = float(np.mean((phase * values).real ** 2))
 
     k, n = local.n, len(basis)
-    if not above_chance(correlation**2 / variance, k):
+    if not quadratic_has_signal(correlation**2 / variance, k):
         return None
     signal = Signal(correlation, max(epsilon, correlation - rival), variance)
     start = local + affine_function(k, b)

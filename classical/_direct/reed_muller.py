@@ -17,8 +17,8 @@ from qpfr._algebra.compiled import kernel, on_all_cores, popcount
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._algebra.walsh import walsh
-from qpfr._inputs.workers import ordered_map
 from qpfr._phase_space.quadratic import Quadratic, affine_function, substitute
+from qpfr._run.workers import ordered_map
 
 _EXHAUSTIVE = 6  # RM(2, 6) has only 2^15 cosets of RM(1, 6)
 _RESTARTS = 4  # twice as many for a complex table, so that one phase is within π/16 of the best

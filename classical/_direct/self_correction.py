@@ -12,7 +12,7 @@ from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import Rows, all_rows, random_vector, unpack
 from qpfr._algebra.packed import images, inner_products
 from qpfr._algebra.row_set import distinct
-from qpfr._reductions.homomorphism import Restricted
+from qpfr._inputs.restricted import Restricted
 
 _COMMON = 32  # the most values in a histogram
 _FIRST = 32  # queries to a coset, which then double

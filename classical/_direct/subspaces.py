@@ -9,9 +9,9 @@ from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows
 from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.run import Run
 from qpfr._reductions.localization import require_members
 from qpfr._reductions.popularity import popular_directions
+from qpfr._run.run import Run
 
 _SAMPLES = 2048
 _FEW_COSETS = _SAMPLES // 8  # so few that the samples show how A spreads over them
@@ -21,13 +21,13 @@ _MOST_JOINS = 8
 
 def direct_coset(A: SetOracle, run: Run) -> Coset | None:
     """Span popular differences until the samples fall into few cosets, then pick the best."""
-    samples = A.sample(_SAMPLES)
+    samples = A.sample(_SAMPLES, run.streams.learner)
     require_members(A, samples[:64])
 
     directions: list[int] = []
-    for found in popular_directions(A, samples, samples, run.rng):
+    for found in popular_directions(A, samples, samples, run.streams.learner):
         directions += found
-        run.report(f"{len(directions)} popular directions")
+        run.progress.show(f"{len(directions)} popular directions")
         cosets = distinct(reduce_rows(Subspace(A.n, directions), samples))[0]
         if directions and not found and len(cosets) <= _FEW_COSETS:
             break

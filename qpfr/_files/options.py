@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from qpfr._files.limits import MAX_BITS, within
-from qpfr._inputs.vectors import whole_number
+from qpfr._run.arguments import whole_number
 
 _MEANINGS = {
     "form": ("bits", "decimal", "hex", "signs", "polynomial"),

@@ -18,7 +18,7 @@ from qpfr._files.polynomials import is_polynomial, read_polynomial
 from qpfr._files.source import Source, opened, plain_text
 from qpfr._files.truth_tables import array_function, truth_table
 from qpfr._inputs.functions import BooleanFunction, Function, VectorFunction, table_dimension
-from qpfr._inputs.vectors import whole_number
+from qpfr._run.arguments import whole_number
 
 
 def read_function(
@@ -70,7 +70,13 @@ def read_map(
 ) -> VectorFunction:
     """Read an S-box: the 2^m values of a map from F_2^m to F_2^n, with f(0) first.
 
-    The arguments and errors are those of :func:`read_set`; ``n`` is the width of the output.
+    The errors are those of :func:`read_set`.
+
+    Args:
+        source: A path, ``"-"`` for standard input, or an open file.
+        format: Words that settle an ambiguous file, as for :func:`read_set`.
+        n: The width of the output, where the file does not show it.
+        notes: A list that gets remarks on how the file was read.
 
     >>> from io import StringIO
     >>> read_map(StringIO("const uint8_t S[4] = {0x0, 0x3, 0x1, 0x2};"))(1)

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from qpfr._algebra.bits import Rows, pack, unpack, words
 from qpfr._algebra.subspace import checked_vector
-from qpfr._inputs.vectors import Vector, read_vectors, whole_number
+from qpfr._inputs.vectors import Vector, read_vectors
+from qpfr._run.arguments import whole_number
 
 _ROUNDING = 1e-6  # lets single-precision phases pass as bounded by 1
 

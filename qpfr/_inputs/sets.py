@@ -1,18 +1,84 @@
-"""Subsets of F_2^n: listed, as cosets, behind Python oracles, or behind a circuit."""
+"""Subsets of F_2^n: listed, as cosets, behind Python oracles, or behind a circuit.
+
+Each kind answers for itself, through :class:`AnySet`. Nothing else asks which kind a set is.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, pack, unpack
+from qpfr._algebra.bits import Rows, pack, random_rows, unpack
+from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import RowSet, distinct
-from qpfr._algebra.subspace import Subspace, reduce_rows, span_of_rows
-from qpfr._inputs.vectors import Vector, read_vectors, whole_number
+from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_of_rows
+from qpfr._inputs.functions import OracleError, call_oracle
+from qpfr._inputs.vectors import Vector, read_vectors
+from qpfr._run.arguments import whole_number
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+
+_NEEDS_QUANTUM = "a CircuitSet needs the quantum engine: call qpfr.find_subspace"
+
+
+@runtime_checkable
+class AnySet(Protocol):
+    """What algorithms ask of a set of ``size`` points in F_2^n."""
+
+    n: int
+    size: int
+
+    def _contains_(self, rows: Rows) -> NDArray[np.bool_]:
+        """Whether each row is a point of the set."""
+
+    def _sample_(self, count: int, rng: np.random.Generator) -> Rows:
+        """Independent uniform points."""
+
+    def _known_(self) -> "Known | None":
+        """The whole set, if it is written out."""
+
+    def _circuit_(self) -> "Membership | None":
+        """The set's own circuit, if it has one. Otherwise circuits are made from its points."""
+
+
+@runtime_checkable
+class WrittenSet(AnySet, Protocol):
+    """A set that is written out."""
+
+    def _known_(self) -> "Known": ...
+
+    def _identity_(self) -> tuple[object, ...]:
+        """What a journal recognizes the set by."""
+
+
+class Known(NamedTuple):
+    """A set that is written out, as H + B: the ``periods`` H, and B reduced modulo H."""
+
+    periods: Subspace
+    offsets: "PointSet"
+
+    def span(self) -> Coset:
+        """The least coset that holds the set."""
+        rows = rows_of(self.offsets)
+        directions = span_of_rows(rows ^ rows[0], self.offsets.n)
+        return Coset(directions + self.periods, unpack(rows[:1])[0])
+
+    def fidelity(self, coset: Coset) -> float:
+        """|A ∩ C|² / (|A| |C|), for this set A and the coset C."""
+        (H, B), W = self, coset.subspace
+        shared = int(in_coset(Coset(W + H, coset.offset), rows_of(B)).sum()) * (W & H).size
+        return float(Fraction(shared**2, B.size * H.size * W.size))
+
+
+class Membership(NamedTuple):
+    """A circuit that tests points of F_2^n, and a subspace that holds all that it accepts."""
+
+    circuit: "QuantumCircuit"
+    span: Subspace
 
 
 class PointSet:
@@ -42,6 +108,21 @@ class PointSet:
     @cached_property
     def _index(self) -> RowSet:
         return RowSet(self._rows)
+
+    def _contains_(self, rows: Rows) -> NDArray[np.bool_]:
+        return self._index.contains(rows)
+
+    def _sample_(self, count: int, rng: np.random.Generator) -> Rows:
+        return rng.choice(self._rows, count)
+
+    def _known_(self) -> Known:
+        return Known(Subspace(self.n), self)
+
+    def _identity_(self) -> tuple[object, ...]:
+        return self.n, self._rows
+
+    def _circuit_(self) -> None:
+        return None
 
     def __len__(self) -> int:
         return self.size
@@ -82,6 +163,23 @@ class CosetUnion:
         self.offsets = listed(reduce_rows(self.subspace, rows[len(basis) :]), self.n)
         self.size = self.subspace.size * self.offsets.size
 
+    def _contains_(self, rows: Rows) -> NDArray[np.bool_]:
+        return self.offsets._contains_(reduce_rows(self.subspace, rows))
+
+    def _sample_(self, count: int, rng: np.random.Generator) -> Rows:
+        H = self.subspace
+        inside = images(random_rows(rng, count, H.dim), H.basis, self.n)
+        return inside ^ self.offsets._sample_(count, rng)
+
+    def _known_(self) -> Known:
+        return Known(self.subspace, self.offsets)
+
+    def _identity_(self) -> tuple[object, ...]:
+        return self.subspace, *self.offsets._identity_()
+
+    def _circuit_(self) -> None:
+        return None
+
     def __contains__(self, x: int) -> bool:
         return x >= 0 and self.subspace.reduce(x) in self.offsets
 
@@ -112,6 +210,20 @@ class OracleSet:
             raise TypeError("contains and sample must be callable")
         self.contains, self.sample = contains, sample
 
+    def _contains_(self, rows: Rows) -> NDArray[np.bool_]:
+        answers = [_answer(call_oracle(self.contains, x, "contains"), x) for x in unpack(rows)]
+        return np.array(answers, dtype=bool)
+
+    def _sample_(self, count: int, rng: np.random.Generator) -> Rows:
+        points = [_point(call_oracle(self.sample, rng, "sample"), self.n) for _ in range(count)]
+        return pack(points, self.n)
+
+    def _known_(self) -> None:
+        return None
+
+    def _circuit_(self) -> None:
+        return None
+
     def __repr__(self) -> str:
         return f"<OracleSet of {self.size} points in F_2^{self.n}>"
 
@@ -133,12 +245,22 @@ class CircuitSet:
             raise ValueError(f"n = {n} needs {self.n + 1} qubits, not {circuit.num_qubits}")
         self.circuit = circuit.copy()
         self.span = span_of_rows(rows, self.n)
+        self.size: Any = None  # not known before the circuit is run
+
+    def _contains_(self, rows: Rows) -> NDArray[np.bool_]:
+        raise TypeError(_NEEDS_QUANTUM)
+
+    def _sample_(self, count: int, rng: np.random.Generator) -> Rows:
+        raise TypeError(_NEEDS_QUANTUM)
+
+    def _known_(self) -> None:
+        return None
+
+    def _circuit_(self) -> Membership:
+        return Membership(self.circuit, self.span)
 
     def __repr__(self) -> str:
         return f"<CircuitSet in a subspace of dimension {self.span.dim} of F_2^{self.n}>"
-
-
-AnySet: TypeAlias = PointSet | CosetUnion | OracleSet
 
 
 def listed(rows: Rows, n: int) -> PointSet:
@@ -153,18 +275,26 @@ def rows_of(A: PointSet) -> Rows:
     return A._rows
 
 
-def members(A: PointSet, rows: Rows) -> np.ndarray:
-    """Whether each row is a point of ``A``."""
-    return A._index.contains(rows)
-
-
-def as_cosets(A: PointSet | CosetUnion) -> tuple[Subspace, PointSet]:
-    """H and B with A = H + B, where H is zero for a listed set."""
-    return (A.subspace, A.offsets) if isinstance(A, CosetUnion) else (Subspace(A.n), A)
-
-
 def as_set(A: Any) -> AnySet:
-    """``A`` if it is a set that classical code can query; a plain collection is listed."""
-    if isinstance(A, CircuitSet):
-        raise TypeError("a CircuitSet needs the quantum engine: call qpfr.find_subspace")
+    """``A`` if it is a set of any kind. A plain collection is listed."""
     return A if isinstance(A, AnySet) else PointSet(A)
+
+
+def _answer(value: Any, x: int) -> bool:
+    if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
+        return bool(value)
+    raise OracleError(f"contains returned {_describe(value)} at x = {x:#x}, not True or False")
+
+
+def _point(value: Any, n: int) -> int:
+    if not isinstance(value, int | np.integer):
+        raise OracleError(f"sample returned {_describe(value)}, not an int")
+    if not 0 <= int(value) < 1 << n:
+        raise OracleError(f"sample returned {value:#x}, which is out of range for {n} bits")
+    return int(value)
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, np.ndarray | list | tuple):
+        return f"values of shape {np.asarray(value, dtype=object).shape}"
+    return "NaN" if value != value else repr(value)

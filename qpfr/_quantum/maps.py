@@ -1,28 +1,33 @@
 """Quantum homomorphism testing: affine and linear maps near a given map."""
 
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import unpack
 from qpfr._inputs.functions import VectorFunction
-from qpfr._inputs.run import Seed
+from qpfr._inputs.restricted import Restricted
 from qpfr._quantum.learner.phases import learn_quadratics
-from qpfr._quantum.plumbing.engine import Engine, quantum_engine
-from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.call import Call, quantum_call
+from qpfr._quantum.plumbing.engine import Engine
+from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import prepare_graph
 from qpfr._reductions.homomorphism import (
-    Restricted,
+    CheckedMap,
     affine_from_quadratics,
     check_affine,
     linear_errors,
 )
+from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._run.streams import Seed
 
 _EPSILON = 0.1
+_FINALISTS = 4  # quadratics whose maps are compared on f
 
 
+@explains_options
 def find_affine_map(
     f: VectorFunction,
     domain: Any = None,
@@ -35,19 +40,23 @@ def find_affine_map(
 ) -> AffineResult:
     """An affine map that equals f on as much of ``domain`` as can be found.
 
-    This is the quantum form of the lemma "Algorithmic restricted homomorphism". ``domain`` is a
-    set or an indicator function, and all of F_2^m by default. The agreement reported is exact.
+    This is the quantum form of the lemma "Algorithmic restricted homomorphism". The agreement
+    reported is exact.
+
+    Args:
+        f: A map from F_2^m to F_2^n. It is never called outside the domain.
+        domain: A set, a collection of points, or an indicator. By default, all of F_2^m.
 
     >>> result = find_affine_map(VectorFunction.from_table([1, 0, 3, 2, 2, 3, 0, 0]), seed=1)
     >>> result.columns, result.offset, result.agreement
     ((1, 2, 3), 1, 0.875)
     """
-    with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
-        F = Restricted(f, domain, engine.run)
-        psi, signal = _learn_map(F, "find_affine_map", engine)
-        return AffineResult(**check_affine(F, psi, engine.run.rng), **engine.finish(signal))
+    with quantum_call(seed, backend, sampler, max_shots, options) as call:
+        found, engine = _learn_map(Restricted(f, domain, call.meter), "find_affine_map", call)
+        return engine.result(AffineResult, **found._asdict())
 
 
+@explains_options
 def find_linear_map(
     f: VectorFunction,
     *,
@@ -61,24 +70,28 @@ def find_linear_map(
 
     This is the theorem "Structured approximate homomorphism", with the quantum learner.
 
+    Args:
+        f: A map from F_2^m to F_2^n.
+
     >>> result = find_linear_map(VectorFunction.from_table([0, 1, 2, 3, 3, 2, 1, 1]), seed=1)
     >>> result.columns, result.errors
     ((1, 2, 3), (0, 1))
     """
-    with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
-        F = Restricted(f, None, engine.run)
-        psi, signal = _learn_map(F, "find_linear_map", engine)
-        return LinearResult(
-            **linear_errors(F, psi, signal, engine.run.rng), **engine.finish(signal)
-        )
+    with quantum_call(seed, backend, sampler, max_shots, options) as call:
+        F = Restricted(f, None, call.meter)
+        found, engine = _learn_map(F, "find_linear_map", call)
+        errors = linear_errors(F, found, engine.run.streams.fitting)
+        return engine.result(LinearResult, **errors._asdict())
 
 
-def _learn_map(F: Restricted, task: str, engine: Engine) -> tuple[AffineMap, bool]:
+def _learn_map(F: Restricted, task: str, call: Call) -> tuple[CheckedMap, Engine]:
     """Quadratics near 1_S(x) (-1)^(f(x)·y) have the map as their bilinear part."""
-    engine.admit(F.m + F.n, f"a map from {F.m} bits to {F.n}")
-    inside, values = F.table()
-    engine.identify(task, F.n, inside, values)
+    call.admit(F.m + F.n, f"a map from {F.m} bits to {F.n}")
+    inside, values = F.read_all()
+    engine = call.engine(task, [F.n, inside, values])
     S = np.flatnonzero(inside).tolist()
     preparation = prepare_graph(S, unpack(values[inside]), F.m, F.n, queries=(1, 1))
-    quadratics, signal = learn_quadratics(engine.lab(preparation), _EPSILON)
-    return affine_from_quadratics(F, quadratics[:4], engine.run.rng), signal
+    learned = engine.learn(preparation, partial(learn_quadratics, epsilon=_EPSILON))
+    quadratics = [round_to_quadratics(near.state)[0] for near in learned.states[:_FINALISTS]]
+    psi = affine_from_quadratics(F, quadratics, engine.run.streams.fitting)
+    return check_affine(F, psi, engine.run.streams.checking), engine

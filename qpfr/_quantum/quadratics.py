@@ -1,20 +1,23 @@
 """The quantum form of the Quadratic Goldreich-Levin theorem."""
 
+from functools import partial
 from typing import Any, Unpack
 
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.run import Seed
-from qpfr._inputs.vectors import fraction
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._quantum.learner.phases import learn_quadratics
-from qpfr._quantum.plumbing.engine import quantum_engine
-from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.call import quantum_call
+from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import prepare_function
 from qpfr._reductions.correlation import check_quadratic
+from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.quadratic import QuadraticResult
+from qpfr._run.arguments import fraction
+from qpfr._run.streams import Seed
 
 
+@explains_options
 def find_quadratic(
     f: BooleanFunction | Function,
     epsilon: float = 0.1,
@@ -30,20 +33,25 @@ def find_quadratic(
     It learns stabilizer states near Σ f(x)|x⟩, rounds them to quadratic phases, and chooses by
     the SWAP test. f is read once, to build its oracle, and the correlation reported is exact.
 
+    Args:
+        f: A Boolean function, or a complex one bounded by 1.
+        epsilon: The correlation that may be given away.
+
     >>> f = BooleanFunction(4, lambda x: (x & 3 == 3) ^ (x == 4))
     >>> result = find_quadratic(f, seed=1)
     >>> str(result.polynomial), result.distance
     ('x0*x1', 1)
     """
     epsilon = fraction(epsilon, "epsilon")
-    with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
-        oracle = FunctionOracle(f, engine.run)
-        engine.admit(f.n, f"a function of {f.n} variables")
-        engine.identify(f"find_quadratic, epsilon {epsilon}", oracle.table)
-        best, signal = affine_function(f.n), False
-        if oracle.table.any():
-            (best, *_), signal = learn_quadratics(
-                engine.lab(prepare_function(oracle.table)), epsilon
+    with quantum_call(seed, backend, sampler, max_shots, options) as call:
+        oracle = FunctionOracle(f, call.meter)
+        call.admit(f.n, f"a function of {f.n} variables")
+        table, best = oracle.read_all(), affine_function(f.n)
+        engine = call.engine("find_quadratic", [table], epsilon=epsilon)
+        if table.any():
+            learned = engine.learn(
+                prepare_function(table), partial(learn_quadratics, epsilon=epsilon)
             )
-        answer = check_quadratic(oracle, best, engine.run.rng)
-        return QuadraticResult(**answer, **engine.finish(signal))
+            best, _ = round_to_quadratics(learned.states[0].state)
+        checked = check_quadratic(oracle, best, engine.run.streams.checking)
+        return engine.result(QuadraticResult, **checked._asdict())

@@ -1,16 +1,18 @@
 """Agnostic learning and list decoding of stabilizer states."""
 
+from functools import partial
 from typing import Any, Unpack
 
-from qpfr._inputs.run import Seed
-from qpfr._inputs.vectors import fraction
 from qpfr._quantum.learner.learning import learn, list_decode
-from qpfr._quantum.plumbing.engine import quantum_engine
-from qpfr._quantum.plumbing.options import Options
+from qpfr._quantum.plumbing.call import quantum_call
+from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import prepare_state
-from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult, has_signal
+from qpfr._run.arguments import fraction
+from qpfr._run.streams import Seed
 
 
+@explains_options
 def learn_stabilizer(
     state: Any,
     *,
@@ -23,19 +25,23 @@ def learn_stabilizer(
     """The nearest stabilizer state that measurements of copies of ``state`` can find.
 
     This is stabilizer bootstrapping (Chen, Gong, Ye and Zhang), the paper's theorem "Agnostic
-    stabilizer learning". ``state`` is a ``QuantumCircuit`` or an amplitude vector. The fidelity
-    and its interval come from fresh shots. That no state is nearer is not certified.
+    stabilizer learning". The fidelity and its interval come from fresh shots. That no state is
+    nearer is not certified.
+
+    Args:
+        state: A ``QuantumCircuit``, or a vector of 2^n amplitudes of any norm.
 
     >>> learn_stabilizer([0.99, 0, 0, 0.1], seed=1).generators
     ('+IZ', '+ZI')
     """
-    with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
+    with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = prepare_state(state)
-        engine.identify("learn_stabilizer", preparation.circuit)
-        (best,), signal, trace = learn(engine.lab(preparation))
-        return StabilizerResult(**vars(best), trace=trace, **engine.finish(signal))
+        engine = call.engine("learn_stabilizer", [preparation.circuit])
+        best = engine.learn(preparation, learn).states[0]
+        return engine.result(StabilizerResult, **vars(best), signal=has_signal(best))
 
 
+@explains_options
 def list_stabilizers(
     state: Any,
     tau: float,
@@ -52,12 +58,18 @@ def list_stabilizers(
     A state is listed if its interval reaches ``tau``. The search ends when restarts stop finding
     new ones, so the list is likely, not certain, to be whole.
 
+    Args:
+        state: A ``QuantumCircuit``, or a vector of 2^n amplitudes of any norm.
+        tau: The least fidelity of a listed state.
+
     >>> sorted(near.generators for near in list_stabilizers([1, (1 + 1j) / 2**0.5], 0.8).states)
     [('+X',), ('+Y',)]
     """
     tau = fraction(tau, "tau")
-    with quantum_engine(seed, backend, sampler, max_shots, options) as engine:
+    with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = prepare_state(state)
-        engine.identify(f"list_stabilizers, tau {tau}", preparation.circuit)
-        states, signal, _ = list_decode(engine.lab(preparation), tau)
-        return StabilizerListResult(tau=tau, states=tuple(states), **engine.finish(signal))
+        engine = call.engine("list_stabilizers", [preparation.circuit], tau=tau)
+        found, heard, _ = engine.learn(preparation, partial(list_decode, tau=tau))
+        states = tuple(near for near in found if heard and near.interval[1] >= tau)
+        signal = any(map(has_signal, states))
+        return engine.result(StabilizerListResult, tau=tau, states=states, signal=signal)

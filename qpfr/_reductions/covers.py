@@ -1,125 +1,121 @@
-"""The cover that a learned coset leads to, checked against each kind of set."""
+"""The cover that a learned coset leads to, with its check and the learner's share of the credit."""
 
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import RowSet, distinct
-from qpfr._algebra.subspace import Coset, Subspace, extend_basis, in_coset, reduce_rows
+from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_of_rows
 from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.run import Run
-from qpfr._inputs.sets import OracleSet, PointSet, as_cosets, rows_of
+from qpfr._inputs.sets import Known, rows_of
 from qpfr._reductions.differences import exact_sumset_size
-from qpfr._reductions.fitting import fit, greedy_subspace
-from qpfr._reductions.popularity import estimate_doubling, popular_directions
+from qpfr._reductions.fitting import Fitting
+from qpfr._reductions.popularity import estimate_doubling
 from qpfr._results.cover import LearnedCoset
-from qpfr._statistics.intervals import binomial_interval
+from qpfr._run.meter import Meter
+from qpfr._run.run import Run
+from qpfr._statistics.intervals import Interval, binomial_interval
+from qpfr._statistics.signal import coset_has_signal
 
 _SAMPLES = 4096  # to list cosets by, and afresh to check them
 _MOST_SAMPLES = 1 << 16
 
 
-def cover_from(A: SetOracle, learned: Coset | None, run: Run) -> dict[str, Any]:
+class Cover(NamedTuple):
     """The answer of a ``CoverResult``."""
-    run.report("fitting a cover")
-    if isinstance(A.set, OracleSet):
-        return {"size": A.size} | _cover_samples(A, learned, run)
-    return {"size": A.size} | _cover_cosets(*as_cosets(A.set), learned, run)
+
+    size: int
+    doubling: float
+    doubling_exact: bool
+    subspace: Subspace
+    translates: tuple[int, ...]
+    coverage: float
+    coverage_interval: Interval
+    learned: LearnedCoset | None
+    unaided: int
+    fitted_from: str
+    signal: bool
 
 
-def coset_fidelity(H: Subspace, B: PointSet, coset: Coset) -> float:
-    """|A ∩ C|² / (|A| |C|), for A = H + B and the coset C."""
-    W = coset.subspace
-    shared = int(in_coset(Coset(W + H, coset.offset), rows_of(B)).sum()) * (W & H).size
-    return float(Fraction(shared**2, B.size * H.size * W.size))
+def cover_from(A: SetOracle, learned: Coset | None, run: Run) -> Cover:
+    """Fit a cover with the learned coset and without it, and credit the coset with the difference.
 
-
-def greedy_cover_size(H: Subspace, B: PointSet, rng: np.random.Generator) -> int:
-    """The number of translates that plain greedy merging needs for H + B."""
-    V = H + greedy_subspace(rows_of(B), B.n, B.size.bit_length() - 1, rng)
-    return len(_cosets(V, rows_of(B)))
-
-
-def _cover_cosets(H: Subspace, B: PointSet, learned: Coset | None, run: Run) -> dict[str, Any]:
-    """The exact cover of H + B. It contains H, so the search is in the quotient by H."""
-    n, points = B.n, rows_of(B)
-    start = scored = None
-    if learned is not None:
-        W = learned.subspace
-        scored = LearnedCoset(W, learned.offset, coset_fidelity(H, B, learned))
-        if all(h in W for h in H.basis):
-            start = Subspace(n, map(H.reduce, W.basis))
-    extra, origin = fit(points, start, n, B.size.bit_length() - 1, run.rng)
-    V = H + extra
-    sumset = exact_sumset_size(B)
-    # The estimate reads the list that is in hand, so it makes no new queries.
-    doubling = (
-        sumset / B.size if sumset else estimate_doubling(SetOracle(B, Run(0, run.rng)), run.rng)
+    A set that is written out as H + B is fitted modulo H, on the list B.
+    """
+    run.progress.show("fitting a cover")
+    H, fitting = _fitting(A, run.streams.fitting)
+    span = H.dim + span_of_rows(fitting.points ^ fitting.points[0], A.n).dim
+    rivals = [fitting.unaided()]
+    signal = learned is not None and coset_has_signal(
+        _fidelity(learned, A, fitting.points), span, A.size
     )
-    return {
-        "subspace": V,
-        "translates": tuple(unpack(_cosets(V, points))),
-        "learned": scored,
-        "fitted_from": origin,
-        "doubling": doubling,
-        "doubling_exact": sumset is not None,
-    }
+    if learned and signal:  # any other would win only by luck, as one more restart
+        rivals.insert(0, fitting.aided(Subspace(A.n, map(H.reduce, learned.subspace.basis))))
+
+    points = fitting.points if A.known else _meeting_all(rivals[0], A, fitting.points, fitting.rng)
+    covers = [(V + H, distinct(reduce_rows(V + H, points))[0]) for V in rivals]
+    (V, translates), unaided = min(covers, key=lambda cover: len(cover[1])), len(covers[-1][1])
+
+    rng, coverage, interval = run.streams.checking, 1.0, (1.0, 1.0)
+    if not A.known:
+        points = A.sample(_SAMPLES, rng)
+        covered = int(RowSet(translates).contains(reduce_rows(V, points)).sum())
+        coverage, interval = covered / _SAMPLES, binomial_interval(covered, _SAMPLES)
+    scored = (
+        LearnedCoset(learned.subspace, learned.offset, _fidelity(learned, A, points))
+        if learned
+        else None
+    )
+    sumset = A.known and exact_sumset_size(A.known.offsets)
+    return Cover(
+        size=A.size,
+        doubling=sumset / fitting.A.size if sumset else estimate_doubling(fitting.A, rng),
+        doubling_exact=bool(sumset),
+        subspace=V,
+        translates=tuple(unpack(translates)),
+        coverage=coverage,
+        coverage_interval=interval,
+        learned=scored,
+        unaided=unaided,
+        fitted_from="learned" if len(translates) < unaided else "greedy",
+        signal=signal,
+    )
 
 
-def _cover_samples(A: SetOracle, learned: Coset | None, run: Run) -> dict[str, Any]:
-    """A cover of the sampled points of A, with its share of fresh ones."""
-    dim, samples = A.size.bit_length() - 1, A.sample(_SAMPLES)
-    V = learned.subspace if learned else Subspace(A.n)
-    if V.dim > dim:
-        V = _popular_part(A, V, dim, samples, run.rng)
-    classes = _cosets(V, samples)
-    if len(classes) > _SAMPLES // 2:  # too scattered to show which directions are better
-        V += Subspace(A.n, extend_basis(V, unpack(classes ^ classes[0]))[: dim - V.dim])
-    else:
-        V += fit(classes, None, A.n, dim - V.dim, run.rng)[0]
+def greedy_cover_size(A: Known, rng: np.random.Generator) -> int:
+    """The number of translates that plain greedy merging needs."""
+    fitting = _on_list(A, rng)
+    return len(fitting.cosets(fitting.greedy()))
 
-    translates = _cosets(V, samples)
-    for _ in range(_MOST_SAMPLES // _SAMPLES):
-        known = len(translates)
-        translates = _cosets(V, np.vstack([translates, A.sample(_SAMPLES)]))
-        if len(translates) - known in (0, _SAMPLES):  # all are found, or there is no end to them
+
+def _fidelity(coset: Coset, A: SetOracle, samples: Rows) -> float:
+    """|A ∩ C|² / (|A| |C|), or an estimate from ``samples``. It is at most the share of A in C."""
+    if A.known:
+        return A.known.fidelity(coset)
+    share = Fraction(int(in_coset(coset, samples).sum()), len(samples))
+    return float(min(share, share**2 * A.size / coset.subspace.size))
+
+
+def _fitting(A: SetOracle, rng: np.random.Generator) -> tuple[Subspace, Fitting]:
+    """The periods that every cover may contain, and the fitting modulo them."""
+    if A.known:
+        return A.known.periods, _on_list(A.known, rng)
+    return Subspace(A.n), Fitting(A, A.sample(_SAMPLES, rng), rng)
+
+
+def _on_list(A: Known, rng: np.random.Generator) -> Fitting:
+    in_hand = SetOracle(A.offsets, Meter())  # looking at a list that was read is no query
+    return Fitting(in_hand, rows_of(A.offsets), rng)
+
+
+def _meeting_all(V: Subspace, A: SetOracle, points: Rows, rng: np.random.Generator) -> Rows:
+    """``points`` and more samples, until they meet no new coset of ``V`` or there is no end."""
+    seen = len(distinct(reduce_rows(V, points))[0])
+    while len(points) <= _MOST_SAMPLES:
+        points = np.vstack([points, A.sample(_SAMPLES, rng)])
+        before, seen = seen, len(distinct(reduce_rows(V, points))[0])
+        if seen - before in (0, _SAMPLES):
             break
-
-    fresh, scored = A.sample(_SAMPLES), None
-    covered = int(RowSet(translates).contains(reduce_rows(V, fresh)).sum())
-    if learned is not None:
-        share = Fraction(int(in_coset(learned, fresh).sum()), _SAMPLES)
-        fidelity = min(share, share**2 * A.size / learned.subspace.size)
-        scored = LearnedCoset(learned.subspace, learned.offset, float(fidelity))
-    return {
-        "subspace": V,
-        "translates": tuple(unpack(translates)),
-        "coverage": covered / _SAMPLES,
-        "coverage_interval": binomial_interval(covered, _SAMPLES),
-        "learned": scored,
-        "fitted_from": "learned" if learned and (learned.subspace.dim or not dim) else "greedy",
-        "doubling": estimate_doubling(A, run.rng),
-        "doubling_exact": False,
-    }
-
-
-def _popular_part(
-    A: SetOracle, V: Subspace, dim: int, samples: Rows, rng: np.random.Generator
-) -> Subspace:
-    """``V`` cut down to ``dim``, keeping its most popular directions."""
-
-    classes, counts = distinct(reduce_rows(V, samples))
-    inside = samples[in_coset(Coset(V, unpack(classes)[counts.argmax()]), samples)]
-    ordered: list[int] = []
-    for found in popular_directions(A, inside, samples, rng):
-        ordered += found
-        if len(ordered) >= dim:
-            break
-    return Subspace(V.n, ordered[:dim])
-
-
-def _cosets(V: Subspace, points: Rows) -> Rows:
-    """The least vector of each coset of ``V`` that meets ``points``."""
-    return distinct(reduce_rows(V, points))[0]
+    return points

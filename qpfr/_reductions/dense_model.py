@@ -15,9 +15,9 @@ from qpfr._algebra.packed import images, inner_products, parities
 from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Coset, Subspace, dual_basis, extend_basis, random_basis
 from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.sets import CosetUnion, PointSet, rows_of
+from qpfr._inputs.sets import PointSet, rows_of
 from qpfr._reductions.differences import Keys, autocorrelation, quotient
-from qpfr._reductions.localization import affine_span
+from qpfr._reductions.popularity import popularity
 
 _TABLE_BITS = 18  # up to here, every vector outside A + A is found by a transform
 _TRIES = 32
@@ -75,14 +75,12 @@ class DenseModel:
 
 def dense_model(A: SetOracle, span: Coset, rng: np.random.Generator) -> DenseModel:
     """A model of A inside ``span``: exact if A is written out, and else tested on samples."""
-    if isinstance(A.set, CosetUnion):
-        H, offsets = A.set.subspace, A.set.offsets
-        core_span = affine_span(offsets)
-        core = _model(core_span, _listed_kernel(offsets, core_span, rng))
-        return DenseModel(A.n, core.offset, core.section + H.basis, core.kernel, H.dim)
-    if isinstance(A.set, PointSet):
-        return _model(span, _listed_kernel(A.set, span, rng))
-    return _model(span, _sampled_kernel(A, span.subspace, rng))
+    if not A.known:
+        return _model(span, _sampled_kernel(A, span.subspace, rng))
+    H, B = A.known
+    core_span = B._known_().span()
+    core = _model(core_span, _listed_kernel(B, core_span, rng))
+    return DenseModel(A.n, core.offset, core.section + H.basis, core.kernel, H.dim)
 
 
 def _model(span: Coset, kernel: list[int]) -> DenseModel:
@@ -133,12 +131,12 @@ def _non_difference(keys: Keys, bits: int, rng: np.random.Generator) -> int:
 def _sampled_kernel(A: SetOracle, U: Subspace, rng: np.random.Generator) -> list[int]:
     """A subspace of ``U`` none of whose vectors is seen to carry a point of A to another."""
     kernel: list[int] = []
-    probes = A.sample(_PROBES)
+    probes = A.sample(_PROBES, rng)
     for _ in range(_TRIES):
-        if len(kernel) == _MOST_ORACLE_KERNEL or A.size << len(kernel) + 1 > U.size:
+        if len(kernel) == _MOST_ORACLE_KERNEL or A.size << (len(kernel) + 1) > U.size:
             break
         a = combine(U.basis, random_vector(rng, U.dim))
         shifts = pack([a ^ v for v in Subspace(A.n, kernel)], A.n)
-        if not any(A.contains(probes ^ shift).any() for shift in shifts):
+        if not popularity(A.contains, shifts, probes, _PROBES, rng).any():
             kernel.append(a)
     return kernel

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, random_rows, unpack
 from qpfr._algebra.packed import images
-from qpfr._algebra.row_set import among, distinct
+from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Subspace, coordinate_columns, coordinates, span_of_rows
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.sets import PointSet, rows_of
+from qpfr._reductions.popularity import popularity
 
 Keys: TypeAlias = NDArray[np.uint64]
 
@@ -46,8 +47,9 @@ def sorted_set(keys: Keys) -> Keys:
 def quotient(keys: Keys, a: int) -> Keys:
     """The keys modulo ``a``, with the highest bit of ``a`` deleted."""
     pivot = np.uint64(a.bit_length() - 1)
-    reduced = keys ^ (keys >> pivot & np.uint64(1)) * np.uint64(a)
-    return reduced & ((np.uint64(1) << pivot) - np.uint64(1)) | reduced >> pivot + 1 << pivot
+    reduced = keys ^ ((keys >> pivot) & np.uint64(1)) * np.uint64(a)
+    below = reduced & ((np.uint64(1) << pivot) - np.uint64(1))
+    return below | ((reduced >> (pivot + 1)) << pivot)
 
 
 def autocorrelation(keys: Keys, bits: int) -> NDArray[np.int64]:
@@ -72,7 +74,7 @@ def popular_differences(
     elif pairs <= _MOST_PAIRS:
         differences, r = _listed_popularity(keys, count, rng)
     else:
-        differences, r = _sampled_popularity(keys, rng)
+        differences, r = _raced_differences(keys, rng)
     order = np.argpartition(jittered := rng.random(len(r)) / 2 - r, min(count, len(r)) - 1)[:count]
     order = order[np.argsort(jittered[order])]
     return differences[order], r[order]
@@ -87,12 +89,13 @@ def _listed_popularity(keys: Keys, count: int, rng: np.random.Generator) -> tupl
     return differences, 2 * pairs
 
 
-def _sampled_popularity(keys: Keys, rng: np.random.Generator) -> tuple[Keys, NDArray]:
+def _raced_differences(keys: Keys, rng: np.random.Generator) -> tuple[Keys, NDArray]:
     """Race the differences of random pairs, with more probes for fewer of them at each stage."""
     first = rng.integers(len(keys), size=4096)
     differences = sorted_set(keys[first] ^ keys[first - rng.integers(1, len(keys), size=4096)])
+    contains = RowSet(keys[:, None]).contains
     for probes, survivors in ((32, 128), (512, 8), (8192, 8)):
-        share = among(differences[:, None] ^ np.sort(rng.choice(keys, probes)), keys).mean(axis=1)
+        share = popularity(contains, differences[:, None], keys[:, None], probes, rng)
         best = np.argsort(-share, kind="stable")[:survivors]
         differences, share = differences[best], share[best]
     return differences, share * len(keys)

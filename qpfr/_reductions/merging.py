@@ -1,13 +1,21 @@
 """Shrinking a set of keys by quotients: the search behind every cover."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from qpfr._algebra.bits import combine
-from qpfr._algebra.row_set import among
-from qpfr._algebra.subspace import Subspace
-from qpfr._reductions.differences import Keys, popular_differences, quotient, sorted_set
+from qpfr._algebra.bits import Rows, combine
+from qpfr._algebra.subspace import Subspace, span_of_rows
+from qpfr._reductions.differences import (
+    Keys,
+    key_map,
+    popular_differences,
+    quotient,
+    sorted_set,
+    to_keys,
+)
 
 _WIDEST_BEAM = 512
 _BEAM_WORK = 1 << 21  # table entries or pairs that one level of the beam may go through
@@ -42,6 +50,9 @@ class Quotient:
         )
 
 
+Merge: TypeAlias = Callable[[Quotient, int, np.random.Generator], Quotient]
+
+
 def merge_greedily(start: Quotient, dim: int, rng: np.random.Generator) -> Quotient:
     """The baseline: merge along the most popular difference, up to dimension ``dim``."""
     while len(start.merged) < dim and start.size > 1:
@@ -73,24 +84,13 @@ def merge_by_beam(start: Quotient, dim: int, rng: np.random.Generator) -> Quotie
     return beam[0]
 
 
-def prefixes(
-    start: Quotient, directions: Keys, dim: int, rng: np.random.Generator
-) -> list[Quotient]:
-    """Quotients by more and more of the span of ``directions``, the most popular first."""
-    chain: list[Quotient] = []
-    while len(start.merged) < dim and directions.any():
-        V = Subspace(64, directions.tolist())
-        a = _most_popular_in(V, start.classes, rng)
-        start, directions = start.merge(a), quotient(directions, a)
-        chain.append(start)
-    return chain
-
-
-def _most_popular_in(V: Subspace, classes: Keys, rng: np.random.Generator) -> int:
-    if V.dim <= 8:
-        candidates = np.array(list(V)[1:], dtype=np.uint64)
-    else:
-        choices = rng.integers(1, V.size, size=256).tolist()
-        candidates = np.array([combine(V.basis, choice) for choice in choices], dtype=np.uint64)
-    probes = classes if len(classes) <= 1024 else np.sort(rng.choice(classes, 1024))
-    return int(candidates[among(candidates[:, None] ^ probes, classes).sum(axis=1).argmax()])
+def joined(points: Rows, n: int, dim: int, merge: Merge, rng: np.random.Generator) -> Subspace:
+    """The subspace of F_2^n, of dimension at most ``dim``, along which ``merge`` joins points."""
+    points = points ^ points[0]
+    columns, bits = key_map(points, n, rng)
+    keys = to_keys(points, columns)
+    for a in reversed(Subspace(64, merge(Quotient.of(keys, bits), dim, rng).merged).basis):
+        keys = quotient(keys, a)
+    _, first, classes = np.unique(keys, return_index=True, return_inverse=True)
+    V = span_of_rows(points ^ points[first[classes]], n)
+    return Subspace(n, V.basis[:dim])  # longer only if random keys collided

@@ -1,7 +1,8 @@
-"""The popularity |A ∩ (A + a)| / |A| of directions, estimated by membership queries."""
+"""The popularity |A ∩ (A + a)| / |A| of directions, estimated by membership tests."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,23 @@ from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.subspace import Subspace, extend_basis, reduce_rows
 from qpfr._inputs.oracles import SetOracle
 
+Test: TypeAlias = Callable[[Rows], NDArray[np.bool_]]
+
 _LEAST_POPULARITY = 1 / 256  # a round at threshold θ costs about 32/θ² queries
 _PEERS = 0.6  # directions this close to the most popular one are taken with it
 _STAGES = 16
+_WORDS_AT_ONCE = 1 << 21  # bounds the memory of one batch of tests
+
+
+def popularity(
+    contains: Test, directions: Rows, points: Rows, probes: int, rng: np.random.Generator
+) -> NDArray[np.float64]:
+    """For each direction, the share of ``probes`` random ``points`` that it keeps in the set."""
+    hits, step = np.zeros(len(directions)), max(1, _WORDS_AT_ONCE // max(1, directions.size))
+    for done in range(0, probes if len(directions) else 0, step):
+        moved = rng.choice(points, (min(step, probes - done), len(directions))) ^ directions
+        hits += contains(moved.reshape(-1, points.shape[1])).reshape(len(moved), -1).sum(axis=0)
+    return hits / probes
 
 
 def popular_directions(
@@ -27,26 +42,23 @@ def popular_directions(
         count = max(count, round(16 / threshold))
         candidates = rng.choice(points, count) ^ rng.choice(points, count)
         candidates = candidates[reduce_rows(V, candidates).any(axis=1)]
-        candidates, popularity = _screen(A, candidates, threshold, probes, rng)
-        threshold = _PEERS * popularity[0] if len(candidates) else threshold / 2
-        found = extend_basis(V, unpack(candidates[popularity >= threshold]))
+        candidates, shares = _reaching(threshold, A.contains, candidates, probes, rng)
+        threshold = _PEERS * shares[0] if len(candidates) else threshold / 2
+        found = extend_basis(V, unpack(candidates[shares >= threshold]))
         V += Subspace(A.n, found)
         yield found
 
 
-def _screen(
-    A: SetOracle, candidates: Rows, threshold: float, probes: Rows, rng: np.random.Generator
+def _reaching(
+    threshold: float, contains: Test, candidates: Rows, points: Rows, rng: np.random.Generator
 ) -> tuple[Rows, NDArray[np.float64]]:
     """The candidates that reach ``threshold``, best first. Those that lag are dropped early."""
     step, hits = math.ceil(2 / threshold), np.zeros(len(candidates))
     for stage in range(1, _STAGES + 1):
-        for _ in range(step):
-            hits += A.contains(candidates ^ rng.choice(probes, len(candidates)))
+        hits += np.rint(step * popularity(contains, candidates, points, step, rng))
         expected = threshold * step * stage
         alive = hits >= expected - (stage < _STAGES) * math.sqrt(expected)
         candidates, hits = candidates[alive], hits[alive]
-        if not len(candidates):
-            break
     order = np.argsort(-hits, kind="stable")
     return candidates[order], hits[order] / (step * _STAGES)
 
@@ -58,11 +70,11 @@ def estimate_doubling(A: SetOracle, rng: np.random.Generator) -> float:
     limited, so the estimate is too low if many differences have a popularity below 1/2000.
     """
     pairs, most_probes = 1024, 2048
-    waiting, probes = A.sample(pairs) ^ A.sample(pairs), 0
-    pool = A.sample(most_probes)
+    waiting, probes = A.sample(pairs, rng) ^ A.sample(pairs, rng), 0
+    pool = A.sample(most_probes, rng)
     for _ in range(most_probes):
         probes += len(waiting)
-        waiting = waiting[~A.contains(waiting ^ rng.choice(pool, len(waiting)))]
+        waiting = waiting[popularity(A.contains, waiting, pool, 1, rng) == 0]
         if not len(waiting):
             break
     return min(probes / max(1, pairs - len(waiting)), (A.size + 1) / 2)

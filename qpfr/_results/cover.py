@@ -36,8 +36,10 @@ class CoverResult(Result):
         coverage: The share of A in those cosets. It is exactly 1 unless A is an oracle, where
             it comes from fresh samples, as does ``learned.fidelity``.
         learned: What the learner found before any fitting, if anything.
-        fitted_from: ``"learned"``, or ``"greedy"`` if the classical baseline gave the cover
-            because the learned coset led to a larger one or to none.
+        unaided: The translates that the same fitting reaches with no learned coset. For an
+            oracle, they are counted on the same samples.
+        fitted_from: ``"learned"`` if the learned coset led to fewer translates than that, and
+            otherwise ``"greedy"``: classical merging alone does as well.
     """
 
     kind = "cover"
@@ -51,6 +53,7 @@ class CoverResult(Result):
     coverage_interval: Interval = (1.0, 1.0)
     learned: LearnedCoset | None
     fitted_from: str
+    unaided: int | None = None
 
     @property
     def n(self) -> int:
@@ -80,6 +83,7 @@ class CoverResult(Result):
                 "fidelity": learned.fidelity,
             },
             "fitted_from": self.fitted_from,
+            "unaided": self.unaided,
         }
 
     @classmethod
@@ -88,6 +92,7 @@ class CoverResult(Result):
         plain = ("size", "doubling", "doubling_exact", "coverage", "fitted_from")
         return {key: data[key] for key in plain} | {
             "subspace": Subspace(n, stored_vectors(data["basis"], n)),
+            "unaided": data.get("unaided"),
             "translates": stored_vectors(data["translates"], n),
             "coverage_interval": tuple(data["coverage_interval"]),
             "learned": learned
@@ -113,13 +118,21 @@ class CoverResult(Result):
             dim, fidelity = len(self.learned.basis), self.learned.fidelity
             learned = f"a coset of dimension {dim} with fidelity {fidelity:.4g}"
             learned += " (estimate)" * (self.coverage_interval != (1, 1))
-        if self.fitted_from != "learned":
-            learned += "; the cover comes from classical greedy merging instead"
         return [
             ("set", f"{self.size:,} point{'s' * (self.size != 1)} in F_2^{self.n}, {doubling}"),
             ("cover", cover),
             ("checked", checked),
             ("learned", learned),
+            ("unaided", self._credit()),
             ("basis", listing(bit_strings(self.basis, self.n))),
             ("translates", listing(bit_strings(self.translates, self.n))),
         ]
+
+    def _credit(self) -> str:
+        """What the learned coset added to the classical fitting."""
+        if self.unaided is None:
+            greedy = "; the cover comes from greedy merging" * (self.fitted_from != "learned")
+            return "not recorded" + greedy
+        saved = self.unaided - len(self.translates)
+        credit = f", so the learned coset saves {saved or 'none'}" if self.learned else ""
+        return f"classical fitting alone reaches {self.unaided:,}{credit}"

@@ -7,9 +7,9 @@ import time
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypedDict
 
-from qpfr._inputs.run import Run
+from qpfr._run.run import Run
 from qpfr._statistics.intervals import CONFIDENCE
 
 FORMAT = 1
@@ -25,6 +25,7 @@ class Cost:
     copies: int = 0
     shots: int = 0
     circuits: int = 0
+    jobs: int | None = 0
     qubits: int = 0
     seconds: float = field(default=0.0, compare=False)
 
@@ -48,7 +49,7 @@ class Result(ABC):
         backend: The name of what ran the circuits.
         seed: The int that repeats the run.
         complete: False if a budget ran out first.
-        signal: False if the learner saw nothing above the noise, so that its answer is a guess.
+        signal: False if an input without structure would give as good an answer.
         trace: The learner's fidelity bound after each projection on the way to its answer.
         notes: Remarks on the input and the run.
     """
@@ -82,7 +83,8 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values, which :func:`qpfr.load_result` reads back."""
         common = {f.name: getattr(self, f.name) for f in fields(Result)}
-        common |= {"cost": asdict(self.cost), "trace": list(self.trace), "notes": list(self.notes)}
+        cost = {name: count for name, count in asdict(self.cost).items() if count is not None}
+        common |= {"cost": cost, "trace": list(self.trace), "notes": list(self.notes)}
         head = {"format": FORMAT, "kind": self.kind}
         return head | self._answer_to_dict() | {"confidence": CONFIDENCE} | common
 
@@ -93,14 +95,14 @@ class Result(ABC):
     @classmethod
     def _from_dict(cls, data: dict[str, Any]) -> Self:
         common = {f.name: data[f.name] for f in fields(Result)}
-        common |= {"cost": Cost(**data["cost"])}
+        common |= {"cost": Cost(**{"jobs": None} | data["cost"])}
         common |= {"trace": tuple(data["trace"]), "notes": tuple(data["notes"])}
         return cls(**common, **cls._answer_from_dict(data))
 
     def _lines(self) -> list[tuple[str, str]]:
         lines = self._answer_lines()
         if not self.signal:
-            lines.append(("warning", "no signal: the learner found nothing above the noise"))
+            lines.append(("warning", "no signal: the answer is no better than chance would give"))
         if not self.complete:
             lines.append(("warning", "the budget ran out before the search ended"))
         how = f"{self.simulation} on {self.backend}" if self.simulation else self.method
@@ -123,8 +125,17 @@ class Result(ABC):
         return f"<table>{''.join(rows)}</table>"
 
 
-def spent(run: Run) -> dict[str, Any]:
+class Spent(TypedDict):
+    seed: int
+    complete: bool
+    cost: Cost
+    notes: tuple[str, ...]
+
+
+def spent(run: Run) -> Spent:
     """The constructor arguments of a result that come from its run."""
-    counts = {f.name: int(getattr(run, f.name)) for f in fields(Cost) if f.name != "seconds"}
-    cost = Cost(**counts, seconds=round(time.perf_counter() - run.started, 3))
-    return {"seed": run.seed, "complete": run.complete, "cost": cost, "notes": tuple(run.notes)}
+    meter, status = run.meter, run.status
+    counts = {f.name: int(getattr(meter, f.name)) for f in fields(Cost) if f.name != "seconds"}
+    cost = Cost(**counts, seconds=round(time.perf_counter() - meter.started, 3))
+    notes = tuple(status.notes)
+    return Spent(seed=run.streams.seed, complete=status.complete, cost=cost, notes=notes)

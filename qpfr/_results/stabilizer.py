@@ -7,6 +7,7 @@ from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
 from qpfr._statistics.intervals import Interval, describe
+from qpfr._statistics.signal import state_has_signal
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,6 +25,12 @@ class NearState:
 
     def __repr__(self) -> str:
         return f"{describe(self.fidelity, self.interval)}: {' '.join(self.generators)}"
+
+
+def has_signal(near: NearState) -> bool:
+    """Judged by the interval, or by the estimate if the samples bound nothing."""
+    least = near.fidelity if near.interval == (0, 1) else near.interval[0]
+    return state_has_signal(least, near.state.n)
 
 
 def _to_dict(near: NearState) -> dict[str, Any]:

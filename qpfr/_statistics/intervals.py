@@ -3,6 +3,8 @@
 import math
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
 from scipy.special import betaincinv, stdtrit
 
 Interval: TypeAlias = tuple[float, float]
@@ -26,6 +28,18 @@ def mean_radius(trials: int, *, real: bool = True) -> float:
     if real:
         return math.sqrt(2 * math.log(1 / _TAIL) / trials)
     return math.sqrt(2 * math.log(4 / _TAIL) / trials) / math.cos(math.pi / 8)
+
+
+def bernstein_radius(values: NDArray, risk: float) -> float:
+    """How far the mean of independent values in the unit disc is off, but with chance ``risk``.
+
+    This is the empirical Bernstein bound of Maurer and Pontil. Unlike Hoeffding's, it shrinks
+    with the variance, which matters for a function that is mostly zero.
+    """
+    parts = [values.real, values.imag] if np.iscomplexobj(values) else [values]
+    log, count = math.log(4 * len(parts) / risk), len(values)
+    spreads = (math.sqrt(2 * part.var(ddof=1) * log / count) for part in parts)
+    return math.hypot(*(spread + 14 * log / (3 * (count - 1)) for spread in spreads))
 
 
 def student(freedom: int) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, pack, pack_matrix
 from qpfr._algebra.subspace import Subspace, span_of_rows
 from qpfr._inputs.sets import PointSet, listed
-from qpfr._inputs.vectors import whole_number
+from qpfr._run.arguments import whole_number
 from qpfr.families._example import Example, covered, largest_subspace, require_listable
 
 # For each length 2^(m+1), the lift to Z_4 of a primitive polynomial of degree m that divides
@@ -64,6 +64,9 @@ def nordstrom_robinson(shortened: int = 0) -> Example[PointSet, Subspace]:
     """The (16, 256, 6) Nordstrom-Robinson code, which is the Gray image of the octacode.
 
     Each of up to three shortenings keeps the words whose highest coordinate is 0, and drops it.
+
+    Args:
+        shortened: The number of shortenings.
 
     >>> nordstrom_robinson(shortened=2).input
     <PointSet of 64 points in F_2^14>

@@ -11,9 +11,9 @@ from qpfr._algebra.bits import Rows, pack, random_vector
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, random_basis
 from qpfr._inputs import sets
-from qpfr._inputs.run import Seed
 from qpfr._inputs.sets import CosetUnion, OracleSet, PointSet
-from qpfr._inputs.vectors import fraction, whole_number
+from qpfr._run.arguments import fraction, whole_number
+from qpfr._run.streams import Seed
 from qpfr.families._example import Example, covered, generator, largest_subspace, should_list
 
 _LEAST_SHARE = 1e-6  # a sample is drawn by rejection, in 1/share tries
@@ -27,6 +27,13 @@ def coset_union(
     The answer is H with the first k = ⌊log₂(r + 1)⌋ of the e's. It takes r + 1 - k translates,
     and no fewer can reach across the set's span. By default n is dim + r, and the input is a
     ``PointSet`` up to 2^16 points and a ``CosetUnion`` beyond; ``listed`` chooses.
+
+    Args:
+        dim: The dimension of H.
+        r: The number of cosets beside H.
+        n: The dimension of the space.
+        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        seed: An int or a numpy ``Generator``.
 
     >>> example = coset_union(4, 7, seed=1)
     >>> example.input.size, example.answer.dim, example.value
@@ -53,6 +60,14 @@ def random_part(
     The answer V is H, cut or extended by e's to the largest dimension with |V| ≤ |A|. Beyond
     2^16 points, or with ``listed=False``, the input is an ``OracleSet`` that keeps a point by a
     keyed hash. Its size is then the expected one, and the value is that of the whole union.
+
+    Args:
+        dim: The dimension of H.
+        r: The number of cosets beside H.
+        share: The share of the points that is kept.
+        n: The dimension of the space. By default, dim + r.
+        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        seed: An int or a numpy ``Generator``.
 
     >>> example = random_part(100, 20, n=300, seed=1)
     >>> example.input.size == 21 << 99, example.answer.dim, example.value

@@ -7,8 +7,8 @@ import numpy as np
 
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, reduce_rows, span_of_rows
-from qpfr._inputs.run import Seed, whole_seed
 from qpfr._inputs.sets import PointSet, rows_of
+from qpfr._run.streams import Seed, whole_seed
 
 Input = TypeVar("Input", covariant=True)
 Answer = TypeVar("Answer", covariant=True)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, TypeAlias
 import stim
 
 from qpfr._algebra.subspace import Coset, Subspace
-from qpfr._inputs.run import Seed
-from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, phase_state
+from qpfr._run.arguments import whole_number
+from qpfr._run.streams import Seed
 from qpfr.families._example import Example, generator
 
 if TYPE_CHECKING:
@@ -36,6 +36,11 @@ def scrambled_t_state(n: int, t: int, *, seed: Seed = None) -> MagicState:
     """t copies of T|+⟩ among n qubits, then a random Clifford circuit: fidelity cos(π/8)^2t.
 
     The circuit has about 2 log₂ n layers of one-qubit Cliffords and CX gates on a random pairing.
+
+    Args:
+        n: The number of qubits.
+        t: The number of T gates.
+        seed: An int or a numpy ``Generator``.
 
     >>> example = scrambled_t_state(100, 2, seed=1)
     >>> example.answer.n, round(example.value, 4)
@@ -109,6 +114,10 @@ def dicke_state(n: int, k: int) -> MagicState:
     """The uniform superposition of the strings of weight k, by Bärtschi and Eidenbenz's circuit.
 
     The answer is the best coset that fixes some qubits and the parity of the rest.
+
+    Args:
+        n: The number of qubits.
+        k: The number of ones in a string.
 
     >>> dicke_state(6, 2).value == 15 / 32
     True

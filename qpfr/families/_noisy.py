@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import Rows, all_rows, pack, random_rows, random_vector, unpack, words
 from qpfr._inputs.functions import BooleanFunction, VectorFunction
-from qpfr._inputs.run import Seed
-from qpfr._inputs.vectors import fraction, whole_number
 from qpfr._phase_space.quadratic import Quadratic, random_quadratic
+from qpfr._run.arguments import fraction, whole_number
+from qpfr._run.streams import Seed
 from qpfr.families._example import Example, generator, should_list
 
 # Distinct quadratics differ on a quarter of the points, and distinct affine maps on half. So
@@ -26,6 +26,12 @@ def noisy_quadratic(
     Up to n = 16 the input is a table, with the nearest whole number of flips and an exact
     value. Beyond, or with ``listed=False``, it is a batched oracle whose flips are a keyed hash
     of x, and the value is the expected one.
+
+    Args:
+        n: The number of variables.
+        correlation: That of the input with the quadratic.
+        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        seed: An int or a numpy ``Generator``.
 
     >>> example = noisy_quadratic(6, 0.75, seed=1)
     >>> int(sum(example.input.table != example.answer.to_table())), example.value
@@ -50,6 +56,13 @@ def noisy_affine_map(
 
     Elsewhere the value is a random wrong one. Up to m = 16 the input is a table, and beyond it
     is a batched oracle, as for :func:`noisy_quadratic`.
+
+    Args:
+        m: The bits of a point.
+        n: The bits of a value.
+        agreement: The share of the points that keep their value.
+        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        seed: An int or a numpy ``Generator``.
 
     >>> example = noisy_affine_map(6, 4, 0.5, seed=1)
     >>> sum(example.input(x) == example.answer(x) for x in range(64))

@@ -15,8 +15,8 @@ from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import Rows, ones, unpack
 from qpfr._algebra.packed import images, parities
 from qpfr._inputs.functions import BooleanFunction, VectorFunction
-from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space.quadratic import Quadratic
+from qpfr._run.arguments import whole_number
 from qpfr.families._example import Example, require_listable
 
 # The distance from Tr(1/x) to the nearest known quadratic. Up to n = 9 it comes from the

@@ -8,7 +8,13 @@ from qpfr.plots._style import METHOD_COLOURS, axes
 
 
 def comparison(result: Comparison, figure: str = "queries", *, ax: Axes | None = None) -> Axes:
-    """One bar for each method, labelled with the size of its cover."""
+    """One bar for each method, labelled with the size of its cover.
+
+    Args:
+        result: What ``compare`` returned.
+        figure: The column to draw, such as ``"queries"`` or ``"seconds"``.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+    """
     rows = [row for row in result.rows if row[_checked(figure)] is not None]
     ax = axes(ax, (6, 2.6))
     methods = [row["method"] for row in rows]
@@ -24,7 +30,14 @@ def comparison(result: Comparison, figure: str = "queries", *, ax: Axes | None =
 def costs(
     result: Sweep, figure: str = "queries", *, xlabel: str = "value", ax: Axes | None = None
 ) -> Axes:
-    """A figure against the swept value on logarithmic axes, with its interval over the seeds."""
+    """A figure against the swept value on logarithmic axes, with its interval over the seeds.
+
+    Args:
+        result: What ``sweep`` returned.
+        figure: The column to draw, such as ``"queries"`` or ``"seconds"``.
+        xlabel: The name of the swept value.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+    """
     ax = axes(ax)
     for method, colour in METHOD_COLOURS.items():
         rows = [row for row in result.rows if row["method"] == method and row[_checked(figure)]]

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from qpfr._algebra.bits import unpack
 from qpfr._algebra.subspace import Coset, Subspace, coordinates, in_coset, reduce_rows
-from qpfr._inputs.sets import CosetUnion, OracleSet, PointSet, as_cosets, as_set, rows_of
+from qpfr._inputs.sets import CosetUnion, PointSet, as_set, rows_of
 from qpfr._inputs.vectors import Vector
 from qpfr._results.cover import CoverResult
 from qpfr.plots._style import BLUE, ORANGE, PALE, axes
@@ -24,11 +24,15 @@ def cover(
     """One row for each translate, fullest first, with the points of A and the learned coset.
 
     A wide subspace is drawn in blocks of vectors, shaded by how full they are.
+
+    Args:
+        result: What ``find_subspace`` returned.
+        A: The set that it was given.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
     """
-    known = as_set(A)
-    if isinstance(known, OracleSet):
+    if (known := as_set(A)._known_()) is None:
         raise TypeError("only a set that is written out can be drawn")
-    H, B = as_cosets(known)
+    H, B = known
     V, points = result.subspace, rows_of(B)
     place = {V.reduce(t): i for i, t in enumerate(result.translates)}
     try:

@@ -22,7 +22,13 @@ MOST_QUBITS = 8
 def phase_space(
     result: StabilizerResult | QuadraticResult, state: Any, *, ax: Axes | None = None
 ) -> Axes:
-    """The exact weights ⟨W(a, b)⟩² of a state or function, with the learned Lagrangian ringed."""
+    """The exact weights ⟨W(a, b)⟩² of a state or function, with the learned Lagrangian ringed.
+
+    Args:
+        result: A learned state or quadratic.
+        state: The circuit, amplitudes or function that it was learned from.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+    """
     learned = (
         result.state if isinstance(result, StabilizerResult) else phase_state(result.polynomial)
     )
@@ -52,6 +58,10 @@ def rounds(result: CoverResult | StabilizerResult, *, ax: Axes | None = None) ->
 
     Each projection keeps the answer and sheds other mass, so the answer's fidelity with the
     projected state climbs to 1. The mass that is left bounds its fidelity with the input.
+
+    Args:
+        result: A cover or a state from the quantum engine.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
     """
     if not result.trace:
         raise ValueError("this result has no rounds: they come from the quantum learner")

@@ -43,6 +43,9 @@ def clifford_unitary(columns: Iterable[int]) -> NDArray[np.complex128]:
 
     Its global phase makes the first nonzero entry positive.
 
+    Args:
+        columns: Those of a symplectic map, as for :func:`clifford_tableau`.
+
     >>> clifford_unitary([0b01, 0b11]).tolist() == [[1, 0], [0, 1j]]  # Z ↦ Z and X ↦ Y
     True
     """

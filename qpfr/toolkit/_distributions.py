@@ -27,6 +27,10 @@ def convoluted_distribution(f: AnyFunction, *, p: int = 2) -> NDArray[np.float64
 
     Over F_2 it is what Bell difference sampling draws from.
 
+    Args:
+        f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
+        p: The prime of the field.
+
     >>> convoluted_distribution([1, 1j**0.5]).round(9).tolist()
     [[0.375, 0.125], [0.25, 0.25]]
     """
@@ -42,6 +46,10 @@ def lagrangian_weight(f: AnyFunction, lagrangian: Subspace) -> float:
 
     It is the sum of (|⟨f, φ⟩| / ‖f‖)⁴ over the stabilizer states φ of L. Those inner products
     take one Walsh-Hadamard transform, so the 4^n entries of P_f are never listed.
+
+    Args:
+        f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
+        lagrangian: A Lagrangian subspace of F_2^2n, whose points are the ints ``a << n | b``.
 
     >>> from qpfr import StabilizerState
     >>> round(lagrangian_weight([1, 1j**0.5], StabilizerState(["+X"]).lagrangian), 9)

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qpfr._algebra.bits import random_rows
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.run import Seed, running
-from qpfr._inputs.vectors import whole_number
-from qpfr._statistics.intervals import Interval, describe, mean_radius
+from qpfr._run.arguments import whole_number
+from qpfr._run.run import running
+from qpfr._run.streams import Seed
+from qpfr._statistics.gowers import estimate_norm
+from qpfr._statistics.intervals import Interval, describe
 from qpfr.toolkit._space import AnyFunction, l2_norm, tabulate
 
 _EXACT_BITS = 16  # the exact U³ norm transforms one derivative for each entry of the table
-_CUBES_AT_ONCE = 1 << 14  # bounds the memory of an estimate
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,11 @@ def gowers_norm(f: AnyFunction, order: int = 3, *, p: int = 2) -> float:
 
     The fourth power of the U² norm sums |f̂(b)|⁴ over b. The eighth power of the U³ norm is the
     average of that over the derivatives f(x + a) f(x)*.
+
+    Args:
+        f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
+        order: 2 or 3.
+        p: The prime of the field.
 
     >>> bent = [1, 1, 1, -1]
     >>> round(gowers_norm(bent, 2) ** 4, 9), round(gowers_norm(bent, 3), 9)
@@ -65,6 +70,12 @@ def estimate_gowers_norm(
     Each sample takes 2^order queries, whatever n is. The interval is Hoeffding's for the norm's
     2^order-th power, so it is wide where that power is below about 3/√samples.
 
+    Args:
+        f: A ``Function``, a ``BooleanFunction`` or a table of values.
+        order: 2 or 3.
+        samples: The number of cubes.
+        seed: An int or a numpy ``Generator``.
+
     >>> f = BooleanFunction(200, lambda x: x & x >> 199)
     >>> estimate = estimate_gowers_norm(f, samples=1000, seed=1)
     >>> estimate.value, estimate.queries
@@ -74,25 +85,9 @@ def estimate_gowers_norm(
     if not isinstance(f, Function | BooleanFunction):
         f = Function.from_table(tabulate(f)[0])
     with running(seed) as run:
-        oracle = FunctionOracle(f, run)
-        counts = (min(_CUBES_AT_ONCE, samples - done) for done in range(0, samples, _CUBES_AT_ONCE))
-        mean = sum(_sum_over_cubes(oracle, order, count, run.rng) for count in counts) / samples
-    radius = mean_radius(samples)
-    low, value, high = np.clip([mean - radius, mean, mean + radius], 0, 1) ** (1 / 2**order)
-    return Estimate(float(value), (float(low), float(high)), run.queries)
-
-
-def _sum_over_cubes(f: FunctionOracle, order: int, count: int, rng: np.random.Generator) -> float:
-    """The real part of Δ_a Δ_b ... f(x), summed over ``count`` random choices."""
-    corners = random_rows(rng, count, f.n)
-    for _ in range(order):
-        step = np.tile(random_rows(rng, count, f.n), (len(corners) // count, 1))
-        corners = np.vstack([corners, corners ^ step])
-    values = f(corners)
-    for _ in range(order):
-        near, far = np.split(values, 2)
-        values = far * near.conj()
-    return float(values.real.sum())
+        oracle = FunctionOracle(f, run.meter)
+        norm = estimate_norm(oracle, f.n, order, run.streams.checking, trials=samples)
+    return Estimate(*norm, run.meter.queries)
 
 
 def _checked_order(order: int) -> int:

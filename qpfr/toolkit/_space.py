@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from qpfr._algebra.bits import all_rows
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function
-from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._run.arguments import whole_number
 
 AnyFunction: TypeAlias = Function | BooleanFunction | StabilizerState | ArrayLike
 

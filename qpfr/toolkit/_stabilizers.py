@@ -20,6 +20,11 @@ def correlation(f: AnyFunction, g: AnyFunction, *, p: int = 2) -> float:
     For two stabilizer states it is √(|L ∩ L'| / 2^n) if their signs agree where their
     Lagrangians meet, and otherwise 0. That case needs no table, so n may be large.
 
+    Args:
+        f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
+        g: Another.
+        p: The prime of the field.
+
     >>> correlation(StabilizerState(["+XI", "+IX"]), StabilizerState(["+ZI", "+IZ"]))
     0.5
     """
@@ -33,6 +38,9 @@ def correlation(f: AnyFunction, g: AnyFunction, *, p: int = 2) -> float:
 
 def stabilizer_basis(lagrangian: Subspace) -> Iterator[StabilizerState]:
     """The 2^n stabilizer states of a Lagrangian, one at a time. They are orthonormal.
+
+    Args:
+        lagrangian: A Lagrangian subspace of F_2^2n, whose points are the ints ``a << n | b``.
 
     >>> list(stabilizer_basis(Subspace(2, [0b11])))
     [StabilizerState(['+Y']), StabilizerState(['-Y'])]

@@ -9,7 +9,7 @@ from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.sets import CircuitSet, CosetUnion, OracleSet, PointSet
+from qpfr._inputs.sets import CosetUnion, Known, PointSet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._reductions.differences import TRANSFORM_BITS, all_differences
 
@@ -20,7 +20,7 @@ def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
     >>> doubling([0, 1, 2, 4])
     1.75
     """
-    points = A.offsets if isinstance(A, CosetUnion) else _listed(A)
+    points = _known(A).offsets
     return len(_sums(points)[1]) / points.size
 
 
@@ -30,10 +30,10 @@ def additive_energy(A: PointSet | CosetUnion | Iterable[Vector]) -> int:
     >>> additive_energy([0, 1, 2, 3]), additive_energy([0, 1, 2, 4])
     (64, 40)
     """
-    if isinstance(A, CosetUnion):
-        return additive_energy(A.offsets) * A.subspace.size**3
-    popularities, counts = np.unique(_sums(_listed(A))[2], return_counts=True)
-    return sum(int(r) ** 2 * int(count) for r, count in zip(popularities, counts, strict=True))
+    H, B = _known(A)
+    popularities, counts = np.unique(_sums(B)[2], return_counts=True)
+    energy = sum(int(r) ** 2 * int(count) for r, count in zip(popularities, counts, strict=True))
+    return energy * H.size**3
 
 
 def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) -> PointSet:
@@ -59,10 +59,17 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
     return PointSet(chosen, T.n)
 
 
-def _listed(A: Iterable[Vector]) -> PointSet:
-    if isinstance(A, CircuitSet | CosetUnion | OracleSet):
+def _known(A: CosetUnion | Iterable[Vector]) -> Known:
+    if (known := as_set(A)._known_()) is None:
         raise TypeError(f"an exact count needs a listed set, not this {type(A).__name__}")
-    return A if isinstance(A, PointSet) else PointSet(A)
+    return known
+
+
+def _listed(A: Iterable[Vector]) -> PointSet:
+    H, B = _known(A)
+    if H.dim:
+        raise TypeError(f"the covering lemma needs a listed set, not this {type(A).__name__}")
+    return B
 
 
 def _sums(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]]:

@@ -5,9 +5,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space import weyl
 from qpfr._phase_space.stabilizer import POWERS_OF_I
+from qpfr._run.arguments import whole_number
 from qpfr.toolkit._space import AnyFunction, prime, tabulate
 
 Point: TypeAlias = tuple[int, int]
@@ -34,6 +34,11 @@ def weyl_action(f: AnyFunction, u: Point, *, p: int = 2) -> NDArray[np.complex12
 def symplectic_form(u: Point, v: Point, *, p: int = 2) -> int:
     """[(a, b), (c, d)] = a·d - b·c in F_p, so that W(u) W(v) = ω^(-[u, v]) W(v) W(u).
 
+    Args:
+        u: A point (a, b) of phase space.
+        v: Another.
+        p: The prime of the field.
+
     >>> symplectic_form((1, 0), (0, 1)), symplectic_form((0, 1), (1, 0), p=3)
     (1, 2)
     """
@@ -45,6 +50,11 @@ def cocycle(u: Point, v: Point, *, p: int = 2) -> int:
     """The β in Z_4 with W(u) W(v) = i^β W(u + v).
 
     For an odd prime the factor is ω^β instead, and β = -[u, v]/2 in F_p.
+
+    Args:
+        u: A point (a, b) of phase space.
+        v: Another.
+        p: The prime of the field.
 
     >>> cocycle((0, 1), (1, 0))  # ZX = iY
     1

@@ -69,7 +69,7 @@ class Search:
     """
 
     def __init__(self, lab: Lab, phases: bool = False) -> None:
-        self.lab, self.rng, self.phases = lab, lab.run.rng, phases
+        self.lab, self.rng, self.phases = lab, lab.run.streams.learner, phases
         self.root = self.deepest = Branch(Eigenspace.whole(lab.n))
         self.spectra: dict[Eigenspace, Spectrum] = {}
         self.leaves: dict[Eigenspace, Branch] = {}
@@ -85,7 +85,7 @@ class Search:
             branches = {branch.space: branch for _, taken in active for branch in taken}
             if not branches:
                 continue
-            self.lab.run.report(f"{len(self.leaves)} states found, {free} qubits to go")
+            self.lab.run.progress.show(f"{len(self.leaves)} states found, {free} qubits to go")
             self.sample(list(branches.values()))
             moves = [
                 (r, step) for r, taken in active if taken for step in self._choose(r, taken, floor)

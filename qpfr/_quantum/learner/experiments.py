@@ -1,12 +1,13 @@
 """All that passes between the learner and a source of shots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Protocol
 
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
 from qpfr._phase_space.weyl import Weyl
+from qpfr._results.stabilizer import NearState
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class Experiment:
     def copies(self) -> int:
         return 2 if self.kind == "bell" else 1
 
+    @property
+    def measurement(self) -> "Experiment":
+        """What is measured, whatever the number of shots."""
+        return replace(self, shots=0, seed=0)
+
 
 class Outcomes(NamedTuple):
     """How many shots prepared the state, and those of them that passed the post-selection.
@@ -47,7 +53,22 @@ class Outcomes(NamedTuple):
         return unpack(rows)[counts.argmax()], float(counts.max() / self.prepared)
 
 
-class Source(Protocol):
-    """Something that runs independent experiments."""
+class Supply(Protocol):
+    """Where the learner's shots come from. No shot is ever given twice."""
+
+    @property
+    def paid(self) -> int:
+        """The shots bought so far, by this run and by those that it continues."""
+
+    def price(self, experiments: Sequence[Experiment]) -> int:
+        """The shots that would have to be bought for these."""
 
     def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]: ...
+
+
+class Learned(NamedTuple):
+    """States, best first; whether the shots showed more than noise; and the masses on the way."""
+
+    states: list[NearState]
+    heard: bool
+    trace: tuple[float, ...]

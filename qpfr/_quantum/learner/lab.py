@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from qpfr._algebra.bits import pack
-from qpfr._inputs.run import Run
-from qpfr._quantum.learner.experiments import Experiment, Outcomes, Source
+from qpfr._quantum.learner.experiments import Experiment, Outcomes, Supply
+from qpfr._run.run import Run
 
 _TYPICAL_ROUNDS = 24  # of a descent on many qubits, most of which go in one round
 
@@ -44,20 +44,20 @@ class OutOfShots(Exception):
 class Lab:
     """Runs experiments on copies of an ``n``-qubit state, and counts them.
 
-    A copy takes ``width`` qubits and ``queries`` quantum queries, and is prepared with
+    A copy takes ``width`` qubits, and is prepared with
     probability ``acceptance``. Rounds leave ``reserve`` of the ``max_shots`` unspent.
     """
 
-    source: Source
+    supply: Supply
     run: Run
     effort: Effort
     n: int
     width: int
     acceptance: float
-    queries: int
     max_shots: float = math.inf
     most_qubits: float = math.inf
     reserve: float = 0
+    used: int = 0
 
     def __post_init__(self) -> None:
         self._most_raw = self.effort.most_raw
@@ -68,7 +68,7 @@ class Lab:
 
     @property
     def left(self) -> float:
-        return self.max_shots - self.reserve - self.run.shots
+        return self.max_shots - self.reserve - self.used
 
     @property
     def swap_qubits(self) -> int:
@@ -83,40 +83,39 @@ class Lab:
         """Whether a round of ``shots`` may get more. An ``urgent`` one may use half the budget."""
         if not self._most_raw <= shots < self.effort.most_raw:
             return shots < self._most_raw
-        if urgent and self.run.shots + shots <= self.max_shots / 2:
+        if urgent and self.used + shots <= self.max_shots / 2:
             return True
-        self.run.complete = False
+        self.run.status.complete = False
         return False
 
     def measure(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
         """Run one round of independent experiments, each with a seed of its own."""
         if not experiments:
             return []
-        run, least = self.run, max(e.shots for e in experiments) * self.effort.equal_shots
-        shots = [max(e.shots, least) for e in experiments]
-        if sum(shots) > self.left:
-            run.complete = False
+        least = max(e.shots for e in experiments) * self.effort.equal_shots
+        experiments = [replace(e, shots=max(e.shots, least)) for e in experiments]
+        shots, price = sum(e.shots for e in experiments), self.supply.price(experiments)
+        if shots > self.left or (
+            price and self.supply.paid + price > self.max_shots - self.reserve
+        ):
+            self.run.status.complete = False
             raise OutOfShots
-        seeds = run.rng.integers(1, 1 << 62, size=len(shots)).tolist()
-        ordered = zip(experiments, shots, seeds, strict=True)
-        experiments = [replace(e, shots=count, seed=seed) for e, count, seed in ordered]
-        outcomes = self.source.run(experiments)
-        for e in experiments:
-            run.circuits += 1
-            run.shots += e.shots
-            run.copies += e.shots * e.copies
-            run.quantum_queries += e.shots * e.copies * self.queries
-            run.qubits = max(
-                run.qubits, self.swap_qubits if e.kind == "swap" else e.copies * self.width
-            )
-        return outcomes
+        self.used += shots
+        return self.supply.run(experiments)
 
     def measure_within(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
         """As :meth:`measure`, with the shots cut to a ``share`` of all that are left."""
         self.reserve = 0
         most = self.left * share / max(1, len(experiments))
+        while (
+            most >= 1
+            and self.supply.paid
+            + self.supply.price([replace(e, shots=int(min(e.shots, most))) for e in experiments])
+            > self.max_shots
+        ):
+            most = min(most, max(e.shots for e in experiments)) * 0.9
         if any(e.shots > most for e in experiments):
-            self.run.complete = False
+            self.run.status.complete = False
         if most < 1:
             return [Outcomes(0, pack([], 1)) for _ in experiments]
         return self.measure([replace(e, shots=int(min(e.shots, most))) for e in experiments])

@@ -2,27 +2,18 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
 
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._quantum.learner.bootstrapping import Branch, Search
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.experiments import Experiment, Learned
 from qpfr._quantum.learner.lab import Lab, OutOfShots
 from qpfr._quantum.learner.restarts import search_for_all, search_for_best
 from qpfr._reductions.maximizers import local_maximizers
 from qpfr._results.stabilizer import NearState
 from qpfr._statistics.intervals import binomial_interval
+from qpfr._statistics.signal import guess_level
 
 _FINALISTS = 16
-_BEYOND_CHANCE = 16
-
-
-class Learned(NamedTuple):
-    """States, best first; whether they stand out from noise; and the masses on the way."""
-
-    states: list[NearState]
-    signal: bool
-    trace: tuple[float, ...]
 
 
 def learn(lab: Lab) -> Learned:
@@ -34,9 +25,7 @@ def learn(lab: Lab) -> Learned:
 def list_decode(lab: Lab, tau: float) -> Learned:
     """The approximate local maximizers found whose fidelity may reach ``tau``."""
     search = search_for_all(lab, tau, lambda found: len(_local_maximizers(found, tau)))
-    learned = _estimate(lab, search, _local_maximizers(search, tau) or search.ranked()[:1])
-    reaching = [near for near in learned.states if near.interval[1] >= tau]
-    return learned._replace(states=reaching if learned.signal else [])
+    return _estimate(lab, search, _local_maximizers(search, tau) or search.ranked()[:1])
 
 
 def survey(lab: Lab, count: int, phases: bool) -> tuple[list[StabilizerState], bool]:
@@ -73,7 +62,7 @@ def _local_maximizers(search: Search, tau: float) -> list[Branch]:
 
 def _estimate(lab: Lab, search: Search, leaves: list[Branch]) -> Learned:
     """Fidelities from fresh shots, since those that chose the states flatter them."""
-    lab.run.report("estimating the fidelity")
+    lab.run.progress.show("estimating the fidelity")
     states = [fixed_by(leaf.space.stabilizers) for leaf in leaves]
     shots = min(math.ceil(lab.effort.final / lab.acceptance), lab.effort.most_raw)
     tests = [Experiment("single", operators_of(state), (), shots) for state in states]
@@ -82,5 +71,4 @@ def _estimate(lab: Lab, search: Search, leaves: list[Branch]) -> Learned:
         for state, (prepared, rows) in zip(states, lab.measure_within(tests), strict=True)
     ]
     found.sort(key=lambda near: -near.fidelity)
-    chance = 2.0**-lab.n if search.heard else min(0.5, _BEYOND_CHANCE * 2.0**-lab.n)
-    return Learned(found, found[0].interval[0] > chance, leaves[0].trace)
+    return Learned(found, found[0].interval[0] > guess_level(lab.n), leaves[0].trace)

@@ -8,26 +8,27 @@ import numpy as np
 from qpfr._phase_space.quadratic import Quadratic, affine_function, polar_form
 from qpfr._phase_space.stabilizer import operators_of, phase_state
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.experiments import Experiment, Learned
 from qpfr._quantum.learner.lab import Lab, OutOfShots
 from qpfr._quantum.learner.learning import survey
 from qpfr._reductions.rounding import round_to_quadratics
+from qpfr._results.stabilizer import NearState
 
 _FINALISTS = 4
 
 
-def learn_quadratics(lab: Lab, epsilon: float) -> tuple[list[Quadratic], bool]:
-    """Quadratics whose phase states are near the state, best first, and if there was a signal."""
+def learn_quadratics(lab: Lab, epsilon: float) -> Learned:
+    """Quadratic phase states that are near the state, best first."""
     states, signal = survey(lab, lab.effort.restarts, phases=False)
     if round_to_quadratics(states[0])[1].dim and (signal or not lab.effort.frugal):
         # Rounding loses fidelity, so another phase state may be nearer than any rounding.
         states += survey(lab, lab.effort.restarts, phases=True)[0]
-    lab.run.report("rounding to quadratics")
+    lab.run.progress.show("rounding to quadratics")
     forms = {tuple(polar_form(q)): q for q, _ in map(round_to_quadratics, states)}
     candidates = _with_best_linear_parts(lab, list(forms.values()))
     with suppress(OutOfShots):
         candidates[:_FINALISTS] = _by_swap_test(lab, candidates[:_FINALISTS], epsilon)
-    return candidates, signal
+    return Learned([NearState(phase_state(q), 0, (0, 1)) for q in candidates], signal, ())
 
 
 def _with_best_linear_parts(lab: Lab, quadratics: list[Quadratic]) -> list[Quadratic]:

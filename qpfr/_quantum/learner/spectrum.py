@@ -82,7 +82,7 @@ def sample_spectra(
         outcomes = lab.measure([bell_experiment(space, size) for space, size in sizes.items()])
         for space, (_, rows) in zip(sizes, outcomes, strict=True):
             shots[space] = np.vstack([shots[space], rows]) if space in shots else rows
-            spectra[space] = read_spectrum(shots[space], space, lab.run.rng, phases)
+            spectra[space] = read_spectrum(shots[space], space, lab.run.streams.learner, phases)
         # The mean weight is 2^-free, so shots that resolve less than that are of no use.
         unclear = [s for s in sizes if not spectra[s].clear and spectra[s].noise > 2.0**-s.free]
         wanted = {

@@ -2,30 +2,25 @@
 
 from dataclasses import replace
 
-from qpfr._quantum.learner.experiments import Source
 from qpfr._quantum.learner.lab import Effort
 from qpfr._quantum.learner.weights import ALL_AT_ONCE
 from qpfr._quantum.plumbing.hardware.jobs import Jobs
 from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.sources import FromOneCopy
+from qpfr._quantum.plumbing.simulation.sources import SMALL_WIDTH, FromOneCopy
+from qpfr._quantum.plumbing.stock import Simulated
 
-_SMALL_WIDTH = 6  # a copy's qubits, up to which a whole circuit takes milliseconds
 _NOISY = Effort(3, first=1024, most=8192, most_raw=1 << 14, final=4096, frugal=True)
 
 
-def is_small(preparation: Preparation) -> bool:
-    """Whether whole circuits are quick: they are narrow, and waste few shots on the flag."""
-    return preparation.circuit.num_qubits <= _SMALL_WIDTH and preparation.acceptance >= 0.5
-
-
 def choose_effort(
-    source: Source, preparation: Preparation, restarts: int | None, rough: bool
+    seller: Simulated | Jobs, preparation: Preparation, restarts: int | None, rough: bool
 ) -> Effort:
     """The default effort for a source, with the caller's number of ``restarts`` if given."""
-    if isinstance(source, Jobs) and source.device.noisy:
+    source = getattr(seller, "source", None)
+    if isinstance(seller, Jobs) and seller.device.noisy:
         effort = _NOISY
     elif not isinstance(source, FromOneCopy):
-        quick = preparation.circuit.num_qubits <= _SMALL_WIDTH + 2
+        quick = preparation.circuit.num_qubits <= SMALL_WIDTH + 2
         effort = Effort(24 if quick else 8, most_raw=1 << 18, final=1 << 15)
     elif preparation.n <= ALL_AT_ONCE:
         effort = Effort(160)
@@ -35,4 +30,4 @@ def choose_effort(
         effort = replace(effort, final=min(effort.final, 1 << 14))
     if restarts is not None:
         effort = replace(effort, restarts=restarts, adaptive=False)
-    return replace(effort, equal_shots=isinstance(source, Jobs))
+    return replace(effort, equal_shots=seller.equal_shots)

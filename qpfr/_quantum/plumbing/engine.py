@@ -1,180 +1,149 @@
-"""One call of a quantum function: its device, journal, source of shots and effort."""
+"""Running a learner on copies of a state: the source of its shots, its plan and its record."""
 
-import hashlib
 import math
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
-import numpy as np
-
-from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.run import Run, Seed, running
-from qpfr._inputs.vectors import whole_number
 from qpfr._phase_space.eigenspace import Eigenspace
-from qpfr._quantum.learner.experiments import Source
+from qpfr._quantum.learner.experiments import Learned
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.spectrum import bell_experiment
-from qpfr._quantum.plumbing.effort import choose_effort, is_small
+from qpfr._quantum.plumbing.effort import choose_effort
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
-from qpfr._quantum.plumbing.hardware.devices import BackendError, Device, find_device
+from qpfr._quantum.plumbing.hardware.devices import BackendError, Device
 from qpfr._quantum.plumbing.hardware.jobs import Jobs
 from qpfr._quantum.plumbing.hardware.plan import Plan, first_round
-from qpfr._quantum.plumbing.identity import fingerprint
-from qpfr._quantum.plumbing.journal import Journal, Journaled
-from qpfr._quantum.plumbing.options import Options, check_options
+from qpfr._quantum.plumbing.journal.files import JournalError, Json
+from qpfr._quantum.plumbing.journal.identity import circuit_digest
+from qpfr._quantum.plumbing.journal.journal import Journal
+from qpfr._quantum.plumbing.journal.records import Finished, Header
+from qpfr._quantum.plumbing.journal.spending import SHOT_COUNTS
+from qpfr._quantum.plumbing.options import Options
 from qpfr._quantum.plumbing.preparation import Preparation
 from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
 from qpfr._quantum.plumbing.simulation.sources import require_qubits, simulated_source
-from qpfr._results.result import spent
+from qpfr._quantum.plumbing.stock import Simulated, Stock
+from qpfr._reductions.dense_model import DenseModel
+from qpfr._results.result import Result, spent
+from qpfr._run.run import Run
 
-DEVICE_SHOTS = 200_000  # the budget on a noisy backend, unless the caller sets one
-JOURNALS = Path("qpfr-journals")  # for runs on a real device that name no folder
+Answer = TypeVar("Answer", bound=Result)
+
 _QUICK_MODEL = 12  # qubits, up to which Aer holds a noisy state whole
 
 
 @dataclass
 class Engine:
-    """Call :meth:`identify` once the input is read, and then :meth:`lab` for its state."""
+    """Call :meth:`learn` at most once, and then :meth:`result`."""
 
     run: Run
     device: Device | None
-    max_shots: int | None
     options: Options
-    seeded: bool
-    simulation: str | None = None
-    journal: Journal = field(default_factory=Journal)
-    _header: dict[str, Any] = field(default_factory=dict)
+    settings: Json
+    journal: Journal
+    header: Header
+    learned: Learned | None = None
 
-    @property
-    def backend_name(self) -> str:
-        return self.device.name if self.device else "aer"
-
-    def identify(self, task: str, *inputs: Any) -> None:
-        """Find the journal of this task and input. Without a seed, take the journal's."""
-        folder, real = self.options.get("journal"), self.device and self.device.real
-        self._header = {
-            "task": task,
-            "input": (folder is not None or real) and fingerprint(inputs),
-            "backend": self.backend_name,
-            "max_shots": self.max_shots,
-            "restarts": self.options.get("restarts"),
-        }
-        if folder is None and real:
-            call = repr([self._header, self.seeded and self.run.seed]).encode()
-            folder = JOURNALS / f"{self.backend_name}-{hashlib.sha256(call).hexdigest()[:12]}"
-            self.run.notes.append(f"the journal is in {folder}")
-        self.journal = Journal(None if folder is None else Path(folder))
-        if not self.seeded and (stored := self.journal.header()):
-            self.run.seed = stored.get("seed", self.run.seed)
-        self.run.rng = np.random.default_rng([self.run.seed, 1])
-
-    def admit(self, qubits: int, what: str) -> None:
-        """Refuse, before any work, a state of this many qubits, which may need a flag too."""
-        self._require_fit(qubits, what)
-        require_qubits(qubits + 1, f"one copy of {what}")
-
-    def lab(self, preparation: Preparation, *, small: bool = False, rough: bool = False) -> Lab:
-        """Access to copies of the prepared state.
-
-        ``small`` asks for whole circuits by default. ``rough`` says that the fidelity will be
-        computed from the input, so that shots need only choose among the best states.
-        """
-        options, device, width = self.options, self.device, preparation.circuit.num_qubits
-        source: Source
-        if device is None:
-            simulation, small = options.get("simulation", "auto"), small or is_small(preparation)
-            self.simulation, source = simulated_source(
-                preparation, simulation, small, options.get("executor")
+    def learn(
+        self,
+        preparation: Preparation,
+        learner: Callable[[Lab], Learned],
+        model: DenseModel | None = None,
+    ) -> Learned:
+        """What ``learner`` finds, or what it found when a call with these settings finished."""
+        seller, compiler = self._seller(preparation, of_set=model is not None)
+        if self.journal.folder:
+            self.header = replace(
+                self.header, model=model, circuit=circuit_digest(preparation.circuit)
             )
-            compiler = Compiler(preparation.circuit)
-        else:
-            self._require_fit(width, "the state")
-            first = preparation.readout(bell_experiment(Eigenspace.whole(preparation.n), 0))
-            self.simulation = "circuits"
-            compiler = Compiler.choosing(preparation, device.backend, first)
-            source = Jobs(device, compiler, preparation.readout, self.journal)
-
-        header = self._header | {"seed": self.run.seed, "simulation": self.simulation}
-        self.journal.check(header)
+        self.journal.check(self.header)
         self._confirm(preparation, compiler)
-        if device and device.is_model:  # after the plan, which needs no simulation
-            require_qubits(2 * width, f"two copies on {device.name}")
-            if 2 * width > _QUICK_MODEL:
-                slow = f"simulating noise on {2 * width} qubits is slow: a run may take hours"
-                warnings.warn(slow, stacklevel=3)
-        self.journal.start(header)
-        effort = choose_effort(source, preparation, options.get("restarts"), rough)
+        self._admit_noise(preparation)  # after the plan, which needs no simulation
+        self.journal.start(self.header, preparation)
+
+        meter, status = self.run.meter, self.run.status
+        done = next((f for f in self.journal.finished() if f.settings == self.settings), None)
+        if done is None:
+            learned = learner(self._lab(seller, preparation, rough=model is not None))
+            counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
+            self.journal.finish(done := Finished(self.settings, learned, status.complete, counts))
+        vars(meter).update(done.spent)
+        status.complete, self.learned = done.complete, done.learned
+        if not done.learned.heard:
+            warnings.warn("no signal: the shots showed nothing above their noise", stacklevel=3)
+        return done.learned
+
+    def result(self, cls: type[Answer], **answer: Any) -> Answer:
+        """The result that holds ``answer`` and says how it was found. A journal stores it."""
+        simulation = self.header.simulation
+        result = cls(
+            engine="quantum",
+            method="bootstrap",
+            simulation=simulation,
+            backend=simulation and self.header.backend,
+            trace=self.learned.trace if self.learned else (),
+            **answer,
+            **spent(self.run),
+        )
+        self.journal.save_result(result)
+        return result
+
+    def _seller(self, preparation: Preparation, of_set: bool) -> tuple[Simulated | Jobs, Compiler]:
+        if device := self.device:
+            device.require_pair(preparation.width, "the state")
+            first = preparation.readout(bell_experiment(Eigenspace.whole(preparation.n), 0))
+            compiler = Compiler.choosing(preparation, device.backend, first)
+            self.header = replace(self.header, simulation="circuits")
+            return Jobs(device, compiler, preparation.readout, self.journal), compiler
+        name = self.options.get("simulation", "auto")
+        if name == "auto" and self.journal.header:
+            name = self.journal.header.simulation or name
+        name, source = simulated_source(preparation, name, of_set, self.options.get("executor"))
+        self.header = replace(self.header, simulation=name)
+        return Simulated(source, self.journal), Compiler(preparation.circuit)
+
+    def _lab(self, seller: Simulated | Jobs, preparation: Preparation, rough: bool) -> Lab:
+        run, budget = self.run, self.settings.get("max_shots", math.inf)
+        stock = Stock(seller, self.journal.jobs(), preparation, run.meter, run.streams.seed)
+        if stock.paid > budget:
+            raise JournalError(
+                f"the journal {self.journal.folder} already holds {stock.paid:,} shots, which "
+                f"count against max_shots: raise it from {budget:,}, or choose a new folder"
+            )
+        effort = choose_effort(seller, preparation, self.options.get("restarts"), rough)
+        widest = MOST_QUBITS if self.header.simulation == "circuits" else math.inf
         return Lab(
-            Journaled(source, self.journal) if self.journal.folder and not device else source,
-            self.run,
+            stock,
+            run,
             effort,
             preparation.n,
-            width,
+            preparation.width,
             preparation.acceptance,
-            preparation.queries,
-            max_shots=self.max_shots or math.inf,
-            most_qubits=self._most_qubits(),
+            max_shots=budget,
+            most_qubits=self.device.qubits if self.device else widest,
         )
 
-    def finish(self, signal: bool) -> dict[str, Any]:
-        """The constructor arguments common to all results."""
-        if not signal:
-            warnings.warn("no signal: the learner found nothing above the noise", stacklevel=3)
-        how = {
-            "simulation": self.simulation,
-            "backend": self.simulation and self.backend_name,
-            "signal": signal,
-        }
-        return {"engine": "quantum", "method": "bootstrap", **how, **spent(self.run)}
-
-    def _most_qubits(self) -> float:
-        """The width of the widest circuit that can run."""
-        if self.device is None:
-            return MOST_QUBITS if self.simulation == "circuits" else math.inf
-        return getattr(self.device.backend, "num_qubits", None) or math.inf
-
-    def _require_fit(self, qubits: int, what: str) -> None:
-        if self.device and 2 * qubits > self._most_qubits():
-            raise TooLarge(
-                f"two copies of {what} would need {2 * qubits} qubits, and {self.device.name} has "
-                f"{self._most_qubits()}"
-            )
+    def _admit_noise(self, preparation: Preparation) -> None:
+        if self.device and self.device.is_model:
+            require_qubits(qubits := 2 * preparation.width, f"two copies on {self.device.name}")
+            if qubits > _QUICK_MODEL:
+                slow = f"simulating noise on {qubits} qubits is slow: a run may take hours"
+                warnings.warn(slow, stacklevel=4)
 
     def _confirm(self, preparation: Preparation, compiler: Compiler) -> None:
         if confirm := self.options.get("confirm"):
             asked, folder = time.perf_counter(), self.journal.folder
             plan = Plan(
-                backend=self.backend_name,
+                backend=self.header.backend,
                 real=bool(self.device and self.device.real),
-                max_shots=self.max_shots,
-                seed=self.run.seed,
+                max_shots=self.settings.get("max_shots"),
+                seed=self.header.seed,
                 journal=str(folder.resolve()) if folder else None,
                 **first_round(preparation, compiler),
             )
             if not confirm(plan):
                 raise BackendError("the plan was not confirmed, so nothing was submitted")
-            self.run.started += time.perf_counter() - asked
-
-
-@contextmanager
-def quantum_engine(
-    seed: Seed, backend: Any, sampler: Any, max_shots: int | None, options: Options
-) -> Iterator[Engine]:
-    check_options(options)
-    max_shots = None if max_shots is None else whole_number(max_shots, "max_shots")
-    device = find_device(backend, sampler)
-    if device and options.get("simulation", "auto") not in ("auto", "circuits"):
-        raise ValueError("a backend or sampler runs whole circuits: leave out simulation")
-    if device and device.noisy:
-        max_shots = max_shots or DEVICE_SHOTS
-    with running(seed, options.get("progress")) as run:
-        engine = Engine(run, device, max_shots, options, seeded=seed is not None)
-        try:
-            yield engine
-        finally:
-            engine.journal.close()
+            self.run.meter.started += time.perf_counter() - asked

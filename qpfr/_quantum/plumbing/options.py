@@ -1,17 +1,20 @@
 """The keyword options that all quantum functions share."""
 
+import inspect
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
-from typing import TypedDict
+from typing import Any, TypedDict, TypeVar
 
-from qpfr._inputs.vectors import whole_number
 from qpfr._quantum.plumbing.hardware.plan import Plan
 from qpfr._quantum.plumbing.simulation.sources import SIMULATIONS
+from qpfr._run.arguments import whole_number
+
+Public = TypeVar("Public", bound=Callable[..., Any])
 
 
 class Options(TypedDict, total=False):
-    """Beside ``seed``, ``backend``, ``sampler`` and ``max_shots``. See ``docs/api.md``."""
+    """Beside ``seed``, ``backend``, ``sampler`` and ``max_shots``."""
 
     simulation: str
     restarts: int | None
@@ -19,6 +22,31 @@ class Options(TypedDict, total=False):
     executor: Executor | None
     confirm: Callable[[Plan], bool] | None
     progress: bool | None
+
+
+_EXPLAINED = """\
+Keyword Args:
+    seed: An int or a numpy ``Generator``. The result's ``seed`` repeats the run.
+    backend: ``"aer"``, a device model such as ``"fake_fez"``, a device such as ``"ibm_fez"``,
+        a ``BackendV2``, or IBM's ``Batch`` or ``Session``.
+    sampler: A ``SamplerV2`` that gets every circuit, compiled for ``backend``.
+    max_shots: The budget of the whole run, resumed parts included. When it runs out, the best
+        answer so far has ``complete=False``. Under noise the default is 200,000.
+    restarts: The number of descents. By default it follows the fidelity and the price of a shot.
+    simulation: The source of shots without a backend: ``"circuits"``, ``"one-copy"``,
+        ``"clifford-frame"`` or ``"auto"``.
+    journal: A folder in which to record the run, or from which to resume or continue it.
+    executor: A ``concurrent.futures.Executor`` that simulates circuits side by side.
+    confirm: A function that gets the ``Plan`` before the first job, and returns whether to go on.
+    progress: Whether to show progress. By default, on a terminal and in a notebook.
+"""
+
+
+def explains_options(function: Public) -> Public:
+    """Put the shared options into a docstring, before its example."""
+    text, mark, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
+    function.__doc__ = f"{text}{_EXPLAINED}\n{mark}{example}"
+    return function
 
 
 def check_options(options: Options) -> None:

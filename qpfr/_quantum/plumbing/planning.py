@@ -15,6 +15,11 @@ def plan(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Pl
 
     A set's dense model depends on the seed, so give the seed of the intended run.
 
+    Args:
+        function: A quantum function of ``qpfr``, such as ``find_subspace``.
+        arguments: Its input.
+        options: Its keyword arguments.
+
     >>> import qpfr
     >>> plan(qpfr.learn_stabilizer, [1, 0, 0, 1j], max_shots=5000).qubits
     4

@@ -41,8 +41,13 @@ class Preparation:
     def circuit(self) -> QuantumCircuit:
         return self.build(self.syntheses[0])
 
+    @property
+    def width(self) -> int:
+        """The qubits of one copy."""
+        return self.circuit.num_qubits
+
     def readout(self, experiment: Experiment) -> Readout:
-        return readout(experiment, self.n, self.flags, self.circuit.num_qubits)
+        return readout(experiment, self.n, self.flags, self.width)
 
 
 def prepare_state(state: Any) -> Preparation:

@@ -19,16 +19,14 @@ Parity = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Readout:
-    """The gates that follow the preparations, and what the measured bits mean.
+class Reading:
+    """What the bits of a circuit mean. Bit q of a shot is qubit q.
 
     A shot prepared the state if all ``flags`` are 0, and is kept if all ``checks`` are 0 too.
-    Bit q of a shot is qubit q. The qubits in ``twirl`` are flipped before they are measured,
-    which evens out readout bias and keeps a sampler with a fixed seed from repeating its shots.
+    The qubits in ``twirl`` were flipped before they were measured, which evens out readout bias
+    and keeps a sampler with a fixed seed from repeating its shots.
     """
 
-    gates: QuantumCircuit
-    copies: int
     flags: list[Parity]
     checks: list[Parity]
     observables: list[Parity]
@@ -40,6 +38,22 @@ class Readout:
         for mask, _ in self.flags + self.checks + self.observables:
             used |= mask
         return list(ones(used))
+
+    def outcomes(self, shots: Rows) -> Outcomes:
+        """What the learner sees of the circuit's shots."""
+        shots = shots ^ pack([self.twirl], 64 * shots.shape[1])
+        prepared = shots[~_values(shots, self.flags).any(axis=1)]
+        kept = prepared[~_values(prepared, self.checks).any(axis=1)]
+        return Outcomes(len(prepared), _values(kept, self.observables))
+
+
+@dataclass(frozen=True)
+class Readout:
+    """The gates that follow the preparation of some ``copies``, and the reading of their bits."""
+
+    gates: QuantumCircuit
+    copies: int
+    reading: Reading
 
     def circuit(self, preparation: QuantumCircuit, fenced: bool = False) -> QuantumCircuit:
         """The whole circuit.
@@ -54,18 +68,12 @@ class Readout:
         if fenced:
             whole.barrier()
         whole.compose(self.gates, inplace=True)
-        for qubit in self.measured:
-            if self.twirl >> qubit & 1:
+        measured = self.reading.measured
+        for qubit in measured:
+            if (self.reading.twirl >> qubit) & 1:
                 whole.x(qubit)
-        whole.measure(self.measured, self.measured)
+        whole.measure(measured, measured)
         return whole
-
-    def outcomes(self, shots: Rows) -> Outcomes:
-        """What the learner sees of the circuit's shots."""
-        shots = shots ^ pack([self.twirl], self.gates.num_qubits)
-        prepared = shots[~_values(shots, self.flags).any(axis=1)]
-        kept = prepared[~_values(prepared, self.checks).any(axis=1)]
-        return Outcomes(len(prepared), _values(kept, self.observables))
 
 
 def readout(experiment: Experiment, n: int, flags: int, width: int) -> Readout:
@@ -73,9 +81,11 @@ def readout(experiment: Experiment, n: int, flags: int, width: int) -> Readout:
     builder = {"single": _single, "bell": _bell, "swap": _swap}[experiment.kind]
     gates, checks, observables = builder(experiment, n, width)
     copies = experiment.copies
-    raised = [(1 << copy * width + n + flag, 1) for copy in range(copies) for flag in range(flags)]
+    raised = [
+        (1 << (copy * width + n + flag), 1) for copy in range(copies) for flag in range(flags)
+    ]
     twirl = random_vector(np.random.default_rng(experiment.seed), gates.num_qubits)
-    return Readout(gates, copies, raised, checks, observables, twirl)
+    return Readout(gates, copies, Reading(raised, checks, observables, twirl))
 
 
 _Parts = tuple[QuantumCircuit, list[Parity], list[Parity]]
@@ -100,7 +110,7 @@ def _bell(experiment: Experiment, n: int, width: int) -> _Parts:
     checks = [(W.b << shift, W.sign) for shift in (0, width) for W in rotated[:k]]
     # The first copy reads X ⊗ X and the second Z ⊗ Z. On projected qubits Z ⊗ Z is 1.
     mask = sum(1 << qubit for qubit in free)
-    return gates, checks, [(W.a | (W.b & mask) << width, dot(W.a, W.b)) for W in rotated[k:]]
+    return gates, checks, [(W.a | ((W.b & mask) << width), dot(W.a, W.b)) for W in rotated[k:]]
 
 
 def _swap(experiment: Experiment, n: int, width: int) -> _Parts:
@@ -109,7 +119,7 @@ def _swap(experiment: Experiment, n: int, width: int) -> _Parts:
     gates.compose(other, range(width, width + n), inplace=True)
     test = _unmeasured(circuits.swap_test(n))
     gates.compose(test, [*range(n), *range(width, width + n + 1)], inplace=True)
-    return gates, [], [(1 << width + n, 0)]
+    return gates, [], [(1 << (width + n), 0)]
 
 
 def _rotate(

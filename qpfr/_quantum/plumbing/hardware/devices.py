@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import math
 import re
 import sys
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from qiskit.primitives import BackendSamplerV2
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
+from qpfr._inputs.limits import TooLarge
 from qpfr._quantum.plumbing.hardware.noise import noise_on
 
 
@@ -59,9 +61,21 @@ class Device:
     def name(self) -> str:
         return type(self.sampler).__name__ if self.backend is None else self.backend.name
 
-    def submit(self, circuits: list[QuantumCircuit], shots: int, seed: int, tag: str) -> Any:
+    @property
+    def qubits(self) -> float:
+        """The width of the widest circuit that it takes."""
+        return getattr(self.backend, "num_qubits", None) or math.inf
+
+    def require_pair(self, qubits: int, what: str) -> None:
+        """Refuse a state of which two copies do not fit."""
+        if 2 * qubits > self.qubits:
+            raise TooLarge(
+                f"two copies of {what} would need {2 * qubits} qubits, and {self.name} has "
+                f"{self.qubits}"
+            )
+
+    def submit(self, pubs: list[tuple[QuantumCircuit, None, int]], seed: int, tag: str) -> Any:
         """Send one job."""
-        pubs = [(circuit, None, shots) for circuit in circuits]
         if self.sampler is not None:
             return self.sampler.run(pubs)
         seed = seed % (1 << 30) + 1
@@ -71,7 +85,7 @@ class Device:
             )
         mode = self.mode
         if _is_model(mode):
-            mode = noise_on(mode, circuits)
+            mode = noise_on(mode, [circuit for circuit, *_ in pubs])
         sampler = _client().Sampler(mode=mode, options=copy.deepcopy(self.options))
         environment = sampler.options.environment
         environment.job_tags = [*(environment.job_tags or []), tag]

@@ -1,21 +1,21 @@
 """Sending rounds as jobs, so that no shot is lost or paid for twice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 
-from qpfr._algebra.bits import Rows, pack_matrix
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._algebra.bits import pack_matrix
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.plumbing.hardware.compiling import Compiler, two_qubit_gates
 from qpfr._quantum.plumbing.hardware.devices import BackendError, Device
-from qpfr._quantum.plumbing.journal import Job, Journal, new_tag
+from qpfr._quantum.plumbing.journal.journal import Journal, new_tag
+from qpfr._quantum.plumbing.journal.records import Job
+from qpfr._quantum.plumbing.journal.spending import MOST_EXECUTIONS
 from qpfr._quantum.plumbing.whole_circuits import REGISTER, Readout
 
 # IBM's limits: 10 million executions, 300 MB and three hours a job; 5 million gates a circuit.
-MOST_EXECUTIONS = 10_000_000
 MOST_OPERATIONS = 2_000_000  # at up to 150 bytes each
 MOST_SECONDS = 9_000
 MOST_TWO_QUBIT_GATES = 5_000_000
@@ -26,36 +26,32 @@ _FINAL_ERRORS = {"RuntimeJobFailureError", "RuntimeJobMaxTimeoutError", "Runtime
 
 @dataclass
 class Jobs:
-    """The source of shots that sends whole circuits to a device."""
+    """The seller of shots that sends whole circuits to a device."""
 
     device: Device
     compiler: Compiler
     readout: Callable[[Experiment], Readout]
     journal: Journal
 
-    def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
+    @property
+    def equal_shots(self) -> bool:
+        """IBM's client insists on it, and a sampler for a device may stand in front of that."""
+        return self.device.backend is not None
+
+    def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         readouts = [self.readout(experiment) for experiment in experiments]
-        compiled: dict[int, QuantumCircuit] = {}
+        circuits = [self.compiler.compile(readout) for readout in readouts]
+        done = 0
+        while done < len(experiments):
+            part = slice(done, done + _fitting(circuits[done:], experiments[done:]))
+            job, done = self.journal.new_job(experiments[part]), part.stop
+            job.readings = [readout.reading for readout in readouts[part]]
+            self._receive(job, self._send(job, circuits[part]), refetched=False)
+            yield job
 
-        def circuits(start: int, count: int) -> list[QuantumCircuit]:
-            for i in range(start, start + count):
-                if i not in compiled:
-                    compiled[i] = self.compiler.compile(readouts[i])
-            return [compiled[i] for i in range(start, start + count)]
-
-        shots: list[Rows] = []
-        while rest := experiments[len(shots) :]:
-            job = self.journal.recorded(rest)
-            if job is None:
-                alike = len(list(takewhile(lambda e: e.shots == rest[0].shots, rest)))
-                job = self.journal.new(rest[: _fitting(circuits(len(shots), alike), rest[0].shots)])
-            if job.shots is None:
-                sent = self._find(job)
-                handle = sent or self._send(job, circuits(len(shots), job.size), rest[0])
-                job.shots = self._wait(job, handle, rest[0].shots, refetched=sent is not None)
-                self.journal.save(job)
-            shots += job.shots
-        return [readout.outcomes(rows) for readout, rows in zip(readouts, shots, strict=True)]
+    def collect(self, job: Job) -> None:
+        if (handle := self._find(job)) is not None:
+            self._receive(job, handle, refetched=True)
 
     def _find(self, job: Job) -> Any:
         """The job on the service, if an earlier run sent it."""
@@ -74,22 +70,23 @@ class Jobs:
         self.journal.save(job)
         return tagged[0]
 
-    def _send(self, job: Job, circuits: list[QuantumCircuit], first: Experiment) -> Any:
+    def _send(self, job: Job, circuits: list[QuantumCircuit]) -> Any:
         self.device.validate(circuits)
         if self.journal.folder and self.device.backend is not None:
             for i, circuit in enumerate(circuits):
                 self.journal.attach(job, f"{i}.qasm", qasm3.dumps(circuit))
-        job.tag = job.tag or new_tag()
+        job.tag = new_tag()
         self.journal.save(job)
         try:
-            handle = self.device.submit(circuits, first.shots, first.seed, job.tag)
+            pubs = [(c, None, e.shots) for c, e in zip(circuits, job.experiments, strict=True)]
+            handle = self.device.submit(pubs, job.experiments[0].seed, job.tag)
             job.id = str(handle.job_id()) if hasattr(handle, "job_id") else job.tag
         except Exception as error:
             raise self._failure("could not submit a job", error) from None
         self.journal.save(job)
         return handle
 
-    def _wait(self, job: Job, handle: Any, shots: int, refetched: bool) -> list[Rows]:
+    def _receive(self, job: Job, handle: Any, refetched: bool) -> None:
         name = f"job {job.id}"
         try:
             result = handle.result()
@@ -107,11 +104,13 @@ class Jobs:
             arrays = [getattr(pub.data, REGISTER).to_bool_array(order="little") for pub in result]
         except (AttributeError, TypeError):
             arrays = []
-        if len(arrays) != job.size or not all(0 < len(bits) <= shots for bits in arrays):
+        sizes = [0 < len(bits) <= e.shots for bits, e in zip(arrays, job.experiments, strict=False)]
+        if len(arrays) != len(job.experiments) or not all(sizes):
             if refetched:  # one empty answer may be a passing fault, but not two
                 self._abandon(job)
             raise self._failure(f"{name} returned an empty or malformed result")
-        return [pack_matrix(bits) for bits in arrays]
+        job.shots = [pack_matrix(bits) for bits in arrays]
+        self.journal.save(job)
 
     def _abandon(self, job: Job) -> None:
         """Let the next run send a replacement."""
@@ -126,15 +125,15 @@ class Jobs:
         return BackendError(text)
 
 
-def _fitting(circuits: list[QuantumCircuit], shots: int) -> int:
+def _fitting(circuits: list[QuantumCircuit], experiments: Sequence[Experiment]) -> int:
     """How many of the circuits, and at least one, fit the service's limits for a job."""
-    operations, seconds = 0, 0.0
-    for count, circuit in enumerate(circuits):
+    executions, operations, seconds = 0, 0, 0.0
+    for count, (circuit, e) in enumerate(zip(circuits, experiments, strict=True)):
         if (gates := two_qubit_gates(circuit)) > MOST_TWO_QUBIT_GATES:
             raise ValueError(f"a circuit of {gates:,} two-qubit gates is over the service's limit")
         operations += len(circuit.data)
-        seconds += shots * (_SHOT_SECONDS + circuit.depth() * _LAYER_SECONDS)
-        executions = (count + 1) * shots
+        seconds += e.shots * (_SHOT_SECONDS + circuit.depth() * _LAYER_SECONDS)
+        executions += e.shots
         if executions > MOST_EXECUTIONS or operations > MOST_OPERATIONS or seconds > MOST_SECONDS:
             return max(1, count)
     return len(circuits)

@@ -83,8 +83,10 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
         bell_experiment(Eigenspace.whole(n), 0),
         Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n))),
     )
+    readouts = {e.kind: preparation.readout(e) for e in experiments}
     circuits = {
-        e.kind: compiler.compile(replace(preparation.readout(e), twirl=0)) for e in experiments
+        kind: compiler.compile(replace(readout, reading=replace(readout.reading, twirl=0)))
+        for kind, readout in readouts.items()
     }
     if target is not None and not has_layout(target):
         circuits = {kind: elementary(circuit) for kind, circuit in circuits.items()}

@@ -13,17 +13,20 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveStatevector, SetStatevector
 
 from qpfr._algebra.bits import Rows, pack
-from qpfr._inputs.workers import ordered_map
+from qpfr._run.workers import ordered_map
 
 MOST_QUBITS = 26  # a state vector of 1 GiB
 _THREADED_QUBITS = 21  # below this, threads gain little and stall on a busy machine
 
 
-def native(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The same unitary, in gates that Aer runs, with diagonals and Toffolis left whole."""
+def native(circuit: QuantumCircuit, loading: bool = False) -> QuantumCircuit:
+    """The same unitary, in gates that Aer runs, with diagonals and Toffolis left whole.
+
+    ``loading`` leaves whole the gates that load amplitudes too, though Aer does not run them.
+    """
     result = QuantumCircuit(circuit.qubits)
     for step in circuit.data:
-        if _is_native(step):
+        if _is_native(step) or (loading and isinstance(step.operation, StatePreparation)):
             result.append(step)
             continue
         definition = getattr(step.operation, "definition", None)
@@ -31,7 +34,7 @@ def native(circuit: QuantumCircuit) -> QuantumCircuit:
             alone = QuantumCircuit(len(step.qubits))
             alone.append(step.operation, alone.qubits)
             definition = in_basis(alone, ["u", "cx"])
-        result.compose(native(definition), step.qubits, inplace=True)
+        result.compose(native(definition, loading), step.qubits, inplace=True)
     return result
 
 

@@ -4,23 +4,31 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from qiskit import QuantumCircuit
 
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.workers import ordered_map
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.experiments import Experiment, Outcomes, Source
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
 from qpfr._quantum.plumbing.preparation import Preparation, prepare_state
 from qpfr._quantum.plumbing.simulation import aer
 from qpfr._quantum.plumbing.simulation.frames import Framed, compress, peel
 from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
 from qpfr._quantum.plumbing.whole_circuits import Readout
+from qpfr._run.workers import ordered_map
 
 SIMULATIONS = ("circuits", "one-copy", "clifford-frame")
+SMALL_WIDTH = 6  # a copy's qubits, up to which a whole circuit takes milliseconds
+_SMALL_SET = 9  # with the flag; each qubit more makes a round four times as long
 _SMALL_CORE = 12  # not worth compressing
 _COMPRESSIBLE = 8  # a wider gate is thousands of rotations
+
+
+class Source(Protocol):
+    """Something that draws the shots of independent experiments."""
+
+    def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]: ...
 
 
 @dataclass
@@ -35,7 +43,9 @@ class WholeCircuits:
         pairs = [(self.readout(e), e) for e in experiments]
         jobs = [(readout.circuit(self.preparation), e.shots, e.seed) for readout, e in pairs]
         shots = aer.sample(jobs, self.executor)
-        return [readout.outcomes(rows) for (readout, _), rows in zip(pairs, shots, strict=True)]
+        return [
+            readout.reading.outcomes(rows) for (readout, _), rows in zip(pairs, shots, strict=True)
+        ]
 
 
 @dataclass
@@ -59,16 +69,23 @@ class FromOneCopy:
         return ordered_map(self._copy, experiments, self.executor)
 
 
+def is_small(preparation: Preparation, of_set: bool) -> bool:
+    """Whether whole circuits are quick: they are narrow, and waste few shots on the flag."""
+    if of_set:
+        return preparation.width <= _SMALL_SET
+    return preparation.width <= SMALL_WIDTH and preparation.acceptance >= 0.5
+
+
 def simulated_source(
     preparation: Preparation,
     simulation: str,
-    small: bool,
+    of_set: bool,
     executor: Executor | None,
 ) -> tuple[str, Source]:
-    """The named source; for ``"auto"``, whole circuits if ``small``, and else the cheapest."""
+    """The named source; for ``"auto"``, whole circuits if they are quick, and else the cheapest."""
     circuit = preparation.circuit
     width = circuit.num_qubits
-    if simulation == "circuits" or (simulation == "auto" and small):
+    if simulation == "circuits" or (simulation == "auto" and is_small(preparation, of_set)):
         require_qubits(2 * width, "two copies as whole circuits")
         return "circuits", WholeCircuits(aer.native(circuit), preparation.readout, executor)
 

@@ -9,11 +9,11 @@ import qpfr
 from qpfr import families
 from qpfr._algebra.bits import random_rows, unpack
 from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.run import running
 from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import dense_model
 from qpfr._reductions.differences import popular_differences
 from qpfr._reductions.localization import localize
+from qpfr._run.run import running
 
 METHODS = ["direct", "bootstrap"]
 
@@ -78,8 +78,8 @@ def test_an_oracle_set(method, dim, r, most):
 def test_an_oversized_learned_coset_is_cut_along_popular_directions():
     A = families.random_part(30, 7, 1, n=64, listed=False, seed=1).input
     with running(1) as run:
-        oracle = SetOracle(A, run)
-        assert len(cover_from(oracle, localize(oracle), run)["translates"]) == 5
+        oracle = SetOracle(A, run.meter)
+        assert len(cover_from(oracle, localize(oracle, run.streams.model), run).translates) == 5
 
 
 def test_an_oracle_without_structure_reports_a_small_share():
@@ -155,8 +155,8 @@ def test_popularity_matches_counting(bits, size):
 def test_the_dense_model_is_a_graph_with_a_maximal_kernel(seed):
     A = families.random_part(3, 6, n=90, seed=seed).input
     with running(seed) as run:
-        oracle = SetOracle(A, run)
-        model = dense_model(oracle, localize(oracle), run.rng)
+        oracle = SetOracle(A, run.meter)
+        model = dense_model(oracle, localize(oracle, run.streams.model), run.streams.learner)
     kernel, differences = span(model.kernel), {x ^ y for x in A for y in A}
     assert kernel & differences == {0}
     assert {d ^ v for d in differences for v in kernel} == span(model.section + model.kernel)

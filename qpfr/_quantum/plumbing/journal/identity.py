@@ -1,4 +1,4 @@
-"""The digest by which a journal recognizes its input."""
+"""The digests by which a journal recognizes its input and its circuit."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -8,12 +8,11 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction
 
-from qpfr._inputs.sets import CosetUnion, PointSet, rows_of
 from qpfr._quantum.plumbing.simulation.aer import native
 
 
 def fingerprint(inputs: Iterable[Any]) -> str:
-    """A digest that is equal for equal inputs, in any process."""
+    """A digest that is equal for equal inputs, in any process. Stored journals depend on it."""
     digest = hashlib.sha256()
     for value in inputs:
         for part in _parts(value):
@@ -21,13 +20,23 @@ def fingerprint(inputs: Iterable[Any]) -> str:
     return digest.hexdigest()
 
 
+def circuit_digest(circuit: QuantumCircuit) -> str:
+    """A digest of the gates, which ignores rounding in their angles."""
+    digest, flat = hashlib.sha256(b"%d" % circuit.num_qubits), native(circuit, loading=True)
+    for step in flat.data:
+        qubits = [flat.find_bit(qubit).index for qubit in step.qubits]
+        digest.update(repr((step.name, qubits, getattr(step.operation, "ctrl_state", 0))).encode())
+        digest.update((np.array(_numbers(step.params), dtype=complex).round(9) + 0.0).tobytes())
+    return digest.hexdigest()
+
+
+def _numbers(parameters: list[Any]) -> list[Any]:
+    """A state may be loaded by its label."""
+    return [ord(value) if isinstance(value, str) else value for value in parameters]
+
+
 def _parts(value: Any) -> Iterator[bytes]:
-    if isinstance(value, PointSet):
-        yield from (b"%d" % value.n, rows_of(value).tobytes())
-    elif isinstance(value, CosetUnion):
-        yield repr(value.subspace).encode()
-        yield from _parts(value.offsets)
-    elif isinstance(value, QuantumCircuit):
+    if isinstance(value, QuantumCircuit):
         yield b"%d" % value.num_qubits
         for step in value.data:
             yield repr([value.find_bit(qubit).index for qubit in step.qubits]).encode()

@@ -5,7 +5,6 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.primitives import StatevectorSampler
 from qiskit.quantum_info import (
-    Pauli,
     SparsePauliOp,
     Statevector,
     random_clifford,
@@ -16,12 +15,6 @@ from truth import RandomBits, best_correlation, true_fidelity
 import classical
 import qpfr
 from qpfr import families
-from qpfr._inputs.run import running
-from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.lab import Effort, Lab
-from qpfr._quantum.learner.restarts import search_for_best
-from qpfr._quantum.plumbing.preparation import prepare_state
-from qpfr._quantum.plumbing.simulation.sources import simulated_source
 
 
 @pytest.mark.parametrize(
@@ -222,20 +215,3 @@ def test_a_product_formula_is_pointed_out():
     circuit.append(PauliEvolutionGate(SparsePauliOp(["X", "Z"]), 1), [0])
     with pytest.warns(UserWarning, match="product formula"):
         qpfr.learn_stabilizer(circuit, seed=1)
-
-
-def test_every_projection_is_on_an_operator_as_heavy_as_its_bell_shots_said():
-    """Restarts share a branch's shots, even where they reach it with other coordinates."""
-    state = random_statevector(16, seed=2).data
-    preparation = prepare_state(state)
-    with running(1) as run:
-        _, source = simulated_source(preparation, "one-copy", False, None)
-        search = search_for_best(Lab(source, run, Effort(200, adaptive=False), 4, 4, 1, 0))
-    for space, leader in search._children:
-        projected = state
-        for W in space.stabilizers:
-            projected = projected + Pauli(W.to_label(4)).to_matrix() @ projected
-        pauli = Pauli(Weyl.from_point(space.lift(leader), 4).to_label(4))
-        weight = Statevector(projected / np.linalg.norm(projected)).expectation_value(pauli) ** 2
-        spectrum = search.spectra[space]
-        assert spectrum.weights[spectrum.points.index(leader)] == pytest.approx(weight, abs=0.11)

@@ -6,22 +6,24 @@ from qiskit.quantum_info import Pauli, random_clifford
 from scipy.linalg import hadamard
 
 from classical._bootstrap.derivatives import derivatives, likely_directions
-from classical._bootstrap.estimation import bernstein_radius, fourier_estimates
-from classical._bootstrap.list_decoding import near_states
+from classical._bootstrap.estimation import fourier_estimates
+from classical._bootstrap.list_decoding import nearest
 from classical._bootstrap.projection import Projection
 from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.sampling import expectations
 from classical._bootstrap.tables import search_table
-from classical._gowers import u3_norm
+from classical._bootstrap.targets import target_of
+from classical._decomposition import u3_norm
 from qpfr import Subspace
 from qpfr._algebra.bits import all_rows, pack
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import random_basis
-from qpfr._inputs.run import running
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.quadratic import random_quadratic
 from qpfr._phase_space.stabilizer import fixed_by
 from qpfr._phase_space.weyl import Weyl
+from qpfr._run.run import running
+from qpfr._statistics.intervals import bernstein_radius
 
 
 def random_vector(rng, n):
@@ -131,7 +133,7 @@ def test_a_sparse_function_of_many_variables():
         return np.isin(inner_products(rows, checks)[:, 0], [5, 9, 48]) * (1.0 - 2 * q.batch(rows))
 
     with running(4) as run:
-        best = near_states(f, 70, run, floor=0.02)[0]
+        best = nearest(target_of(f, 70, run), floor=0.02)
     V = best.state.to_normal_form().support.subspace
     assert V.dim == 66
     assert Subspace(70, checks).complement() + V == V

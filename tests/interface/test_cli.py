@@ -11,7 +11,7 @@ from matplotlib import image
 import qpfr
 from qpfr._cli.main import main
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 RUNS = {
     "cover": ["cover", "nordstrom_robinson.txt"],
     "stabilizer": ["stabilizer", "ghz_t.qasm"],

@@ -12,9 +12,10 @@ from qpfr import BooleanFunction, CosetUnion, OracleSet, PointSet, VectorFunctio
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import combine, dot, pack, random_rows, random_vector, unpack
 from qpfr._inputs.functions import OracleError
-from qpfr._inputs.run import running
+from qpfr._inputs.restricted import Restricted
 from qpfr._phase_space.quadratic import random_quadratic
-from qpfr._reductions.homomorphism import Restricted, affine_from_quadratics
+from qpfr._reductions.homomorphism import affine_from_quadratics
+from qpfr._run.run import running
 from qpfr.families import aes_sbox, noisy_affine_map
 
 
@@ -27,7 +28,7 @@ def test_graph_is_the_papers_function():
     points = vectors(rng, 50, 160)
     pairs = [divmod(point, 1 << 70) for point in points]
     with running(0) as run:
-        values = Restricted(f, lambda x: x % 3 > 0, run).graph(pack(points, 160))
+        values = Restricted(f, lambda x: x % 3 > 0, run.meter).graph(pack(points, 160))
     assert values.tolist() == [(x % 3 > 0) * (-1) ** dot(f(x), y) for y, x in pairs]
 
 
@@ -40,7 +41,7 @@ def test_rounding_takes_the_bilinear_part_of_the_best_quadratic():
         return 5 ^ sum((q(x | 64 << j) ^ q(x) ^ q(64 << j) ^ q(0)) << j for j in range(5))
 
     with running(0) as run:
-        F = Restricted(VectorFunction(6, 5, f), None, run)
+        F = Restricted(VectorFunction(6, 5, f), None, run.meter)
         psi = affine_from_quadratics(F, quadratics, rng)
         assert affine_from_quadratics(F, [], rng).columns == (0,) * 6
     assert all(psi(x) == f(x) for x in range(64))

@@ -26,7 +26,7 @@ def test_nordstrom_robinson(shortened, simulation):
     A = families.nordstrom_robinson(shortened).input
     result = qpfr.find_subspace(A, seed=0)
     assert_covers(result, A)
-    assert (len(result.translates), result.doubling, result.fitted_from) == (4, 3.625, "learned")
+    assert (len(result.translates), result.doubling, result.unaided) == (4, 3.625, 4)
     assert learned_fidelity(result, A) == result.learned.fidelity == 9 / 32
     assert (result.engine, result.simulation, result.backend) == ("quantum", simulation, "aer")
 
@@ -95,7 +95,7 @@ def test_a_set_of_2_to_the_100_points():
     A = families.coset_union(100, 7, n=300, seed=1).input
     result = qpfr.find_subspace(A, seed=1, restarts=2)
     assert (len(result.translates), len(result.basis), result.learned.fidelity) == (5, 103, 9 / 32)
-    assert (result.simulation, result.fitted_from) == ("clifford-frame", "learned")
+    assert result.simulation == "clifford-frame"
     for b, h in itertools.product(A.offsets, A.subspace.basis):
         assert result.subspace.reduce(b ^ h) in result.translates
 

@@ -1,5 +1,4 @@
 import io
-import json
 import os
 import sys
 from dataclasses import replace
@@ -7,16 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import qiskit_ibm_runtime
-from mock_service import TOKEN, Killed, MockService
+from mock_service import TOKEN, Killed, install
 from qiskit import QuantumCircuit, qasm3
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel, depolarizing_error
 from qiskit_ibm_runtime import exceptions
 from qiskit_ibm_runtime.accounts import AccountNotFoundError
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
-from truth import assert_covers, true_fidelity
+from truth import assert_covers, depolarizing, true_fidelity
 
 import qpfr
 from qpfr._cli.main import main
@@ -32,13 +30,6 @@ def ghz_with_t(n):
     circuit.cx(range(n - 1), range(1, n))
     circuit.t(0)
     return circuit
-
-
-def install(monkeypatch):
-    service = MockService()
-    monkeypatch.setattr(qiskit_ibm_runtime, "QiskitRuntimeService", lambda: service)
-    monkeypatch.setattr(qiskit_ibm_runtime, "Sampler", service.sampler)
-    return service
 
 
 @pytest.fixture
@@ -73,21 +64,19 @@ def test_six_points_under_the_noise_of_fez():
     assert_covers(result, points)
 
 
-def depolarizing(rate):
-    model = NoiseModel()
-    model.add_all_qubit_quantum_error(depolarizing_error(rate, 2), ["cx"])
-    return AerSimulator(noise_model=model)
+def noisy(rate):
+    return AerSimulator(noise_model=depolarizing(rate))
 
 
 def test_stabilizers_that_noise_pushes_out_of_the_spectral_set():
-    result = qpfr.learn_stabilizer(ghz_with_t(3), backend=depolarizing(0.1), seed=1)
+    result = qpfr.learn_stabilizer(ghz_with_t(3), backend=noisy(0.1), seed=1)
     assert true_fidelity(result.state, ghz_with_t(3)) == pytest.approx(np.cos(np.pi / 8) ** 2)
 
 
 def test_the_fidelity_is_that_of_the_noisy_state():
     """The compiler must not cancel the preparation's CNOT against the measurement's."""
     rate = 0.2
-    result = qpfr.learn_stabilizer(ghz_with_t(2), backend=depolarizing(rate), seed=1)
+    result = qpfr.learn_stabilizer(ghz_with_t(2), backend=noisy(rate), seed=1)
     survives = (1 - rate) ** 2
     expected = survives * np.cos(np.pi / 8) ** 2 + (1 - survives) / 4
     assert result.interval[0] < expected < result.interval[1]
@@ -95,7 +84,7 @@ def test_the_fidelity_is_that_of_the_noisy_state():
 
 def test_overwhelming_noise_is_reported_and_spends_little():
     with pytest.warns(UserWarning, match="no signal"):
-        result = qpfr.learn_stabilizer(ghz_with_t(3), backend=depolarizing(1), seed=1)
+        result = qpfr.learn_stabilizer(ghz_with_t(3), backend=noisy(1), seed=1)
     assert not result.signal
     assert result.cost.shots < 25_000
 
@@ -212,28 +201,6 @@ def test_a_real_device_always_keeps_a_journal(service, tmp_path):
     assert qasm3.loads((folder / "job-00000-0.qasm").read_text()).count_ops()["measure"] == 4
 
 
-def test_a_journal_refuses_other_runs_and_damage(tmp_path):
-    options = {"backend": None, "journal": tmp_path, "simulation": "one-copy"}
-    first = learn(**options)
-    assert learn(**options) == first == learn(**options | {"journal": None})
-    for change, message in [
-        ({"seed": 2}, "another seed"),
-        ({"state": [1, 0, 0, 1]}, "another input"),
-    ]:
-        with pytest.raises(qpfr.JournalError, match=message):
-            learn(**options | change)
-    record = tmp_path / "job-00001.json"
-    stored = json.loads(record.read_text())
-    for text, message in [
-        ("{", "damaged"),
-        (json.dumps(stored | {"format": 2}), "format 2"),
-        (json.dumps(stored | {"experiments": [{}]}), "other circuits"),
-    ]:
-        record.write_text(text)
-        with pytest.raises(qpfr.JournalError, match=message):
-            learn(**options)
-
-
 def test_a_journal_in_use_is_refused(service, monkeypatch):
     def second_run(*_):
         with pytest.raises(qpfr.JournalError, match="in use"):
@@ -251,7 +218,9 @@ def test_rounds_share_a_job_up_to_the_limit(service, monkeypatch):
     assert max(len(job.pubs) for job in service.sent) > 2
     service.sent.clear()
     monkeypatch.setattr(jobs, "MOST_EXECUTIONS", 9000)
-    assert replace(learn(**options, journal="split"), notes=()) == together
+    split = learn(**options, journal="split")
+    assert replace(split, cost=replace(split.cost, jobs=together.cost.jobs)) == together
+    assert split.cost.jobs == len(service.sent) > together.cost.jobs
     assert all(len(job.pubs) == 1 or len(job.pubs) * job.pubs[0][2] <= 9000 for job in service.sent)
 
 

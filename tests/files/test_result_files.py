@@ -67,7 +67,7 @@ def test_round_trip(result, tmp_path):
 @each_result
 def test_a_missing_key_is_named(result):
     data = result.to_dict()
-    for key in data.keys() - DERIVED:
+    for key in data.keys() - DERIVED - {"unaided"}:  # the first release did not store it
         with pytest.raises(ValueError, match=repr(key)):
             load({other: value for other, value in data.items() if other != key})
 

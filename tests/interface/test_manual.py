@@ -12,7 +12,7 @@ import pytest
 
 from qpfr._cli.main import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 VARYING = re.compile(r"^(cost|note) .*\n", re.MULTILINE)
 

@@ -11,75 +11,70 @@ from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import pivots
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.oracles import SetOracle, count_reading
-from qpfr._inputs.run import Run
-from qpfr._inputs.sets import AnySet, CircuitSet, CosetUnion, OracleSet, PointSet, as_cosets, listed
+from qpfr._inputs.oracles import SetOracle
+from qpfr._inputs.sets import AnySet, Membership, PointSet, WrittenSet, listed
 from qpfr._quantum.plumbing.preparation import Preparation, prepare_graph
 from qpfr._quantum.plumbing.simulation.aer import statevector
 from qpfr._quantum.plumbing.simulation.sources import require_qubits
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
+from qpfr._run.meter import Meter
 
 _MOST_TABULATED_SPAN = 22
 
 
-class QuantumAccess:
+class SetCircuits:
     """A set, written out so that a dense model can be chosen for it, and its circuits.
 
     Attributes:
         part: The points that the circuits hold: the paper's A ∩ U.
+        known: The same, as H + B.
         whole: What a cover is checked against. It is ``part``, unless that missed some points.
-        span: The least coset that holds ``part``.
+        identity: What the circuits depend on.
     """
 
-    def __init__(self, A: AnySet | CircuitSet, run: Run) -> None:
-        self._given, self._run = A, run
-        count_reading(A, run)
-        self._written: PointSet | CosetUnion
-        if isinstance(A, CircuitSet):
-            self._written = accepted_points(A, run)
+    def __init__(self, A: AnySet, meter: Meter, rng: np.random.Generator) -> None:
+        self._n, self._meter, self._membership = A.n, meter, A._circuit_()
+        given = SetOracle(A, meter)
+        given.count_reading()
+        written: WrittenSet
+        if self._membership:
+            written = accepted_points(self._membership, meter)
         else:
-            self._written = _points_in_span(SetOracle(A, run)) if isinstance(A, OracleSet) else A
-        self.part = self.whole = SetOracle(self._written, run)
-        if isinstance(A, OracleSet) and A.size != self.part.size:
-            run.notes.append(f"the span of the samples holds {self.part.size:,} points of the set")
-            self.whole = SetOracle(A, run)
-        self.span = localize(self.part)
-
-    @property
-    def core_qubits(self) -> int:
-        """The qubits of a copy that are not plainly Clifford, apart from the flag."""
-        return self.span.subspace.dim - as_cosets(self._written)[0].dim
-
-    @property
-    def identity(self) -> tuple[object, ...]:
-        """What the circuits depend on."""
-        if isinstance(self._given, CircuitSet):
-            return self._written, unitary_part(self._given.circuit)
-        return (self._written,)
+            written = A if isinstance(A, WrittenSet) else _points_in_span(given, rng)
+        self._tabulated = not (self._membership or given.known)
+        self.known, self.part = written._known_(), SetOracle(written, meter)
+        self.whole = given if self._tabulated and A.size != written.size else self.part
+        self.identity = written._identity_()
+        if self._membership:
+            self.identity += (unitary_part(self._membership.circuit),)
 
     def prepare(self, model: DenseModel) -> Preparation:
         """The model's state. O_S stands for 2^k queries to A, and O_f for one fewer."""
-        A, fibre, m, k = self._given, 1 << model.k, model.m - model.periods, model.k
-        if isinstance(A, CircuitSet):
+        fibre, m, k = 1 << model.k, model.m - model.periods, model.k
+        if self._membership:
             O_S, O_f = circuits.oracles_from_membership(
-                unitary_part(A.circuit), A.n, model.section, model.kernel, model.offset
+                unitary_part(self._membership.circuit),
+                self._n,
+                model.section,
+                model.kernel,
+                model.offset,
             )
             circuit = circuits.state_preparation(m, k, O_S=O_S, O_f=O_f if k else None)
             return Preparation(lambda _: circuit, m + k, 1, self.part.size / 2**m, 2 * fibre - 1)
         core = replace(model, section=model.section[:m])
-        xs, ys = map(unpack, core.graph(as_cosets(self._written)[1]))
+        xs, ys = map(unpack, core.graph(self.known.offsets))
         return prepare_graph(xs, ys, m, k, queries=(fibre, fibre - 1), periods=model.periods)
 
     def count_queries(self) -> None:
         """Count the quantum queries as queries, unless a Python oracle saw the true number."""
-        if not isinstance(self._given, OracleSet):
-            self._run.queries += self._run.quantum_queries
+        if not self._tabulated:
+            self._meter.queries += self._meter.quantum_queries
 
 
-def _points_in_span(A: SetOracle) -> PointSet:
+def _points_in_span(A: SetOracle, rng: np.random.Generator) -> PointSet:
     """Query a Python oracle on every point of the span of its samples."""
-    span = localize(A)
+    span = localize(A, rng)
     if (dim := span.subspace.dim) > _MOST_TABULATED_SPAN:
         raise TooLarge(
             f"too wide to simulate: one copy of this set would need {dim + 1} qubits, and a Python "
@@ -90,18 +85,18 @@ def _points_in_span(A: SetOracle) -> PointSet:
     return listed(rows[A.contains(rows)], A.n)
 
 
-def accepted_points(A: CircuitSet, run: Run) -> PointSet:
+def accepted_points(A: Membership, meter: Meter) -> PointSet:
     """Evaluate the circuit on every point of the span, as classical queries."""
-    membership, n, span = unitary_part(A.circuit), A.n, A.span
+    membership, n, span = unitary_part(A.circuit), A.span.n, A.span
     require_qubits(membership.num_qubits, "the membership circuit")
     circuit = QuantumCircuit(membership.num_qubits)
     for pivot, vector in zip(pivots(span), span.basis, strict=True):
         circuit.h(pivot)
         circuit.p(1 / (pivot + 2**0.5), pivot)  # marks each point, to show one that is moved
-        for qubit in ones(vector ^ 1 << pivot):
+        for qubit in ones(vector ^ (1 << pivot)):
             circuit.cx(pivot, qubit)
     before, after = statevector(circuit), statevector(circuit.compose(membership))
-    run.queries += span.size
+    meter.queries += span.size
     outside, inside = after[: 1 << n], after[1 << n : 2 << n]
     kept = np.isclose(abs(np.vdot(before[: 1 << n], outside + inside)), 1, rtol=0, atol=1e-9)
     if not kept or (abs(outside * inside) > 1e-12).any():

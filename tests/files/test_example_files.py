@@ -11,7 +11,7 @@ import pytest
 
 from qpfr import AffineMap, Quadratic
 
-FOLDER = Path(__file__).parents[1] / "examples"
+FOLDER = Path(__file__).parents[2] / "examples"
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,88 @@
+"""One call of a quantum function, from its options to the journal that it belongs to."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from qpfr._quantum.plumbing.engine import Engine
+from qpfr._quantum.plumbing.hardware.devices import Device, find_device
+from qpfr._quantum.plumbing.journal.default_folder import default_folder
+from qpfr._quantum.plumbing.journal.identity import fingerprint
+from qpfr._quantum.plumbing.journal.journal import Journal
+from qpfr._quantum.plumbing.journal.records import Header
+from qpfr._quantum.plumbing.journal.runner import describe_runner
+from qpfr._quantum.plumbing.options import Options, check_options
+from qpfr._quantum.plumbing.simulation.sources import require_qubits
+from qpfr._run.arguments import whole_number
+from qpfr._run.meter import Meter
+from qpfr._run.progress import Progress, showing
+from qpfr._run.run import Run, Status
+from qpfr._run.streams import Seed, Streams, whole_seed
+
+DEVICE_SHOTS = 200_000  # the budget on a noisy backend, unless the caller sets one
+
+
+@dataclass(frozen=True)
+class Call:
+    """Read the input against ``meter``, and then get an :meth:`engine` for it.
+
+    The run begins only then, because without a given seed it takes that of the input's journal.
+    """
+
+    seed: int
+    seeded: bool
+    device: Device | None
+    max_shots: int | None
+    options: Options
+    meter: Meter
+    status: Status
+    progress: Progress
+    exits: ExitStack
+
+    def admit(self, qubits: int, what: str) -> None:
+        """Refuse, before any work, a state of this many qubits, which may need a flag too."""
+        if self.device:
+            self.device.require_pair(qubits, what)
+        require_qubits(qubits + 1, f"one copy of {what}")
+
+    def engine(self, task: str, inputs: Sequence[Any], **settings: float) -> Engine:
+        """The engine for ``task`` on these ``inputs``. The ``settings`` steer its search."""
+        device, folder = self.device, self.options.get("journal")
+        budget = {"max_shots": self.max_shots, "restarts": self.options.get("restarts")}
+        settings |= {name: int(value) for name, value in budget.items() if value is not None}
+        header = Header(task, "", self.seed, device.name if device else "aer", None)
+        if folder is not None or (device and device.real):
+            header = replace(header, input=fingerprint(inputs), runner=describe_runner(device))
+            if folder is None:
+                folder = default_folder(header, self.seeded, settings)
+                self.status.notes.append(f"the journal is in {folder}")
+        journal = Journal(None if folder is None else Path(folder))
+        self.exits.callback(journal.close)
+        if journal.header and not self.seeded:
+            header = replace(header, seed=journal.header.seed)
+        journal.check(header)
+        run = Run(Streams(header.seed), self.meter, self.status, self.progress)
+        return Engine(run, device, self.options, settings, journal, header)
+
+
+@contextmanager
+def quantum_call(
+    seed: Seed, backend: Any, sampler: Any, max_shots: int | None, options: Options
+) -> Iterator[Call]:
+    check_options(options)
+    max_shots = None if max_shots is None else whole_number(max_shots, "max_shots")
+    device = find_device(backend, sampler)
+    if device and options.get("simulation", "auto") not in ("auto", "circuits"):
+        raise ValueError("a backend or sampler runs whole circuits: leave out simulation")
+    if device and device.noisy:
+        max_shots = max_shots or DEVICE_SHOTS
+    meter, status, seeded = Meter(), Status(), seed is not None
+    if device and device.sampler is not None and device.backend is not None:
+        ran = type(device.sampler).__name__
+        status.notes.append(f"the circuits were compiled for {device.name}, and {ran} ran them")
+    with showing(meter, options.get("progress")) as progress, ExitStack() as exits:
+        yield Call(
+            whole_seed(seed), seeded, device, max_shots, options, meter, status, progress, exits
+        )

@@ -1,0 +1,1 @@
+"""The facts of a run, kept in a folder. ``docs/journal.md`` gives the format."""

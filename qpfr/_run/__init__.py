@@ -1,0 +1,1 @@
+"""What one call of an algorithm carries along, apart from its input."""

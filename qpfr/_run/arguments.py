@@ -1,0 +1,23 @@
+"""Checks of the numbers that a caller passes."""
+
+from typing import Any
+
+import numpy as np
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    """``value`` as an int, if it is one and is at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise TypeError(f"{name} must be an int, not {value!r}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def fraction(value: Any, name: str) -> float:
+    """``value`` as a float, if it lies in (0, 1]."""
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 0 < value <= 1:
+        raise ValueError(f"{name} must lie in (0, 1], not {value}")
+    return float(value)

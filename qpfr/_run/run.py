@@ -1,0 +1,32 @@
+"""The four things that a search needs beside its input, kept apart and passed together."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from qpfr._run.meter import Meter
+from qpfr._run.progress import Progress, showing
+from qpfr._run.streams import Seed, Streams, whole_seed
+
+
+@dataclass
+class Status:
+    """Whether every budget sufficed, and the remarks for the report."""
+
+    complete: bool = True
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Run:
+    streams: Streams
+    meter: Meter
+    status: Status
+    progress: Progress
+
+
+@contextmanager
+def running(seed: Seed, progress: bool | None = False) -> Iterator[Run]:
+    streams, meter = Streams(whole_seed(seed)), Meter()
+    with showing(meter, progress) as line:
+        yield Run(streams, meter, Status(), line)

@@ -1,0 +1,19 @@
+import pytest
+from guessing import ENGINES, replace_learner
+
+
+def pytest_addoption(parser):
+    parser.addoption("--guess", choices=ENGINES, help="see tests/guessing.py")
+
+
+def pytest_collection_modifyitems(config, items):
+    if engine := config.getoption("guess"):
+        items[:] = [i for i in items if any(engine in m.args for m in i.iter_markers("learner"))]
+        for item in items:
+            item.add_marker(pytest.mark.xfail(strict=True))
+
+
+@pytest.fixture(autouse=True)
+def _guess(request, monkeypatch):
+    if engine := request.config.getoption("guess"):
+        replace_learner(engine, monkeypatch.setattr)
