@@ -2,22 +2,20 @@
 
 import argparse
 import statistics
-import sys
 from argparse import Namespace
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qiskit.quantum_info import Statevector, random_clifford, random_statevector
 from table import Rows, main, timed
 
+# isort: split
+import truth
+
 import classical
 import qpfr
 from qpfr import families
-
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
-import truth  # the tests' brute force
 
 SEEDS = 20
 
@@ -34,11 +32,13 @@ def covers(_: Namespace) -> Rows:
 
         def small_cover(seed: int, share: float = share) -> bool:
             example = families.random_part(*shapes[seed % len(shapes)], share, n=1000, seed=seed)
-            result = qpfr.find_subspace(example.input, seed=seed)
-            return len(result.translates) <= min(example.value, truth.greedy_cover(example.input))
+            A, result = example.input, qpfr.find_subspace(example.input, seed=seed)
+            best = classical.find_subspace(A, method="bootstrap", seed=seed).learned.fidelity
+            small = len(result.translates) <= min(example.value, truth.greedy_cover(A))
+            return small and truth.learned_fidelity(result, A) >= best - 0.02
 
-        name = f"{part} of H + {{0, e1, …, er}}, span 6 to 10: no worse than H or greedy, quantum"
-        yield from _row(name, small_cover)
+        goal = "learned coset within 0.02 of the classical one, cover no worse than H or greedy"
+        yield from _row(f"{part} of H + {{0, e1, …, er}}, span 6 to 10: {goal}", small_cover)
 
     def near_best(seed: int) -> bool:
         A = families.random_part(2 + seed % 2, 4 - seed % 2, 1 / 2, seed=seed).input
@@ -57,21 +57,14 @@ def covers(_: Namespace) -> Rows:
 
 
 def states(_: Namespace) -> Rows:
-    def fidelity(state: Any, seed: int) -> float:
-        return truth.true_fidelity(qpfr.learn_stabilizer(state, seed=seed).state, state)
-
     def planted(seed: int) -> bool:
-        phi = Statevector(random_clifford(8, seed=seed).to_circuit()).data
-        noise = random_statevector(256, seed=seed).data
+        phi = Statevector(random_clifford(10, seed=seed).to_circuit()).data
+        noise = random_statevector(1024, seed=seed).data
         noise = noise - np.vdot(phi, noise) * phi
-        return fidelity(0.1**0.5 * phi + 0.9**0.5 * noise / np.linalg.norm(noise), seed) > 0.0999
+        state = 0.1**0.5 * phi + 0.9**0.5 * noise / np.linalg.norm(noise)
+        return truth.true_fidelity(qpfr.learn_stabilizer(state, seed=seed).state, phi) > 0.99
 
-    yield from _row("A state planted at 0.1 in a random one of 8 qubits: 0.1 or more", planted)
-    known = {"Hoggar": families.hoggar_state(), "Dicke (6, 2)": families.dicke_state(6, 2)}
-    for name, e in (known | {"W_8": families.w_state(8)}).items():
-        yield from _row(
-            f"{name}: the optimum", lambda s, e=e: fidelity(e.input, s) > e.value - 1e-6
-        )
+    yield from _row("A state planted at 0.1 in a random one of 10 qubits: that state", planted)
 
 
 def quadratics(_: Namespace) -> Rows:

@@ -39,7 +39,7 @@ def classical_covers(_: Namespace) -> Rows:
 
 def quantum_covers(_: Namespace) -> Rows:
     def cover(A: Any) -> None:
-        qpfr.find_subspace(A, seed=1, restarts=4)
+        qpfr.find_subspace(A, seed=1)
 
     sets = (families.random_part(4, 6, n=n, seed=1).input for n in (1000, 10_000))
     yield from _row("Quantum cover, n = 1000, 10,000", "10", cover, *sets)
@@ -51,7 +51,7 @@ def quantum_covers(_: Namespace) -> Rows:
 
 def stabilizers(_: Namespace) -> Rows:
     def learn(circuit: Any) -> None:
-        qpfr.learn_stabilizer(circuit, seed=1, restarts=4)
+        qpfr.learn_stabilizer(circuit, seed=1)
 
     states = (families.scrambled_t_state(n, 6, seed=1).input for n in (40, 400))
     yield from _row("Stabilizer learning, 40, 400 qubits", "100 to 1000", learn, *states)

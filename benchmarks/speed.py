@@ -1,9 +1,7 @@
 """Speed and scale, with each baseline measured in the same run."""
 
 import argparse
-import json
 import math
-import resource
 import shlex
 import statistics
 import subprocess
@@ -22,40 +20,38 @@ from qpfr import families
 
 
 def kerdock(_: Namespace) -> Rows:
-    """Through the command line, so that the time and memory are a whole process's."""
     A = families.kerdock_code(64).input
-    text = "\n".join(f"{x:064b}" for x in A)
-    command = [sys.executable, "-m", "qpfr", "cover", "-", "--json", "--quiet", "--seed", "1"]
-    output, seconds = timed(subprocess.check_output, command, input=text, text=True)
-    memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
-    (greedy,) = qpfr.compare(A, methods=["greedy"], seed=1).rows
+    result, seconds = timed(qpfr.find_subspace, A, seed=1)
+    greedy, alone = qpfr.compare(A, methods=["greedy", "fitting"], seed=1).rows
     yield (
         "Kerdock code of length 64, quantum",
-        f"{len(json.loads(output)['translates'])} translates, {seconds:.1f} s, {memory:.2f} GB",
-        f"greedy: {greedy['cover']} translates, {greedy['seconds']:.1f} s",
+        f"a coset of fidelity {result.learned.fidelity:.4f}, {len(result.translates)} translates, "
+        f"{seconds:.1f} s",
+        f"fitting alone: {alone['cover']} translates, {alone['seconds']:.1f} s; "
+        f"greedy: {greedy['cover']}, {greedy['seconds']:.1f} s",
     )
 
 
 def one_copy(_: Namespace) -> Rows:
-    A = families.coset_union(5, 7, seed=1).input
-    qpfr.find_subspace(A, seed=0, restarts=1)  # loads the kernels
+    A = families.coset_union(4, 7, seed=1).input
+    qpfr.find_subspace(A, seed=0)  # loads the kernels
     (fast, t), (whole, u) = (
-        timed(qpfr.find_subspace, A, seed=1, restarts=1, simulation=simulation)
+        timed(qpfr.find_subspace, A, seed=1, simulation=simulation)
         for simulation in ("one-copy", "circuits")
     )
     yield (
-        "A set of span 12, one descent, one copy",
+        "A set of span 11, one copy",
         f"fidelity {fast.learned.fidelity:.4f}, {t:.2f} s: {u / t:.0f} times faster",
         f"whole circuits on {whole.cost.qubits} qubits: {whole.learned.fidelity:.4f}, {u:.0f} s",
     )
 
 
-def hundred_qubits(_: Namespace) -> Rows:
-    example = families.scrambled_t_state(100, 6, seed=1)
+def thousand_qubits(_: Namespace) -> Rows:
+    example = families.scrambled_t_state(1000, 12, seed=1)
     result, seconds = timed(qpfr.learn_stabilizer, example.input, seed=1)
     ((_, exact),) = qpfr.verify(result, example.input).checks
     yield (
-        "100 qubits, Clifford circuit with 6 T gates",
+        "1,000 qubits, Clifford circuit with 12 T gates",
         f"{exact.split(',')[0].removeprefix('the ')}, {seconds:.1f} s",
         f"the optimum: {example.value:.6f}",
     )
@@ -140,7 +136,8 @@ def million_points(_: Namespace) -> Rows:
     (greedy,) = qpfr.compare(A, methods=["greedy"], seed=1).rows
     yield (
         f"{len(A):,} points in F_2^256, classical",
-        f"{len(result.translates)} translates, {'verified' if verdict else 'WRONG'}, "
+        f"a coset of fidelity {result.learned.fidelity:.3f}, {len(result.translates)} translates, "
+        f"{'verified' if verdict else 'WRONG'}, "
         f"{listing + covering + checking:.1f} s",
         f"greedy: {greedy['cover']} translates, {greedy['seconds']:.1f} s",
     )
@@ -165,6 +162,6 @@ if __name__ == "__main__":
     main(
         parser,
         ("Work", "qpfr", "Baseline"),
-        *(kerdock, one_copy, hundred_qubits, qpe, planted_quadratics),
+        *(kerdock, one_copy, thousand_qubits, qpe, planted_quadratics),
         *(reed_muller, inverse_trace, million_points, start_up),
     )

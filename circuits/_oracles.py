@@ -2,7 +2,7 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ SYNTHESES = ("diagonal", "monomials", "minterms", "parities")
 for each nonzero Fourier coefficient, which is usually the shortest on hardware.
 """
 
+TABULATED = 20  # inputs, beyond which a set gets one multi-controlled X a point and no table
+
 Bits = NDArray[np.uint8]
 
 
@@ -35,6 +37,8 @@ def set_oracle(points: Iterable[int], m: int, *, synthesis: str = "auto") -> Qua
     >>> dict(set_oracle([0b11], 2).count_ops())
     {'ccx': 1}
     """
+    if m > TABULATED and synthesis in ("auto", "minterms"):
+        return listed_oracle(dict.fromkeys(_checked(points, m, "point"), 1), m, 1, "O_S")
     table = np.zeros(1 << m, dtype=np.uint8)
     table[_checked(points, m, "point")] = 1
     return _oracle([table], m, synthesis, name="O_S", output="flag")
@@ -55,6 +59,25 @@ def function_oracle(table: Sequence[int], n: int, *, synthesis: str = "auto") ->
     values = np.array(_checked(table, n, "value"), dtype=np.int64 if n < 63 else object)
     outputs = [(values >> j & 1).astype(np.uint8) for j in range(n)]
     return _oracle(outputs, m, synthesis, name="O_f", output="y")
+
+
+def listed_oracle(values: Mapping[int, int], m: int, n: int, name: str) -> QuantumCircuit:
+    """|x⟩|y⟩ ↦ |x⟩|y + f(x)⟩, by one multi-controlled X for each x that has a value."""
+    circuit, inputs = QuantumCircuit(m + n, name=name), list(range(m))
+    held = everything = (1 << m) - 1
+    for x, value in sorted(values.items()):
+        if value:
+            for qubit in qubits_of(held ^ x):
+                circuit.x(qubit)
+            held, (target, *others) = x, (m + j for j in qubits_of(value))
+            for other in others:  # between these CNOTs, a flip of the target flips the others too
+                circuit.cx(target, other)
+            flip(circuit, inputs, target)
+            for other in others:
+                circuit.cx(target, other)
+    for qubit in qubits_of(held ^ everything):
+        circuit.x(qubit)
+    return circuit
 
 
 def boxed(oracle: QuantumCircuit, label: str | None = None) -> Instruction:
@@ -90,7 +113,7 @@ def _oracle(outputs: list[Bits], m: int, synthesis: str, name: str, output: str)
         affine = not (monomials & (monomials - 1)).any()
         if affine or synthesis == "monomials" or (synthesis == "auto" and len(monomials) <= m):
             for monomial in monomials.tolist():
-                _flip(circuit, qubits_of(monomial), target)
+                flip(circuit, qubits_of(monomial), target)
         elif synthesis == "minterms":
             _append_minterms(circuit, bits, m, target)
         elif synthesis == "parities":
@@ -111,7 +134,7 @@ def _monomials(bits: Bits) -> NDArray[np.intp]:
     return np.flatnonzero(bits)
 
 
-def _flip(circuit: QuantumCircuit, controls: list[int], target: int) -> None:
+def flip(circuit: QuantumCircuit, controls: list[int], target: int) -> None:
     if controls:
         circuit.mcx(controls, target)
     else:
@@ -122,14 +145,8 @@ def _append_minterms(circuit: QuantumCircuit, bits: Bits, m: int, target: int) -
     common = int(2 * int(bits.sum()) > len(bits))
     if common:
         circuit.x(target)
-    held = everything = (1 << m) - 1
-    for x in np.flatnonzero(bits != common).tolist():
-        for qubit in qubits_of(held ^ x):
-            circuit.x(qubit)
-        _flip(circuit, list(range(m)), target)
-        held = x
-    for qubit in qubits_of(held ^ everything):
-        circuit.x(qubit)
+    rare = dict.fromkeys(np.flatnonzero(bits != common).tolist(), 1)
+    circuit.compose(listed_oracle(rare, m, 1, "minterms"), [*range(m), target], inplace=True)
 
 
 def _append_parities(circuit: QuantumCircuit, outputs: dict[int, Bits]) -> None:

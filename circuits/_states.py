@@ -1,16 +1,24 @@
 """Preparing the states that the learner is given."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import Instruction, Qubit
 from qiskit.circuit.library import DiagonalGate
 
-from circuits._oracles import boxed, table_bits
+from circuits._oracles import boxed, flip, table_bits
 from circuits._phases import append_parity_phases, parity_coefficients
 
 
 def state_preparation(
-    m: int, n: int, *, O_S: QuantumCircuit | None = None, O_f: QuantumCircuit | None = None
+    m: int,
+    n: int,
+    *,
+    O_S: QuantumCircuit | None = None,
+    O_f: QuantumCircuit | None = None,
+    density: float | None = None,
 ) -> QuantumCircuit:
     """The paper's state Σ (-1)^(f(x)·y) |x⟩|y⟩, over x in S ⊆ F_2^m and y in F_2^n.
 
@@ -18,6 +26,9 @@ def state_preparation(
     are x, y, a flag, and the oracles' scratch. The state is there when the flag reads 1, which
     has probability |S| / 2^m. Without ``O_S``, S is everything and there is no flag; without
     ``O_f``, f is zero.
+
+    Given the ``density`` |S| / 2^m, amplitude amplification raises the flag with certainty, by
+    about π / (4 √density) calls to O_S.
 
     >>> from circuits import function_oracle, set_oracle
     >>> O_S, O_f = set_oracle([0, 1, 2], 2), function_oracle([0, 1, 1, 0], 1)
@@ -35,10 +46,46 @@ def state_preparation(
     for qubit in x:
         circuit.h(qubit)
     for (oracle, out), used in zip(calls, spare, strict=True):
-        circuit.append(boxed(oracle), [*x, *out, *scratch[:used]])
+        call, qubits = boxed(oracle), [*x, *out, *scratch[:used]]
+        if out is flag and density is not None:
+            _amplify(circuit, call, qubits, m, density)
+        else:
+            circuit.append(call, qubits)
     for qubit in y:
         circuit.h(qubit)
     return circuit
+
+
+def amplification_rounds(density: float) -> int:
+    """The calls to O_S that raise the flag with certainty."""
+    if not 0 < density <= 1:
+        raise ValueError(f"density must lie in (0, 1], not {density}")
+    return max(1, math.ceil(math.pi / (4 * math.asin(math.sqrt(density))) - 0.5 - 1e-9))
+
+
+def _amplify(
+    circuit: QuantumCircuit, O_S: Instruction, qubits: list[Qubit], m: int, density: float
+) -> None:
+    """Grover's iteration, in which O_S flips the sign of the points of S whose flag is |−⟩.
+
+    The flag starts with just so much of |−⟩ that a whole number of rounds ends exactly there.
+    """
+    rounds, x, flag = amplification_rounds(density), qubits[:m], qubits[m]
+    angle = 2 * math.asin(min(1, math.sin(math.pi / (4 * rounds + 2)) / math.sqrt(density)))
+    reflection = QuantumCircuit(m + 1, name="reflect")
+    reflection.h(range(m + 1))
+    reflection.ry(-angle, m)
+    reflection.x(range(m + 1))
+    reflection.h(m)
+    around = reflection.inverse()
+    flip(reflection, list(range(m)), m)
+    reflect = reflection.compose(around).to_gate()
+    circuit.ry(angle, flag)
+    circuit.h(flag)
+    for _ in range(rounds):
+        circuit.append(O_S, qubits, copy=False)
+        circuit.append(reflect, [*x, flag], copy=False)
+    circuit.h(flag)
 
 
 def function_preparation(values: ArrayLike, *, synthesis: str = "diagonal") -> QuantumCircuit:

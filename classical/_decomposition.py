@@ -16,7 +16,7 @@ from qpfr._phase_space.quadratic import Quadratic
 from qpfr._reductions.correlation import CheckedQuadratic
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
 from qpfr._results.result import spent
-from qpfr._run.arguments import fraction
+from qpfr._run.arguments import COARSEST, fraction
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run, Status, running
 from qpfr._run.streams import Seed
@@ -150,7 +150,9 @@ def _next_term(
     oracle = FunctionOracle(Function(n, scaled, batched=True), Meter())  # g counts its queries to f
     inner = replace(run, status=Status())  # only the norm says whether the whole is complete
     try:
-        return nearest_quadratic(oracle, min(_COARSEST, epsilon / scale / 2), method, inner)
+        return nearest_quadratic(
+            oracle, min(_COARSEST, epsilon / scale / 2), COARSEST, method, inner
+        )
     except OracleError as error:  # f's own, which the wrapper has wrapped once more
         raise error.__cause__ or error from None
 

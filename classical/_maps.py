@@ -18,6 +18,7 @@ from qpfr._reductions.homomorphism import (
 )
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.result import spent
+from qpfr._run.arguments import PRECISION, checked_precision
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
 
@@ -31,6 +32,7 @@ def find_affine_map(
     domain: Any = None,
     *,
     method: str = "auto",
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> AffineResult:
@@ -46,6 +48,7 @@ def find_affine_map(
             indicator as a ``BooleanFunction`` or a callable. By default, all of F_2^m.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic
             one. ``"auto"`` turns to the first if the second finds nothing.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -56,13 +59,19 @@ def find_affine_map(
     ((3, 6, 12), 5, 0.7)
     """
     check_method(method)
+    precision = checked_precision(precision)
     with running(seed, progress) as run:
-        found, method = _search(Restricted(f, domain, run.meter), method, run)
+        found, method = _search(Restricted(f, domain, run.meter), method, precision, run)
         return AffineResult(engine="classical", method=method, **found._asdict(), **spent(run))
 
 
 def find_linear_map(
-    f: VectorFunction, *, method: str = "auto", seed: Seed = None, progress: bool | None = None
+    f: VectorFunction,
+    *,
+    method: str = "auto",
+    precision: float = PRECISION,
+    seed: Seed = None,
+    progress: bool | None = None,
 ) -> LinearResult:
     """A linear map M for which f(x) + Mx takes few values, and those values.
 
@@ -73,6 +82,7 @@ def find_linear_map(
         f: A map from F_2^m to F_2^n.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
             ``"auto"`` turns to the first if the second finds nothing.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -83,19 +93,20 @@ def find_linear_map(
     ((3, 6, 12), (1, 2, 4))
     """
     check_method(method)
+    precision = checked_precision(precision)
     with running(seed, progress) as run:
         F = Restricted(f, None, run.meter)
-        found, method = _search(F, method, run)
+        found, method = _search(F, method, precision, run)
         errors = linear_errors(F, found, run.streams.fitting)
         return LinearResult(engine="classical", method=method, **errors._asdict(), **spent(run))
 
 
-def _search(F: Restricted, method: str, run: Run) -> tuple[CheckedMap, str]:
+def _search(F: Restricted, method: str, precision: float, run: Run) -> tuple[CheckedMap, str]:
     """The checked map of the first method that finds one, else the better guess, and the method."""
     tried = []
     for name in ("direct", "bootstrap") if method == "auto" else (method,):
         psi = direct_affine(F, run) if name == "direct" else _bootstrap_affine(F, run)
-        found = check_affine(F, psi, run.streams.checking)
+        found = check_affine(F, psi, run.streams.checking, precision)
         if found.signal or F.m <= WHOLE:  # queries have nothing to add to a table decoded whole
             return found, name
         tried.append((found, name))

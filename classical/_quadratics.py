@@ -2,7 +2,6 @@
 
 from concurrent.futures import Executor
 
-from classical._bootstrap.estimation import samples_for
 from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.targets import SMALL
 from classical._direct.quadratics import direct_quadratic
@@ -13,9 +12,11 @@ from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._reductions.correlation import CheckedQuadratic, check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
-from qpfr._run.arguments import fraction, whole_number
+from qpfr._run.arguments import PRECISION, checked_precision, fraction, whole_number
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
+
+_FINEST = 0.003  # the precision that a small epsilon may force: a million samples
 
 
 def find_quadratic(
@@ -25,6 +26,7 @@ def find_quadratic(
     method: str = "auto",
     effort: int = 1,
     executor: Executor | None = None,
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> QuadraticResult:
@@ -40,6 +42,7 @@ def find_quadratic(
             one. ``"auto"`` turns to the first if the second finds nothing.
         effort: A factor on the work of the direct method's list decoder.
         executor: Where that decoder runs its independent tasks.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -51,9 +54,10 @@ def find_quadratic(
     """
     check_method(method)
     epsilon, effort = fraction(epsilon, "epsilon"), whole_number(effort, "effort")
+    precision = checked_precision(precision)
     with running(seed, progress) as run:
         oracle = FunctionOracle(f, run.meter)
-        found, method = nearest_quadratic(oracle, epsilon, method, run, effort, executor)
+        found, method = nearest_quadratic(oracle, epsilon, precision, method, run, effort, executor)
         return QuadraticResult(engine="classical", method=method, **found._asdict(), **spent(run))
 
 
@@ -62,6 +66,7 @@ def gowers_inverse(
     gamma: float,
     *,
     method: str = "auto",
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> QuadraticResult:
@@ -75,6 +80,7 @@ def gowers_inverse(
         gamma: A lower bound on its U³ norm.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
             ``"auto"`` turns to the first if the second finds nothing.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -83,7 +89,9 @@ def gowers_inverse(
     0.75
     """
     epsilon = fraction(gamma, "gamma") ** 2 / 2
-    return find_quadratic(f, epsilon, method=method, seed=seed, progress=progress)
+    return find_quadratic(
+        f, epsilon, method=method, precision=precision, seed=seed, progress=progress
+    )
 
 
 def self_correct(
@@ -91,6 +99,7 @@ def self_correct(
     epsilon: float = 0.1,
     *,
     method: str = "auto",
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> QuadraticResult:
@@ -104,6 +113,7 @@ def self_correct(
         epsilon: The relative distance that may be given away.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
             ``"auto"`` turns to the first if the second finds nothing.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -114,12 +124,15 @@ def self_correct(
     """
     if not isinstance(f, BooleanFunction):
         raise TypeError(f"f must be a BooleanFunction, not {type(f).__name__}")
-    return find_quadratic(f, epsilon, method=method, seed=seed, progress=progress)
+    return find_quadratic(
+        f, epsilon, method=method, precision=precision, seed=seed, progress=progress
+    )
 
 
 def nearest_quadratic(
     f: FunctionOracle,
     epsilon: float,
+    precision: float,
     method: str,
     run: Run,
     effort: int = 1,
@@ -132,7 +145,9 @@ def nearest_quadratic(
     if q is None and method != "direct":
         q, name = _bootstrap(f, epsilon, run), "bootstrap"
     q = q or affine_function(f.n)
-    return check_quadratic(f, q, run.streams.checking, samples_for(epsilon)), name
+    return check_quadratic(
+        f, q, run.streams.checking, min(precision, max(_FINEST, epsilon / 2))
+    ), name
 
 
 def _bootstrap(f: FunctionOracle, epsilon: float, run: Run) -> Quadratic | None:

@@ -15,7 +15,7 @@ from qpfr._phase_space.stabilizer import phase_state
 from qpfr._reductions.maximizers import local_maximizers
 from qpfr._results.result import spent
 from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult, has_signal
-from qpfr._run.arguments import fraction
+from qpfr._run.arguments import PRECISION, checked_precision, fraction
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
 
@@ -27,6 +27,7 @@ def learn_stabilizer(
     state: BooleanFunction | Function | ArrayLike,
     *,
     method: str = "auto",
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> StabilizerResult:
@@ -38,6 +39,7 @@ def learn_stabilizer(
     Args:
         state: A function, or a vector of 2^n amplitudes of any norm.
         method: ``"auto"`` or ``"bootstrap"``, which are the same here.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -45,11 +47,14 @@ def learn_stabilizer(
     0.75
     """
     check_bootstrap_only(method, "learn_stabilizer")
+    precision = checked_precision(precision)
     with running(seed, progress) as run:
         target = _read(state, run)
         floor = 2.0 ** -(target.n + 1) if isinstance(target, Listed) else _LEAST_FIDELITY
         found = nearest(target, floor=floor)
-        best = target.measure(found.state if found else phase_state(affine_function(target.n)))
+        best = target.certify(
+            found.state if found else phase_state(affine_function(target.n)), precision
+        )
         signal = found is not None and has_signal(best)
         return StabilizerResult(
             engine="classical", method="bootstrap", **vars(best), signal=signal, **spent(run)
@@ -61,6 +66,7 @@ def list_stabilizers(
     tau: float,
     *,
     method: str = "auto",
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> StabilizerListResult:
@@ -73,6 +79,7 @@ def list_stabilizers(
         state: A function, or a vector of 2^n amplitudes of any norm.
         tau: The least fidelity of a listed state.
         method: ``"auto"`` or ``"bootstrap"``, which are the same here.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -82,13 +89,14 @@ def list_stabilizers(
     """
     check_bootstrap_only(method, "list_stabilizers")
     tau = fraction(tau, "tau")
+    precision = checked_precision(precision)
     with running(seed, progress) as run:
         target = _read(state, run)
         if isinstance(target, Sampled) and tau < _LEAST_FIDELITY:
             run.status.notes.append(f"queries may miss states of fidelity below {_LEAST_FIDELITY}")
         found = list_decode(target, floor=tau)
         # The search chose among its own estimates, so the reported ones are fresh.
-        fresh = [target.measure(near.state) for near in found if _may_reach(near, tau)]
+        fresh = [target.certify(near.state, precision) for near in found if _may_reach(near, tau)]
         fresh.sort(key=lambda near: -near.fidelity)
         states = local_maximizers([near for near in fresh if _may_reach(near, tau)])
         signal = any(has_signal(near) for near in states)

@@ -19,6 +19,7 @@ from qpfr._reductions.localization import localize
 from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
 from qpfr._results.result import spent
+from qpfr._run.arguments import PRECISION, checked_precision
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
 
@@ -30,6 +31,7 @@ def find_subspace(
     A: AnySet | Iterable[Vector],
     *,
     method: str = "auto",
+    precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> CoverResult:
@@ -41,6 +43,7 @@ def find_subspace(
     Args:
         A: A ``PointSet``, ``CosetUnion`` or ``OracleSet``, or a collection of points.
         method: ``"bootstrap"``, ``"direct"`` or ``"auto"``, as above.
+        precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
@@ -49,11 +52,12 @@ def find_subspace(
     ((1, 2), (0, 8))
     """
     method = "bootstrap" if check_method(method) == "bootstrap" else "direct"
+    precision = checked_precision(precision)
     with running(seed, progress) as run:
         oracle = SetOracle(as_set(A), run.meter)
         oracle.count_reading()
         coset = direct_coset(oracle, run) if method == "direct" else _bootstrap_coset(oracle, run)
-        cover = cover_from(oracle, coset, run)
+        cover = cover_from(oracle, coset, run, precision)
         return CoverResult(engine="classical", method=method, **cover._asdict(), **spent(run))
 
 

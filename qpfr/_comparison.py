@@ -19,7 +19,7 @@ from qpfr._reductions.covers import cover_from, greedy_cover_size
 from qpfr._results.comparison import FIGURES, Comparison, Row, Sweep
 from qpfr._results.cover import CoverResult
 from qpfr._results.result import Cost, spent
-from qpfr._run.arguments import whole_number
+from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.meter import Meter
 from qpfr._run.run import running
 from qpfr._run.streams import Seed, Streams, whole_seed
@@ -29,6 +29,7 @@ from qpfr.families import Example
 Table = TypeVar("Table", bound=Comparison)
 
 METHODS = ("quantum", "bootstrap", "direct", "greedy", "fitting")
+_COUNTED_SPAN = 16
 
 
 def compare(
@@ -43,7 +44,8 @@ def compare(
 
     ``queries`` are membership queries to A, in superposition or not, with those of failed
     post-selections. Reading a listed set costs its size in ``samples``. ``gates`` are the
-    two-qubit gates of one Bell circuit. A method that A is too large for gets a row that says so.
+    two-qubit gates of one Bell circuit, for a span of up to 16.
+    A method that A is too large for gets a row that says so.
 
     Args:
         A: A ``PointSet``, ``CosetUnion`` or ``OracleSet``, or a collection of points.
@@ -150,14 +152,19 @@ def _row(
         row["gates"] = plan.two_qubit_gates
         return options["confirm"](plan) if options.get("confirm") else True
 
+    precision = checked_precision(options.get("precision", PRECISION))
     try:
         if method == "quantum":
-            options_here: dict[str, Any] = options | {"confirm": note_gates}
+            options_here: dict[str, Any] = options | (
+                {"confirm": note_gates} if _is_narrow(A) else {}
+            )
             result = find_subspace(A, seed=seed, progress=progress, **options_here)
         elif method == "fitting":
-            result = _fitting_alone(A, seed, progress)
+            result = _fitting_alone(A, precision, seed, progress)
         else:
-            result = classical.find_subspace(A, method=method, seed=seed, progress=progress)
+            result = classical.find_subspace(
+                A, method=method, precision=precision, seed=seed, progress=progress
+            )
     except TooLarge as error:
         return row | {"note": str(error)}
     notes = {
@@ -179,12 +186,20 @@ def _row(
     }
 
 
-def _fitting_alone(A: AnySet, seed: int | None, progress: bool | None) -> CoverResult:
+def _is_narrow(A: AnySet) -> bool:
+    """Whether its circuit is small enough to build only to count the gates."""
+    known = A._known_()
+    return not known or known.span().subspace.dim - known.periods.dim <= _COUNTED_SPAN
+
+
+def _fitting_alone(
+    A: AnySet, precision: float, seed: int | None, progress: bool | None
+) -> CoverResult:
     """The last step of every learning method, given no learned coset."""
     with running(seed, progress) as run:
         oracle = SetOracle(A, run.meter)
         oracle.count_reading()
-        cover = cover_from(oracle, None, run)
+        cover = cover_from(oracle, None, run, precision)
         return CoverResult(engine="classical", method="fitting", **cover._asdict(), **spent(run))
 
 

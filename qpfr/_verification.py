@@ -22,6 +22,7 @@ from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+from qpfr._run.arguments import COARSEST
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
 from qpfr._statistics.intervals import Interval, binomial_interval, describe
@@ -29,7 +30,6 @@ from qpfr._statistics.intervals import Interval, binomial_interval, describe
 Checks: TypeAlias = Iterator[tuple[bool, str]]
 
 _MOST_TABULATED = 24
-_WIDEST = 0.05  # no check by samples has a wider margin; only a budget of shots can give one
 _ROUNDED_ANGLES = 1e-4  # a gate within 1e-6 of a Clifford is simulated as one
 
 
@@ -81,7 +81,7 @@ def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None)
 
 
 def _agree(
-    name: str, claim: float, stated: Interval, value: float, found: Interval, most: float = _WIDEST
+    name: str, claim: float, stated: Interval, value: float, found: Interval, most: float = COARSEST
 ) -> tuple[bool, str]:
     """Whether two figures are within 1.5 times their margins, which chance seldom breaks."""
     if value < claim:
@@ -180,7 +180,7 @@ def _map(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks
 
 
 def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, run: Run) -> Checks:
-    from qpfr._quantum.plumbing.simulation.sources import exact_copy  # only states need Qiskit
+    from qpfr._quantum.plumbing.simulation.choice import exact_copy  # only states need Qiskit
 
     if isinstance(state, BooleanFunction | Function):
         if state.n > _MOST_TABULATED:

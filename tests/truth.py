@@ -101,10 +101,11 @@ class Counting:
     """A sampler that keeps the pubs that it passes on."""
 
     def __init__(self, sampler):
-        self.sampler, self.pubs = sampler, []
+        self.sampler, self.pubs, self.jobs = sampler, [], 0
 
     def run(self, pubs):
         self.pubs += pubs
+        self.jobs += 1
         return self.sampler.run(pubs)
 
 

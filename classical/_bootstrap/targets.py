@@ -1,5 +1,6 @@
 """The two forms of the function being decoded: written out, or behind queries."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -23,6 +24,7 @@ from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
 _READABLE = 22  # up to this n, a weak or sparse function can take 2^n queries to sample
 _SAMPLES = 1 << 11  # nonzero values behind a fidelity, which gives it to about 0.02
+_SPARE = 1.3  # on the samples that a precision seems to need
 _RISK = (1 - CONFIDENCE) / 2  # for each of the overlap and the norm
 _WIDTH = 256  # projections followed at once in a table
 _RUNNERS_UP = 16  # states of one descent that are worth the queries to measure
@@ -48,6 +50,9 @@ class Listed:
     def measure(self, state: StabilizerState) -> NearState:
         fidelity = min(1.0, float(abs(np.vdot(state.to_vector(), self.vector)) ** 2))
         return NearState(state, fidelity, (fidelity, fidelity))
+
+    def certify(self, state: StabilizerState, precision: float) -> NearState:
+        return self.measure(state)
 
     def minus(self, state: StabilizerState) -> "Listed":
         phi = state.to_vector()
@@ -92,6 +97,13 @@ class Sampled:
         return NearState(
             state, fidelity(mean, self.power), (low, fidelity(mean + radius, least_power))
         )
+
+    def certify(self, state: StabilizerState, precision: float) -> NearState:
+        """The fidelity from fresh samples, as many as a first measurement shows to be needed."""
+        low, high = self.measure(state).interval
+        samples = self.samples * ((high - low) / (2 * precision)) ** 2 * _SPARE
+        wanted = self.samples if high - low == 1 else math.ceil(samples)  # no number would do
+        return Sampled.of(self.f, self.n, self.run, max(_SAMPLES, wanted)).measure(state)
 
     def minus(self, state: StabilizerState) -> "Sampled":
         form = state.to_normal_form()

@@ -21,6 +21,12 @@ def distinct(rows: Rows) -> tuple[Rows, NDArray[np.int64]]:
     return keys.view(">u8").reshape(-1, rows.shape[1])[:, ::-1].astype(np.uint64), counts
 
 
+def labels(rows: Rows) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """A place of each distinct row, in increasing order, and each row's number in that order."""
+    _, first, numbers = np.unique(_keys(rows), return_index=True, return_inverse=True)
+    return first, numbers
+
+
 def among(candidates: NDArray, keys: NDArray) -> NDArray[np.bool_]:
     """Whether each candidate is one of the sorted ``keys``."""
     return keys[np.minimum(np.searchsorted(keys, candidates), len(keys) - 1)] == candidates

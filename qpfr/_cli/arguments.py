@@ -65,6 +65,7 @@ def _running(sub: argparse.ArgumentParser, name: str) -> None:
         sub.add_argument("--method", choices=["auto", "bootstrap", "direct"], help="classical only")
     if name != "affine":
         sub.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf")
+    sub.add_argument("--precision", type=float, help="the half-width of a sampled figure (0.01)")
     sub.add_argument("--quiet", action="store_true", help="show no progress")
     group = sub.add_mutually_exclusive_group()
     group.add_argument("--workers", type=int, metavar="N", help="use N local processes")
@@ -75,8 +76,12 @@ def _quantum(sub: argparse.ArgumentParser) -> None:
     group = sub.add_argument_group("the quantum engine")
     group.add_argument("--backend", help="aer (default), a model (fake_fez) or a device (ibm_fez)")
     group.add_argument("--max-shots", type=int, metavar="N", help="the whole run's budget")
-    group.add_argument("--restarts", type=int, metavar="N", help="the number of descents")
-    group.add_argument("--simulation", choices=["auto", "circuits", "one-copy", "clifford-frame"])
+    group.add_argument(
+        "--restarts", type=int, metavar="N", help="the descents that share the shots"
+    )
+    group.add_argument(
+        "--simulation", choices=["auto", "circuits", "one-copy", "clifford-frame", "matrix-product"]
+    )
     group.add_argument("--journal", metavar="DIR", help="record the run there, or resume it")
     group.add_argument("--dry-run", action="store_true", help="print the plan and submit nothing")
     group.add_argument("--export", metavar="DIR", help="write the plan's circuits as OpenQASM 3")

@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
 
 def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
     """The library function that the flags ask for, and its keyword arguments."""
-    names = ("seed", "tau", "epsilon", *_QUANTUM_OPTIONS, *_CLASSICAL_OPTIONS)
+    names = ("seed", "tau", "epsilon", "precision", *_QUANTUM_OPTIONS, *_CLASSICAL_OPTIONS)
     options = {name: given[name] for name in names if name in given}
     if "linear" in given and "domain" in given:
         raise ValueError("--linear works on all inputs, so it takes no --domain")
@@ -74,8 +74,7 @@ def _classical(
     import classical
 
     if hasattr(value, "num_qubits"):
-        from qpfr._quantum.plumbing.simulation.aer import statevector
-        from qpfr._quantum.plumbing.simulation.sources import require_qubits
+        from qpfr._quantum.plumbing.simulation.aer import require_qubits, statevector
 
         require_qubits(value.num_qubits, "the amplitudes for the classical engine")
         value = statevector(value)

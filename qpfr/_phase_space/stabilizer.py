@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, all_rows, combine, dot, pack
-from qpfr._algebra.subspace import Coset, Subspace, in_coset
-from qpfr._phase_space.eigenspace import Eigenspace
+from qpfr._algebra.bits import Rows, all_rows, combine, dot, ones, pack, unpack
+from qpfr._algebra.packed import inner_products
+from qpfr._algebra.subspace import Coset, Subspace, extend_basis, in_coset
 from qpfr._phase_space.quadratic import Quadratic, polar_form
-from qpfr._phase_space.weyl import Weyl
+from qpfr._phase_space.weyl import Weyl, swap_halves
 
 if TYPE_CHECKING:
     import qiskit.quantum_info
@@ -57,7 +56,8 @@ class StabilizerState:
         for label in labels:
             if len(label.lstrip("+-")) != len(labels):
                 raise ValueError(f"{len(labels)} generators need as many letters, unlike {label}")
-        object.__setattr__(self, "_operators", operators_of(fixed_by(operators)))
+        _require_state(operators)
+        object.__setattr__(self, "_operators", echelon(operators))
 
     @classmethod
     def from_normal_form(cls, form: NormalForm) -> "StabilizerState":
@@ -140,12 +140,39 @@ class StabilizerState:
 
 
 def fixed_by(operators: Iterable[Weyl]) -> StabilizerState:
-    """The state of n qubits that n operators fix."""
-    operators = list(operators)
-    space = reduce(Eigenspace.project, operators, Eigenspace.whole(len(operators)))
+    """The state of n qubits that n independent, commuting operators fix."""
     state = object.__new__(StabilizerState)
-    object.__setattr__(state, "_operators", space.stabilizers)
+    object.__setattr__(state, "_operators", echelon(operators))
     return state
+
+
+def echelon(operators: Iterable[Weyl]) -> tuple[Weyl, ...]:
+    """The same group's generators in reduced echelon form, so that equal groups compare equal."""
+    operators = list(operators)
+    n = max((max(W.a, W.b).bit_length() for W in operators), default=0)
+    by_pivot: dict[int, Weyl] = {}
+    for W in operators:
+        while (pivot := W.to_point(n).bit_length() - 1) in by_pivot:
+            W = W.times(by_pivot[pivot])
+        by_pivot[pivot] = W
+    lower = 0
+    for pivot in sorted(by_pivot):
+        for other in ones(by_pivot[pivot].to_point(n) & lower):
+            by_pivot[pivot] = by_pivot[pivot].times(by_pivot[other])
+        lower |= 1 << pivot
+    return tuple(sorted(by_pivot.values()))
+
+
+def _require_state(operators: list[Weyl]) -> None:
+    n = len(operators)
+    points = [W.to_point(n) for W in operators]
+    clashes = unpack(inner_products(pack(points, 2 * n), [swap_halves(u, n) for u in points]))
+    independent = iter(extend_basis(Subspace(2 * n), points))
+    for i, (W, clash) in enumerate(zip(operators, clashes, strict=True)):
+        if clash & ((1 << i) - 1):
+            raise ValueError(f"{W.to_label(n)} anticommutes with the earlier generators")
+        if next(independent, None) != points[i]:
+            raise ValueError(f"{W.to_label(n)} is a product of the earlier generators")
 
 
 def operators_of(state: StabilizerState) -> tuple[Weyl, ...]:

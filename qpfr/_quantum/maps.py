@@ -8,7 +8,7 @@ import numpy as np
 from qpfr._algebra.bits import unpack
 from qpfr._inputs.functions import VectorFunction
 from qpfr._inputs.restricted import Restricted
-from qpfr._quantum.learner.phases import learn_quadratics
+from qpfr._quantum.learner.learning import shortlist
 from qpfr._quantum.plumbing.call import Call, quantum_call
 from qpfr._quantum.plumbing.engine import Engine
 from qpfr._quantum.plumbing.options import Options, explains_options
@@ -23,7 +23,6 @@ from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._run.streams import Seed
 
-_EPSILON = 0.1
 _FINALISTS = 4  # quadratics whose maps are compared on f
 
 
@@ -90,8 +89,10 @@ def _learn_map(F: Restricted, task: str, call: Call) -> tuple[CheckedMap, Engine
     inside, values = F.read_all()
     engine = call.engine(task, [F.n, inside, values])
     S = np.flatnonzero(inside).tolist()
-    preparation = prepare_graph(S, unpack(values[inside]), F.m, F.n, queries=(1, 1))
-    learned = engine.learn(preparation, partial(learn_quadratics, epsilon=_EPSILON))
+    preparation = prepare_graph(
+        S, unpack(values[inside]), F.m, F.n, queries=(1, 1), amplified=engine.header.amplified
+    )
+    learned = engine.learn(preparation, partial(shortlist, count=_FINALISTS, phases=True))
     quadratics = [round_to_quadratics(near.state)[0] for near in learned.states[:_FINALISTS]]
     psi = affine_from_quadratics(F, quadratics, engine.run.streams.fitting)
     return check_affine(F, psi, engine.run.streams.checking), engine

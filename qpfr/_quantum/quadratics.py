@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import affine_function
-from qpfr._quantum.learner.phases import learn_quadratics
+from qpfr._quantum.learner.learning import shortlist
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import prepare_function
@@ -49,9 +49,7 @@ def find_quadratic(
         table, best = oracle.read_all(), affine_function(f.n)
         engine = call.engine("find_quadratic", [table], epsilon=epsilon)
         if table.any():
-            learned = engine.learn(
-                prepare_function(table), partial(learn_quadratics, epsilon=epsilon)
-            )
+            learned = engine.learn(prepare_function(table), partial(shortlist, phases=True))
             best, _ = round_to_quadratics(learned.states[0].state)
         checked = check_quadratic(oracle, best, engine.run.streams.checking)
         return engine.result(QuadraticResult, **checked._asdict())

@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any, Unpack
 
-from qpfr._quantum.learner.learning import learn, list_decode
+from qpfr._quantum.learner.learning import learn
+from qpfr._quantum.learner.listing import list_decode
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import prepare_state

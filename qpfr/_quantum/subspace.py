@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from qpfr._inputs.sets import AnySet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.learner.learning import learn
+from qpfr._quantum.learner.learning import shortlist
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.set_circuits import SetCircuits
@@ -44,18 +44,17 @@ def find_subspace(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         access = SetCircuits(as_set(A), call.meter, Streams(call.seed).model)
         span = access.known.span()
-        call.admit(
-            span.subspace.dim - access.known.periods.dim, f"this set, of span {span.subspace.dim},"
-        )
+        if call.device:
+            call.device.require_pair(span.subspace.dim, f"this set, of span {span.subspace.dim},")
         engine = call.engine("find_subspace", access.identity)
+        amplified, rng = engine.header.amplified, engine.run.streams.model
+        model = engine.journal.model(access.known) or access.model(amplified, rng)
 
         def learner(model: DenseModel) -> StabilizerState | None:
-            learned = engine.learn(access.prepare(model), learn, model)
+            learned = engine.learn(access.prepare(model, amplified), shortlist, model)
             return learned.states[0].state if learned.heard else None
 
-        coset = learn_coset(
-            access.part, span, learner, engine.run, engine.journal.model(access.known)
-        )
-        cover = cover_from(access.whole, coset, engine.run)
+        coset = learn_coset(access.part, span, learner, engine.run, model)
+        cover = cover_from(access.whole, coset, engine.run, call.precision)
         access.count_queries()
         return engine.result(CoverResult, **cover._asdict())

@@ -14,12 +14,14 @@ from qpfr._reductions.differences import exact_sumset_size
 from qpfr._reductions.fitting import Fitting
 from qpfr._reductions.popularity import estimate_doubling
 from qpfr._results.cover import LearnedCoset
+from qpfr._run.arguments import PRECISION
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import Interval, binomial_interval
+from qpfr._statistics.sequential import trials_for
 from qpfr._statistics.signal import coset_has_signal
 
-_SAMPLES = 4096  # to list cosets by, and afresh to check them
+_SAMPLES = 4096  # at a time, to list cosets by
 _MOST_SAMPLES = 1 << 16
 
 
@@ -39,7 +41,9 @@ class Cover(NamedTuple):
     signal: bool
 
 
-def cover_from(A: SetOracle, learned: Coset | None, run: Run) -> Cover:
+def cover_from(
+    A: SetOracle, learned: Coset | None, run: Run, precision: float = PRECISION
+) -> Cover:
     """Fit a cover with the learned coset and without it, and credit the coset with the difference.
 
     A set that is written out as H + B is fitted modulo H, on the list B.
@@ -60,9 +64,9 @@ def cover_from(A: SetOracle, learned: Coset | None, run: Run) -> Cover:
 
     rng, coverage, interval = run.streams.checking, 1.0, (1.0, 1.0)
     if not A.known:
-        points = A.sample(_SAMPLES, rng)
+        points = A.sample(trials_for(0.5, precision), rng)
         covered = int(RowSet(translates).contains(reduce_rows(V, points)).sum())
-        coverage, interval = covered / _SAMPLES, binomial_interval(covered, _SAMPLES)
+        coverage, interval = covered / len(points), binomial_interval(covered, len(points))
     scored = (
         LearnedCoset(learned.subspace, learned.offset, _fidelity(learned, A, points))
         if learned

@@ -15,7 +15,7 @@ from qpfr._algebra.packed import images, inner_products, parities
 from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Coset, Subspace, dual_basis, extend_basis, random_basis
 from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.sets import PointSet, rows_of
+from qpfr._inputs.sets import Known, PointSet, rows_of
 from qpfr._reductions.differences import Keys, autocorrelation, quotient
 from qpfr._reductions.popularity import popularity
 
@@ -81,6 +81,13 @@ def dense_model(A: SetOracle, span: Coset, rng: np.random.Generator) -> DenseMod
     core_span = B._known_().span()
     core = _model(core_span, _listed_kernel(B, core_span, rng))
     return DenseModel(A.n, core.offset, core.section + H.basis, core.kernel, H.dim)
+
+
+def plain_model(A: Known) -> DenseModel:
+    """The model without a kernel, in which S is A in coordinates on its span."""
+    H, B = A
+    span = B._known_().span()
+    return DenseModel(B.n, span.offset, span.subspace.basis + H.basis, (), H.dim)
 
 
 def _model(span: Coset, kernel: list[int]) -> DenseModel:

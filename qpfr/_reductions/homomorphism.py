@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import Rows, unpack
@@ -17,7 +18,9 @@ from qpfr._algebra.subspace import span_of_rows
 from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._phase_space.quadratic import Quadratic, polar_form
 from qpfr._reductions.error_sets import with_fewer_errors
+from qpfr._run.arguments import PRECISION
 from qpfr._statistics.intervals import Interval, binomial_interval
+from qpfr._statistics.sequential import estimate_share
 from qpfr._statistics.signal import map_has_signal, sampled_map_has_signal
 
 
@@ -60,19 +63,22 @@ def affine_from_quadratics(
     return max(fits, key=lambda fit: fit[1])[0]
 
 
-def check_affine(F: Restricted, psi: AffineMap, rng: np.random.Generator) -> CheckedMap:
+def check_affine(
+    F: Restricted, psi: AffineMap, rng: np.random.Generator, precision: float = PRECISION
+) -> CheckedMap:
     """The agreement of ``psi`` with f: exact if S is listed or small, else from new samples."""
-    listing = F.listing()
-    points, values = listing or F.sample(SAMPLES, rng)
-    hits = int((psi.batch(points) == values).all(axis=1).sum())
-    share = hits / len(points)
-    interval = (share, share) if listing else binomial_interval(hits, len(points))
-    if listing:
-        dim = span_of_rows(points ^ points[0], F.m).dim
+
+    def agreeing(points: Rows, values: Rows) -> NDArray[np.bool_]:
+        return np.asarray((psi.batch(points) == values).all(axis=1))
+
+    if listing := F.listing():
+        points, hits = listing[0], int(agreeing(*listing).sum())
+        share, dim = hits / len(points), span_of_rows(points ^ points[0], F.m).dim
         signal = share == 1 or map_has_signal(hits, len(points), dim, F.n)
-    else:
-        signal = sampled_map_has_signal(interval[0], SAMPLES, F.n)
-    return CheckedMap(psi, share, interval, F.restricted, signal)
+        return CheckedMap(psi, share, (share, share), F.restricted, signal)
+    tally = estimate_share(lambda count: agreeing(*F.sample(count, rng)), precision)
+    signal = sampled_map_has_signal(tally.interval()[0], F.n)
+    return CheckedMap(psi, tally.share, tally.interval(), F.restricted, signal)
 
 
 def linear_errors(F: Restricted, near: CheckedMap, rng: np.random.Generator) -> LinearErrors:

@@ -45,7 +45,7 @@ class Result(ABC):
     Attributes:
         engine: ``"quantum"`` or ``"classical"``.
         method: ``"bootstrap"`` or ``"direct"``: the algorithm that gave the answer.
-        simulation: The source of shots: ``"circuits"``, ``"one-copy"`` or ``"clifford-frame"``.
+        simulation: The source of shots: one of those that ``simulation=`` takes.
         backend: The name of what ran the circuits.
         seed: The int that repeats the run.
         complete: False if a budget ran out first.

@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+PRECISION = 0.01  # the half-width of a sampled figure, unless the caller asks for another
+COARSEST = 0.05
+
 
 def whole_number(value: Any, name: str, least: int = 1) -> int:
     """``value`` as an int, if it is one and is at least ``least``."""
@@ -21,3 +24,8 @@ def fraction(value: Any, name: str) -> float:
     if not 0 < value <= 1:
         raise ValueError(f"{name} must lie in (0, 1], not {value}")
     return float(value)
+
+
+def checked_precision(precision: Any) -> float:
+    """A coarser one than 0.05 would save few samples, and ``verify`` accepts no wider margin."""
+    return min(fraction(precision, "precision"), COARSEST)

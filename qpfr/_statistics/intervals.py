@@ -13,10 +13,10 @@ CONFIDENCE = 0.99
 _TAIL = (1 - CONFIDENCE) / 2
 
 
-def binomial_interval(hits: int, trials: int) -> Interval:
-    """The Clopper-Pearson interval for a probability."""
-    low = betaincinv(hits, trials - hits + 1, _TAIL) if hits else 0
-    high = betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1
+def binomial_interval(hits: int, trials: int, risk: float = 2 * _TAIL) -> Interval:
+    """The Clopper-Pearson interval for a probability, which misses with chance ``risk``."""
+    low = betaincinv(hits, trials - hits + 1, risk / 2) if hits else 0
+    high = betaincinv(hits + 1, trials - hits, 1 - risk / 2) if hits < trials else 1
     return float(low), float(high)
 
 

@@ -9,6 +9,7 @@ import math
 from scipy.special import xlogy
 
 _SMALL = 8  # up to this n, chance fits nearly anything, and the best fit is the answer regardless
+_RARE = 2.0**-14  # an agreement that a single lucky sample could show
 _LOG_ODDS = 5  # against chance passing for a map
 
 
@@ -55,6 +56,6 @@ def map_has_signal(hits: int, count: int, dim: int, n: int) -> bool:
     return bool(count * surprise > (dim + 1) * n * math.log(2) + _LOG_ODDS)
 
 
-def sampled_map_has_signal(agreement: float, samples: int, n: int) -> bool:
-    """For a map into F_2^n whose agreement on fresh ``samples`` is at least this."""
-    return agreement > max(2.0**-n, 1 / samples)
+def sampled_map_has_signal(agreement: float, n: int) -> bool:
+    """For a map into F_2^n whose agreement on fresh samples is at least this."""
+    return agreement > max(2.0**-n, _RARE)

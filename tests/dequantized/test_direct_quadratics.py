@@ -84,7 +84,7 @@ def test_answer_does_not_depend_on_the_executor():
 @pytest.mark.parametrize(("n", "correlation"), [(15, 0.5), (64, 0.2), (150, 0.3)])
 def test_planted_quadratic_is_recovered_near_the_query_floor(n, correlation):
     example = noisy_quadratic(n, correlation, listed=False, seed=n)
-    result = direct(example.input)
+    result = direct(example.input, precision=0.025)
     assert result.polynomial == example.answer
     p = (1 - correlation) / 2
     floor = n * (n + 1) / 2 / (1 + p * np.log2(p) + (1 - p) * np.log2(1 - p))

@@ -8,7 +8,7 @@ import classical
 import qpfr
 from qpfr import families, plots
 
-QUICK = {"simulation": "one-copy", "restarts": 2}
+QUICK = {"simulation": "one-copy"}
 
 
 def test_rows_repeat_what_each_engine_reports(tmp_path):

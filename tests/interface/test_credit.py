@@ -15,6 +15,7 @@ from qpfr import families, plots, toolkit
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import binomial_interval
+from qpfr._statistics.sequential import Tally
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -87,3 +88,15 @@ def test_help_explains_every_argument(function):
         names = [*names[:-1], *qpfr._quantum.plumbing.options.Options.__annotations__]
     text = function.__doc__.partition(">>>")[0]
     assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
+
+
+@pytest.mark.parametrize(("p", "first"), [(0.3, 40), (0.97, 25), (0.5, 300)])
+def test_stopping_leaves_the_interval_valid(p, first):
+    """From a first look that is far too small, so that every run looks again."""
+    rng, misses, precision = np.random.default_rng(1), 0, 0.04
+    for _ in range(3000):
+        tally, count = Tally(first), first
+        while tally.add(rng.binomial(count, p), count) or not tally.is_within(precision):
+            count = tally.next_look(precision)
+        misses += not tally.interval()[0] <= p <= tally.interval()[1]
+    assert misses <= 30

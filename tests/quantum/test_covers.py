@@ -15,6 +15,7 @@ from truth import (
 )
 
 import circuits
+import classical
 import qpfr
 from qpfr import families
 
@@ -22,6 +23,7 @@ SHORTENED = families.nordstrom_robinson(shortened=2).input
 
 
 @pytest.mark.parametrize(("shortened", "simulation"), [(2, "circuits"), (0, "one-copy")])
+@pytest.mark.learner("quantum")
 def test_nordstrom_robinson(shortened, simulation):
     A = families.nordstrom_robinson(shortened).input
     result = qpfr.find_subspace(A, seed=0)
@@ -29,20 +31,25 @@ def test_nordstrom_robinson(shortened, simulation):
     assert (len(result.translates), result.doubling, result.unaided) == (4, 3.625, 4)
     assert learned_fidelity(result, A) == result.learned.fidelity == 9 / 32
     assert (result.engine, result.simulation, result.backend) == ("quantum", simulation, "aer")
+    assert result.cost.shots <= 20_000 and result.cost.jobs <= 4
 
 
 @pytest.mark.parametrize(
     ("dim", "r", "share"),
     [(*shape, s) for shape in [(3, 4), (4, 6), (6, 3)] for s in (1, 1 / 2, 1 / 3)],
 )
-def test_planted_sets_are_covered_as_well_as_by_the_plant_and_by_greedy(dim, r, share):
+@pytest.mark.learner("quantum")
+def test_planted_sets_give_the_best_coset_and_a_cover_as_good_as_greedy(dim, r, share):
     example = families.random_part(dim, r, share, n=1000, seed=dim)
-    result = qpfr.find_subspace(example.input, seed=r, simulation="one-copy", restarts=8)
+    result = qpfr.find_subspace(example.input, seed=r, simulation="one-copy")
+    best = classical.find_subspace(example.input, method="bootstrap", seed=1).learned
+    assert learned_fidelity(result, example.input) > best.fidelity - 0.015
     assert_covers(result, example.input)
     assert len(result.translates) <= min(example.value, greedy_cover(example.input))
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.learner("quantum")
 def test_the_learned_coset_is_near_the_best(seed):
     points = np.random.default_rng(seed).choice(32, 6 + 2 * seed, replace=False).tolist()
     result = qpfr.find_subspace(points, seed=seed, simulation="one-copy")
@@ -62,12 +69,23 @@ def test_random_bits_teach_nothing_and_the_cover_says_so(seed):
 
 @pytest.mark.parametrize(
     "points",
-    [[0], [0b1011], span([3, 12, 48]), {v ^ 65 for v in span([3, 12])}, range(32), [1, 1 << 999]],
+    [span([3, 12, 48, 192]), {v ^ 65 for v in span([3, 12, 48])}],
 )
 def test_a_coset_is_its_own_cover(points):
     result = qpfr.find_subspace(points, seed=1)
     assert_covers(result, points)
     assert (len(result.translates), result.learned.fidelity, result.doubling) == (1, 1, 1)
+
+
+@pytest.mark.parametrize("point", [0, 0b1011])
+def test_a_single_point_needs_no_circuit(point):
+    result = qpfr.find_subspace([point], seed=1)
+    assert (result.translates, result.learned.fidelity, result.simulation) == ((point,), 1, None)
+
+
+@pytest.mark.parametrize("points", [range(32), [1, 1 << 999]])
+def test_a_set_that_is_its_own_span(points):
+    assert len(qpfr.find_subspace(points, seed=1).translates) == 1
 
 
 def test_a_set_without_structure():
@@ -84,29 +102,45 @@ def test_the_seed_fixes_the_result(simulation):
     assert qpfr.find_subspace(points[::-1], seed=first.seed, simulation=simulation) == first
 
 
-def test_a_wide_set_is_refused_with_its_qubits():
-    with pytest.raises(ValueError, match="61 qubits"):
-        qpfr.find_subspace([0] + [1 << i for i in range(60)])
+@pytest.mark.parametrize(("dim", "r"), [(6, 40), (1, 70)])
+@pytest.mark.learner("quantum")
+def test_a_list_of_any_span(dim, r):
+    A = families.coset_union(dim, r, seed=1).input
+    result = qpfr.find_subspace(A, seed=1)
+    assert learned_fidelity(result, A) == pytest.approx(9 / 4 / (r + 1))
+    assert_covers(result, A)
+
+
+@pytest.mark.learner("quantum")
+def test_a_hamming_ball():
+    A = families.hamming_ball(16, 2).input
+    assert learned_fidelity(qpfr.find_subspace(A, seed=1), A) > 0.9 * 8 / len(A)
+
+
+def test_whole_circuits_refuse_a_wide_set_with_its_qubits():
     with pytest.raises(ValueError, match=r"two copies as whole circuits would need 4\d qubits"):
         qpfr.find_subspace([0] + [1 << i for i in range(20)], simulation="circuits")
 
 
+@pytest.mark.learner("quantum")
 def test_a_set_of_2_to_the_100_points():
     A = families.coset_union(100, 7, n=300, seed=1).input
-    result = qpfr.find_subspace(A, seed=1, restarts=2)
+    result = qpfr.find_subspace(A, seed=1)
     assert (len(result.translates), len(result.basis), result.learned.fidelity) == (5, 103, 9 / 32)
     assert result.simulation == "clifford-frame"
     for b, h in itertools.product(A.offsets, A.subspace.basis):
         assert result.subspace.reduce(b ^ h) in result.translates
 
 
+@pytest.mark.learner("quantum")
 def test_the_kerdock_code():
     A = families.kerdock_code(64).input
-    result = qpfr.find_subspace(A, seed=1, restarts=2)
+    result = qpfr.find_subspace(A, seed=1)
     assert_covers(result, A)
     assert (len(result.translates), result.learned.fidelity) == (16, 9 / 128)
 
 
+@pytest.mark.learner("quantum")
 def test_a_membership_circuit_is_called_as_often_as_reported():
     points, marker = [3, 5, 9, 15, 17, 24], 0.123
     membership = circuits.set_oracle(points, 5)
@@ -114,12 +148,13 @@ def test_a_membership_circuit_is_called_as_often_as_reported():
     membership.p(-marker, 5)
     sampler = Counting(SamplerV2(seed=1))
     A = qpfr.CircuitSet(membership, [3, 5, 9, 17])
-    result = qpfr.find_subspace(A, sampler=sampler, seed=1, restarts=1)
+    result = qpfr.find_subspace(A, sampler=sampler, seed=1, precision=0.02)
     assert_covers(result, points)
     assert result.learned.fidelity == pytest.approx(best_coset_fidelity(points, 5))
     calls = sum(shots * sum(s.params == [marker] for s in c.data) for c, _, shots in sampler.pubs)
     assert (result.cost.quantum_queries, result.cost.queries) == (calls, calls + 16)
     assert result.cost.shots == sum(shots for *_, shots in sampler.pubs)
+    assert result.cost.jobs == sampler.jobs
     assert result.cost.circuits == len(sampler.pubs)
     assert result.cost.qubits == max(circuit.num_qubits for circuit, *_ in sampler.pubs)
 
@@ -150,7 +185,7 @@ def test_a_python_oracle_is_counted():
 
 
 @pytest.mark.filterwarnings("ignore:no signal")
-@pytest.mark.parametrize("budget", [1, 7, 300, 5000, 40_000])
+@pytest.mark.parametrize("budget", [1, 7, 300, 2000, 5000])
 def test_the_budget_holds_and_the_cover_stays_valid(budget):
     sampler, points = Counting(SamplerV2(seed=2)), [0, 1, 2, 4, 7, 8, 13]
     result = qpfr.find_subspace(points, sampler=sampler, max_shots=budget, seed=1)

@@ -50,6 +50,7 @@ def unbroken(tmp_path_factory):
         return learn(journal=tmp_path_factory.mktemp("unbroken")), service
 
 
+@pytest.mark.learner("quantum")
 def test_ghz_with_t_under_the_noise_of_fez():
     result = qpfr.learn_stabilizer(ghz_with_t(4), backend="fake_fez", seed=1)
     assert true_fidelity(result.state, ghz_with_t(4)) == pytest.approx(np.cos(np.pi / 8) ** 2)
@@ -57,6 +58,7 @@ def test_ghz_with_t_under_the_noise_of_fez():
     assert qpfr.verify(result, ghz_with_t(4))
 
 
+@pytest.mark.learner("quantum")
 def test_six_points_under_the_noise_of_fez():
     points = [0, 1, 2, 3, 4, 8]
     result = qpfr.find_subspace(points, backend="fake_fez", seed=1)
@@ -68,11 +70,13 @@ def noisy(rate):
     return AerSimulator(noise_model=depolarizing(rate))
 
 
+@pytest.mark.learner("quantum")
 def test_stabilizers_that_noise_pushes_out_of_the_spectral_set():
     result = qpfr.learn_stabilizer(ghz_with_t(3), backend=noisy(0.1), seed=1)
     assert true_fidelity(result.state, ghz_with_t(3)) == pytest.approx(np.cos(np.pi / 8) ** 2)
 
 
+@pytest.mark.learner("quantum")
 def test_the_fidelity_is_that_of_the_noisy_state():
     """The compiler must not cancel the preparation's CNOT against the measurement's."""
     rate = 0.2
@@ -213,15 +217,15 @@ def test_a_journal_in_use_is_refused(service, monkeypatch):
 
 
 def test_rounds_share_a_job_up_to_the_limit(service, monkeypatch):
-    options = {"state": [1, 1, 1, 1, 1, 1, 1, -1], "restarts": 8, "max_shots": 200_000}
+    options = {"state": [1, 1, 1, 1, 1, 1, 1, -1], "restarts": 4, "precision": 0.03}
     together = learn(**options)
     assert max(len(job.pubs) for job in service.sent) > 2
     service.sent.clear()
-    monkeypatch.setattr(jobs, "MOST_EXECUTIONS", 9000)
+    monkeypatch.setattr(jobs, "MOST_EXECUTIONS", 1000)
     split = learn(**options, journal="split")
     assert replace(split, cost=replace(split.cost, jobs=together.cost.jobs)) == together
     assert split.cost.jobs == len(service.sent) > together.cost.jobs
-    assert all(len(job.pubs) == 1 or len(job.pubs) * job.pubs[0][2] <= 9000 for job in service.sent)
+    assert all(len(job.pubs) == 1 or len(job.pubs) * job.pubs[0][2] <= 1000 for job in service.sent)
 
 
 def test_a_plan_submits_and_writes_nothing(service, tmp_path):

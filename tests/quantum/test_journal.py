@@ -30,12 +30,11 @@ class Dying(Counting):
 
     def __init__(self, fatal=None):
         super().__init__(SamplerV2(seed=1))
-        self.fatal, self.jobs = fatal, 0
+        self.fatal = fatal
 
     def run(self, pubs):
         if self.jobs == self.fatal:
             raise Killed
-        self.jobs += 1
         return super().run(pubs)
 
     @property
@@ -149,14 +148,18 @@ def test_shots_of_another_circuit_are_refused(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("low", "high"),
-    [({"max_shots": 2000}, {"max_shots": 300_000}), ({"restarts": 1}, {"restarts": 6})],
+    [({"max_shots": 2000}, {"max_shots": 300_000}), ({"restarts": 1}, {"restarts": 16})],
 )
 def test_a_larger_budget_continues_with_the_shots_in_hand(tmp_path, low, high):
-    state, sampler = families.hoggar_state().input, Dying()
+    state, sampler = families.dicke_state(4, 2).input, Dying()
     first = learn(tmp_path, state, sampler=sampler, **low)
     second = learn(tmp_path, state, sampler=sampler, **high)
     assert first.cost.shots < second.cost.shots == sampler.shots
-    assert true_fidelity(second.state, state) == pytest.approx(5 / 12)
+    assert (
+        second.cost.shots
+        < first.cost.shots + learn(None, state, sampler=Dying(), **high).cost.shots
+    )
+    assert true_fidelity(second.state, state) == pytest.approx(3 / 4)
     assert learn(tmp_path, state, sampler=Dying(0), **low) == first
 
 

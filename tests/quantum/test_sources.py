@@ -1,9 +1,11 @@
 """Every source of shots against exact distributions from Qiskit's Statevector."""
 
 import itertools
+from functools import reduce
 
 import numpy as np
 import pytest
+import stim
 from qiskit import QuantumCircuit
 from qiskit.circuit.random import random_circuit
 from qiskit.primitives import StatevectorSampler
@@ -11,17 +13,23 @@ from qiskit.quantum_info import Pauli, Statevector, random_clifford, random_stat
 from scipy.stats import binomtest, chi2_contingency, chisquare
 
 import circuits
-from qpfr import StabilizerState
-from qpfr._algebra.bits import pack
+from qpfr import Subspace, toolkit
+from qpfr._algebra.bits import combine, pack
+from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._phase_space.eigenspace import Eigenspace
-from qpfr._phase_space.stabilizer import operators_of
 from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.learner.bootstrapping import descend
 from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.spectrum import bell_experiment
-from qpfr._quantum.learner.weights import bell_differences, weigh, weigh_span
+from qpfr._quantum.learner.pools import bell_experiment, whole_bell_experiment
+from qpfr._quantum.learner.weights import bell_differences, fixed_pairs, weigh, weigh_span
 from qpfr._quantum.plumbing.preparation import prepare_function, prepare_graph, prepare_state
+from qpfr._quantum.plumbing.simulation.choice import SIMULATIONS, one_copy
 from qpfr._quantum.plumbing.simulation.frames import compress, peel
-from qpfr._quantum.plumbing.simulation.sources import SIMULATIONS, simulated_source
+from qpfr._quantum.plumbing.simulation.matrix_product import MatrixProduct
+from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
+from qpfr._quantum.plumbing.simulation.sources import simulated_source
+from qpfr._quantum.plumbing.simulation.sparse import Sparse
+from qpfr._run.run import running
 
 N, SHOTS, UNLIKELY = 4, 40_000, 1e-5
 
@@ -39,6 +47,9 @@ PREPARATIONS = {
     "gates": lambda: prepare_state(random_circuit(N, 6, max_operands=3, seed=2)),
     "t gates": lambda: prepare_state(few_t_gates(3)),
     "flagged set": lambda: prepare_graph([0, 1, 2], [0, 1, 1], 2, 1, queries=(1, 1), periods=1),
+    "amplified set": lambda: prepare_graph(
+        [1, 4, 6], [0, 1, 1], 3, 1, queries=(1, 1), amplified=True
+    ),
     "function": lambda: prepare_function(np.linspace(0, 1, 16) * np.exp(1j * np.arange(16) ** 2)),
 }
 
@@ -85,7 +96,7 @@ def assert_follows(values, probabilities):
 def experiments(seed):
     operators, space = commuting(seed), Eigenspace.whole(N)
     for k in range(3):
-        yield bell_experiment(space, SHOTS)
+        yield bell_experiment(space.stabilizers, list(space.logicals), N, SHOTS)
         yield Experiment("single", operators[:k], operators[k:], SHOTS, seed + k)
         space = space.project(operators[k])
 
@@ -95,7 +106,7 @@ def experiments(seed):
 def test_shots_follow_the_exact_distribution(name, simulation):
     preparation = PREPARATIONS[name]()
     psi = exact_state(preparation)
-    _, source = simulated_source(preparation, simulation, False, None)
+    _, source = simulated_source(preparation, simulation)
     planned = list(experiments(len(name)))
     for experiment, (prepared, rows) in zip(planned, source.run(planned), strict=True):
         probabilities = exact_distribution(psi, experiment)
@@ -109,23 +120,13 @@ def test_shots_follow_the_exact_distribution(name, simulation):
 def test_fast_sources_agree_with_whole_circuits(simulation):
     preparation, experiment = (
         prepare_state(few_t_gates(7)),
-        bell_experiment(Eigenspace.whole(N), SHOTS),
+        whole_bell_experiment(N, SHOTS),
     )
     table = []
     for name in ("circuits", simulation):
-        ((_, rows),) = simulated_source(preparation, name, False, None)[1].run([experiment])
+        ((_, rows),) = simulated_source(preparation, name)[1].run([experiment])
         table.append(np.bincount(rows[:, 0].astype(int), minlength=4**N))
     assert chi2_contingency(np.array(table)[:, np.sum(table, axis=0) > 0]).pvalue > UNLIKELY
-
-
-@pytest.mark.parametrize("simulation", SIMULATIONS)
-def test_swap_test_shots(simulation):
-    preparation = PREPARATIONS["function"]()
-    psi, state = exact_state(preparation), StabilizerState(["+IIIX", "-IIYI", "+IXII", "-ZIII"])
-    experiment = Experiment("swap", operators_of(state), (), SHOTS, 1)
-    ((_, rows),) = simulated_source(preparation, simulation, False, None)[1].run([experiment])
-    fidelity = abs(np.vdot(state.to_vector(), psi)) ** 2 / preparation.acceptance
-    assert_follows(rows[:, 0], np.array([1 + fidelity, 1 - fidelity]) / 2)
 
 
 @pytest.mark.parametrize("real", [True, False])
@@ -160,3 +161,64 @@ def test_a_frame_and_its_core_are_the_state(split, seed):
     rebuilt = Statevector(whole.compose(circuits.clifford_circuit(inverse.inverse())))
     assert abs(rebuilt.inner(Statevector(circuit))) == pytest.approx(1, abs=1e-10)
     assert split is peel or seed % 2 == 0 or core.num_qubits <= 3
+
+
+@pytest.mark.parametrize("amplified", [False, True])
+@pytest.mark.parametrize("m", [3, 5])
+def test_the_listed_state_is_the_one_that_the_oracles_prepare(m, amplified, monkeypatch):
+    """With m = 5, through the circuits that a set too wide for tables gets."""
+    monkeypatch.setattr("circuits._oracles.TABULATED", 4)
+    monkeypatch.setattr("qpfr._quantum.plumbing.preparation.TABULATED", 4)
+    S, values = [1, 2, 7], [3, 0, 2]
+    preparation = prepare_graph(S, values, m, 2, queries=(1, 1), periods=1, amplified=amplified)
+    _, copy = one_copy(preparation, "auto")
+    core = np.zeros(1 << preparation.n, dtype=complex)
+    core[copy.core.xs[:, 0]] = copy.core.fs
+    listed = Statevector(core).evolve(circuits.clifford_circuit(copy.inverse.inverse()))
+    flagged = Statevector(preparation.circuit).data[1 << preparation.n :]
+    assert abs(np.vdot(listed.data, flagged)) ** 2 == pytest.approx(1 if amplified else 3 / 2**m)
+    calls = preparation.circuit.count_ops()
+    assert calls["O_S"] + calls["O_f"] == preparation.queries
+
+
+@pytest.mark.parametrize("kind", ["bell", "single"])
+def test_points_wider_than_a_word_follow_the_same_distribution(kind):
+    """The same state, spread over 150 qubits by a linear map."""
+    rng, psi = np.random.default_rng(1), random_statevector(1 << N, seed=5).data
+    columns = random_basis(rng, 150, 150)
+    duals, frame = dual_basis(columns, 150), stim.Tableau(150)
+    core = Sparse(pack((combine(columns, x) for x in range(1 << N)), 150), psi, 150)
+
+    def spread(W):
+        a, b = combine(columns, W.a), combine(duals, W.b)
+        return Weyl(a, b, W.sign ^ ((((a & b).bit_count() - (W.a & W.b).bit_count()) >> 1) & 1))
+
+    operators = commuting(3)
+    narrow = Experiment("single", operators[:1], operators[1:], SHOTS, 1)
+    narrow = whole_bell_experiment(N, SHOTS) if kind == "bell" else narrow
+    stabilizers, observables = (
+        tuple(map(spread, Ws)) for Ws in (narrow.stabilizers, narrow.observables)
+    )
+    _, rows = OneCopy(core, frame)(Experiment(kind, stabilizers, observables, SHOTS, 1))
+    assert_follows(rows[:, 0], exact_distribution(psi, narrow))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_matrix_product_is_the_state(seed):
+    circuit = random_circuit(7, 2 + seed, max_operands=3, seed=seed)
+    state = MatrixProduct.simulate(circuit)
+    tensor = reduce(lambda left, site: np.tensordot(left, site, 1), state.sites).reshape([2] * 7)
+    vector = tensor.transpose(np.argsort(state.order)[::-1]).ravel()
+    assert abs(np.vdot(vector, Statevector(circuit).data)) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_projection_on_the_shots_keeps_the_squared_masses(seed):
+    psi = random_statevector(1 << N, seed=seed).data
+    source = simulated_source(prepare_state(psi), "one-copy")[1]
+    ((_, shots),) = source.run([whole_bell_experiment(N, SHOTS)])
+    with running(seed) as run:
+        for descent in descend(shots, N, 4, phases=False, run=run):
+            share = toolkit.lagrangian_weight(psi, Subspace(2 * N, descent.points))
+            assert descent.kept == fixed_pairs(shots, list(descent.points), N).sum()
+            assert descent.kept / SHOTS == pytest.approx(share, abs=0.01)

@@ -17,7 +17,8 @@ class Experiment:
     - ``"single"``: post-select a copy on ``stabilizers``, and measure the commuting
       ``observables``.
     - ``"bell"``: post-select two copies, and measure W ⊗ W for each W in ``observables``.
-    - ``"swap"``: the SWAP test of a copy against the state that ``stabilizers`` fix.
+    - ``"swap"``: the SWAP test of a copy against the state that ``stabilizers`` fix. Only stored
+      journals hold one, since a single copy in that state's basis tells more.
     """
 
     kind: Literal["single", "bell", "swap"]

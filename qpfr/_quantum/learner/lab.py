@@ -1,14 +1,12 @@
-"""The learner's one door to the state: experiments, within a budget."""
+"""The learner's one door to the state: jobs of experiments, within a budget."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qpfr._algebra.bits import pack
+from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, Supply
 from qpfr._run.run import Run
-
-_TYPICAL_ROUNDS = 24  # of a descent on many qubits, most of which go in one round
 
 
 @dataclass(frozen=True)
@@ -16,106 +14,57 @@ class Effort:
     """How hard to search, which depends on what a shot costs.
 
     Attributes:
-        restarts: The most descents.
-        adaptive: Whether a state of high fidelity gets fewer.
-        first: The shots that a round wants at first, after post-selection.
-        most: The most shots that a round may keep.
-        most_raw: The most shots of one circuit, post-selected or not.
-        final: The copies for the last estimate.
-        frugal: Whether to stop when the first round shows no signal.
-        equal_shots: Whether the circuits of a job must have equal shots.
+        restarts: The descents that run side by side, if the caller has set their number.
+        finalists: The most Lagrangians of one search that single copies measure.
+        most_kept: The most shots of one experiment that pass post-selection.
+        most_shots: The most shots of one experiment, whether they pass or not.
+        precision: The half-width wanted of a reported fidelity.
+        noisy: Whether Bell shots and single copies may disagree, by their circuits' errors.
     """
 
-    restarts: int
-    adaptive: bool = True
-    first: int = 2048
-    most: int = 1 << 16
-    most_raw: int = 1 << 26
-    final: int = 1 << 18
-    frugal: bool = False
-    equal_shots: bool = False
-
-
-class OutOfShots(Exception):
-    """The budget cannot pay for a round. Nothing was spent."""
+    restarts: int | None
+    finalists: int
+    most_kept: int
+    most_shots: int
+    precision: float
+    noisy: bool = False
 
 
 @dataclass
 class Lab:
-    """Runs experiments on copies of an ``n``-qubit state, and counts them.
+    """Runs experiments on copies of a state of ``n`` qubits, each prepared with ``acceptance``.
 
-    A copy takes ``width`` qubits, and is prepared with
-    probability ``acceptance``. Rounds leave ``reserve`` of the ``max_shots`` unspent.
+    ``earlier`` are the states that a run with a smaller budget learned.
     """
 
     supply: Supply
     run: Run
     effort: Effort
     n: int
-    width: int
-    acceptance: float
+    acceptance: float = 1.0
     max_shots: float = math.inf
-    most_qubits: float = math.inf
-    reserve: float = 0
+    earlier: Sequence[StabilizerState] = ()
     used: int = 0
-
-    def __post_init__(self) -> None:
-        self._most_raw = self.effort.most_raw
-        if self.max_shots < math.inf:  # so that at least one descent fits
-            rounds = min(2 * self.n + 2, _TYPICAL_ROUNDS)
-            self._most_raw = max(64, min(self._most_raw, int(self.max_shots) // rounds))
-            self.reserve = min(self.max_shots // 4, 2 * self.effort.final / self.acceptance)
-
-    @property
-    def left(self) -> float:
-        return self.max_shots - self.reserve - self.used
-
-    @property
-    def swap_qubits(self) -> int:
-        return self.width + self.n + 1
 
     def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
         """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""
         rate = max(self.acceptance * mass, 1e-12) ** copies
-        return min(math.ceil(kept / rate), self._most_raw)
+        return min(math.ceil(min(kept, self.effort.most_kept) / rate), self.effort.most_shots)
 
-    def may_grow(self, shots: int, urgent: bool) -> bool:
-        """Whether a round of ``shots`` may get more. An ``urgent`` one may use half the budget."""
-        if not self._most_raw <= shots < self.effort.most_raw:
-            return shots < self._most_raw
-        if urgent and self.used + shots <= self.max_shots / 2:
-            return True
-        self.run.status.complete = False
-        return False
-
-    def measure(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
-        """Run one round of independent experiments, each with a seed of its own."""
-        if not experiments:
-            return []
-        least = max(e.shots for e in experiments) * self.effort.equal_shots
-        experiments = [replace(e, shots=max(e.shots, least)) for e in experiments]
-        shots, price = sum(e.shots for e in experiments), self.supply.price(experiments)
-        if shots > self.left or (
-            price and self.supply.paid + price > self.max_shots - self.reserve
-        ):
+    def measure(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
+        """Run one job. All its shots are cut alike if they exceed a ``share`` of those left."""
+        scale = min(1, share * (self.max_shots - self.used) / max(1, _total(experiments)))
+        while True:
+            cut = [replace(e, shots=int(e.shots * scale)) for e in experiments]
+            price = self.supply.price(cut)
+            if not price or price <= share * (self.max_shots - self.supply.paid):
+                break
+            scale *= 0.9  # an earlier run's shots may be of no use, and equal shots round up
+        if scale < 1:
             self.run.status.complete = False
-            raise OutOfShots
-        self.used += shots
-        return self.supply.run(experiments)
+        self.used += _total(cut)
+        return self.supply.run(cut)
 
-    def measure_within(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
-        """As :meth:`measure`, with the shots cut to a ``share`` of all that are left."""
-        self.reserve = 0
-        most = self.left * share / max(1, len(experiments))
-        while (
-            most >= 1
-            and self.supply.paid
-            + self.supply.price([replace(e, shots=int(min(e.shots, most))) for e in experiments])
-            > self.max_shots
-        ):
-            most = min(most, max(e.shots for e in experiments)) * 0.9
-        if any(e.shots > most for e in experiments):
-            self.run.status.complete = False
-        if most < 1:
-            return [Outcomes(0, pack([], 1)) for _ in experiments]
-        return self.measure([replace(e, shots=int(min(e.shots, most))) for e in experiments])
+
+def _total(experiments: Sequence[Experiment]) -> int:
+    return sum(e.shots for e in experiments)

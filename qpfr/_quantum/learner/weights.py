@@ -1,60 +1,76 @@
 """Estimating weights ⟨W(u)⟩² from Bell shots, and searching for the heavy u.
 
-For a shot s and any u = (a, b), (-1)^([u, s] + |a∘b|) has mean ⟨W(u)⟩², also on a mixed state.
+A shot s gives W(u) ⊗ W(u) the eigenvalue (-1)^([u, s] + |a∘b|), for every u = (a, b) at once. Its
+mean is the weight of u, also on a mixed state.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, all_rows, dot, pack, pack_matrix, unpack, unpack_matrix
+from qpfr._algebra.bits import Rows, dot, pack, pack_matrix, unpack, unpack_matrix
 from qpfr._algebra.compiled import kernel, lowest_bit, on_all_cores, popcount
-from qpfr._algebra.packed import images, inner_products
+from qpfr._algebra.packed import images, independent_rows, inner_products
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._algebra.walsh import walsh
-from qpfr._phase_space.weyl import swap_halves, symplectic
+from qpfr._phase_space.weyl import swap_halves, symplectic, symplectic_complement
 
 Weights = NDArray[np.float64]
 
-ALL_AT_ONCE = 10  # up to this many qubits, one transform scores every Pauli
-_SPAN_DIM = 14
-_CANDIDATES = 1 << 15
-_CLIMBS = 3
+_SPAN_DIM = 14  # a transform of this size takes about as long as the linear algebra around it
+_SCREEN = 4096  # shots on which a span is weighed, which show weights down to about 0.07
+_FROM_A_SPAN = 24  # its heaviest points, which go on to be weighed on all the shots
+_CLIMBS = 2
+
+
+def in_coordinates(rows: Rows, logicals: list[int], n: int, as_shots: bool = False) -> Rows:
+    """Points in the coordinates of some free qubits, or Bell shots as those qubits' shots."""
+    free = len(logicals) // 2
+    partners = logicals[free:] + logicals[:free]
+    reduced = inner_products(rows, [swap_halves(u, n) for u in partners])
+    signs = sum(dot(u >> n, u) << j for j, u in enumerate(partners))
+    return reduced ^ pack([signs], 2 * free) if as_shots else reduced
+
+
+def fixed_pairs(shots: Rows, points: list[int], n: int) -> NDArray[np.bool_]:
+    """Whether each shot gave +1 to W(u) ⊗ W(u) for all of ``points``."""
+    signs = sum(dot(u >> n, u) << j for j, u in enumerate(points))
+    clashes = inner_products(shots, [swap_halves(u, n) for u in points])
+    return (clashes == pack([signs], len(points))).all(axis=1)
 
 
 def weigh_span(shots: Rows, basis: list[int], n: int) -> Weights:
     """The weight of each sum of ``basis``, by one Walsh-Hadamard transform of a histogram."""
     keys = inner_products(shots, [swap_halves(u, n) for u in basis])[:, 0]
-    means = walsh(np.bincount(keys.astype(np.intp), minlength=1 << len(basis))) / len(shots)
+    means = walsh(np.bincount(keys.astype(np.intp), minlength=1 << len(basis))) / max(1, len(shots))
     # The sign (-1)^|a∘b| is a quadratic form whose polar form is the symplectic one.
-    signs = np.ones(1, dtype=np.int8)
+    odd = np.zeros(1, dtype=np.uint8)
     for i, u in enumerate(basis):
         clashes = sum(symplectic(u, v, n) << j for j, v in enumerate(basis[:i]))
-        flips = np.bitwise_count(np.arange(1 << i, dtype=np.int32) & clashes) + dot(u >> n, u) & 1
-        signs = np.concatenate([signs, signs * (1 - 2 * flips.astype(np.int8))])
-    return means * signs
+        flips = np.bitwise_count(np.arange(1 << i, dtype=np.int32) & clashes) + dot(u >> n, u)
+        odd = np.concatenate([odd, odd ^ (flips & 1)])
+    return np.where(odd, -means, means)
 
 
 def weigh(shots: Rows, points: Rows, n: int) -> Weights:
     """The weight of each of ``points``."""
-    columns = pack_matrix(np.roll(unpack_matrix(shots, 2 * n), n, axis=1).T)
+    columns = pack_matrix(np.roll(unpack_matrix(shots, 2 * n), n, axis=1).T.copy())
     parts = np.array_split(points, 1 + len(points) * columns.size // (1 << 24))
     odd = np.concatenate(on_all_cores(lambda part: _count_odd(columns, part), parts))
-    return (1 - 2.0 * _imaginary(points, n)) * (1 - 2 * odd / len(shots))
+    return (1 - 2.0 * _imaginary(points, n)) * (1 - 2 * odd / max(1, len(shots)))
 
 
-def stabilize_phases(points: Rows, n: int) -> NDArray[np.bool_]:
-    """Whether each W(a, b) fixes some state (-1)^q: it must be real, and have a ≠ 0."""
-    return _x_parts(points, n).any(axis=1) & ~_imaginary(points, n)
+def allowed(points: Rows, n: int, phases: bool) -> NDArray[np.bool_]:
+    """Which points are not zero. To fix a phase state, W(a, b) must be real and have a ≠ 0."""
+    if phases:
+        return _x_parts(points, n).any(axis=1) & ~_imaginary(points, n)
+    return np.asarray(points.any(axis=1))
 
 
-def _x_parts(points: Rows, n: int) -> Rows:
-    return images(points, [0] * n + [1 << i for i in range(n)], 2 * n)
-
-
-def _imaginary(points: Rows, n: int) -> NDArray[np.bool_]:
-    """Whether each |a∘b| is odd."""
-    return np.bitwise_count(np.bitwise_xor.reduce(_x_parts(points, n) & points, axis=1)) & 1 == 1
+def one_qubit_paulis(n: int) -> Rows:
+    return pack((u << i for i in range(n) for u in (1, 1 << n, (1 << n) | 1)), 2 * n)
 
 
 def bell_differences(shots: Rows, count: int, rng: np.random.Generator) -> Rows:
@@ -63,54 +79,57 @@ def bell_differences(shots: Rows, count: int, rng: np.random.Generator) -> Rows:
     return shots[first] ^ shots[first - rng.integers(1, len(shots), size=count)]
 
 
-def heavy_points(
-    shots: Rows, n: int, keep: int, rng: np.random.Generator, phases: bool
-) -> tuple[Rows, Weights, int]:
-    """The nonzero points to choose from, heaviest first; their weights; and how many were tried.
+def noise_level(shots: float, log_points: float) -> float:
+    """A weight that none of 2^``log_points`` points is likely to show by chance."""
+    return math.sqrt(2 * math.log(2) * (log_points + 4) / shots) if shots > 0 else math.inf
 
-    Half are the heaviest, and half are drawn by weight, from the characteristic distribution.
-    With ``phases``, only points that can stabilize a quadratic phase state count.
+
+def heavy_points(shots: Rows, known: Rows, n: int, trials: int, rng: np.random.Generator) -> Rows:
+    """Points whose weight stands above the noise, where they are too many to weigh all.
+
+    The candidates are Bell differences, as in the paper; the heaviest of the points that commute
+    with a few differences, which is information set decoding; and sums of the ``known`` heavy
+    points, or of new ones.
     """
+    # A decoded point agrees with up to 2n shots by construction.
+    tried = math.log2(trials + _CLIMBS) + _SPAN_DIM
+    level = min(noise_level(len(shots), 2 * n), noise_level(len(shots), tried) + 2 * n / len(shots))
 
-    def allowed(points: Rows) -> NDArray[np.bool_]:
-        return stabilize_phases(points, n) if phases else np.asarray(points.any(axis=1))
+    def clear(*parts: Rows) -> Rows:
+        points = distinct(np.vstack(parts))[0]
+        weights = weigh(shots, points, n)
+        order = np.argsort(-weights, kind="stable")
+        return points[order[(weights[order] > level) & points[order].any(axis=1)]]
 
-    if n <= ALL_AT_ONCE:
-        weights = weigh_span(shots, [1 << i for i in range(2 * n)], n)
-        indices = np.flatnonzero(allowed(all_rows(2 * n)))
-        chosen = indices[_shortlist(weights[indices], keep, len(shots), rng)]
-        return chosen.astype(np.uint64)[:, None], weights[chosen], len(indices)
+    def of_span(basis: list[int]) -> Rows:
+        weights = weigh_span(shots[:_SCREEN], basis, n)
+        best = np.flatnonzero(weights >= np.sort(weights)[-min(len(weights), _FROM_A_SPAN)])
+        return images(best[:_FROM_A_SPAN, None].astype(np.uint64), basis, 2 * n)
 
-    # Bell differences favour heavy points, as do the shots themselves if the state is real.
-    local = pack((u << i for i in range(n) for u in (1, 1 << n, 1 << n | 1)), 2 * n)
-    differences = bell_differences(shots, _CANDIDATES, rng)
-    points = distinct(np.vstack([local, shots[:_CANDIDATES], differences]))[0]
-    points = points[allowed(points)]
-    weights, tried = weigh(shots, points, n), len(points)
-    for _ in range(_CLIMBS):  # sums of heavy points tend to be heavy
-        order = _shortlist(weights, 4 * keep, len(shots), rng)
-        basis = extend_basis(Subspace(2 * n), unpack(points[order]))[:_SPAN_DIM]
-        sums = weigh_span(shots, basis, n)[1:]
-        best = _shortlist(sums, 4 * keep, len(shots), rng).astype(np.uint64)[:, None] + 1
-        points = distinct(np.vstack([points[order], images(best, basis, 2 * n)]))[0]
-        points = points[allowed(points)]
-        weights, tried = weigh(shots, points, n), tried + len(sums)
-    chosen = _shortlist(weights, keep, len(shots), rng)
-    return points[chosen], weights[chosen], tried
+    decoded = (of_span(_commuting_with_some(shots, n, rng)) for _ in range(trials))
+    points = clear(bell_differences(shots, 32 * trials, rng), *decoded)
+    for _ in range(_CLIMBS):
+        leaders = rng.permutation(np.vstack([points[: 2 * _SPAN_DIM], known[: 2 * _SPAN_DIM]]))
+        points = clear(points, of_span(extend_basis(Subspace(2 * n), unpack(leaders))[:_SPAN_DIM]))
+    return points
 
 
-def _shortlist(weights: Weights, keep: int, shots: int, rng: np.random.Generator) -> NDArray:
-    chosen = np.arange(len(weights))
-    if len(weights) > keep:
-        clear = np.flatnonzero(weights > 3 / np.sqrt(shots))
-        pool = clear if len(clear) > keep else chosen
-        # Ties fall by position, not as a CPU's partition has them, so a journal replays anywhere.
-        pool = pool[weights[pool] >= np.partition(weights[pool], -keep // 2)[-keep // 2]]
-        heaviest = pool[np.argsort(-weights[pool], kind="stable")[: keep // 2]]
-        odds = weights[clear]
-        drawn = rng.choice(clear, keep // 2, p=odds / odds.sum()) if len(clear) else heaviest
-        chosen = np.union1d(heaviest, drawn)
-    return chosen[np.argsort(-weights[chosen], kind="stable")]
+def _commuting_with_some(shots: Rows, n: int, rng: np.random.Generator) -> list[int]:
+    """A small space of points on which all but ``_SPAN_DIM`` of 2n random shots agree."""
+    chosen = shots[rng.integers(len(shots), size=8 * n)]
+    differences = independent_rows(chosen[1:] ^ chosen[0])[: 2 * n - _SPAN_DIM]
+    basis = symplectic_complement(Subspace(2 * n, differences)).basis
+    return [basis[i] for i in rng.permutation(len(basis))[:_SPAN_DIM]]
+
+
+def _x_parts(points: Rows, n: int) -> Rows:
+    return images(points, [0] * n + [1 << i for i in range(n)], 2 * n)
+
+
+def _imaginary(points: Rows, n: int) -> NDArray[np.bool_]:
+    """Whether each |a∘b| is odd."""
+    overlap = np.bitwise_xor.reduce(_x_parts(points, n) & points, axis=1)
+    return (np.bitwise_count(overlap) & 1) == 1
 
 
 @kernel

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from qpfr._quantum.plumbing.effort import DEVICE_SHOTS
 from qpfr._quantum.plumbing.engine import Engine
 from qpfr._quantum.plumbing.hardware.devices import Device, find_device
 from qpfr._quantum.plumbing.journal.default_folder import default_folder
@@ -14,14 +15,12 @@ from qpfr._quantum.plumbing.journal.journal import Journal
 from qpfr._quantum.plumbing.journal.records import Header
 from qpfr._quantum.plumbing.journal.runner import describe_runner
 from qpfr._quantum.plumbing.options import Options, check_options
-from qpfr._quantum.plumbing.simulation.sources import require_qubits
-from qpfr._run.arguments import whole_number
+from qpfr._quantum.plumbing.simulation.aer import require_qubits
+from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.meter import Meter
 from qpfr._run.progress import Progress, showing
 from qpfr._run.run import Run, Status
 from qpfr._run.streams import Seed, Streams, whole_seed
-
-DEVICE_SHOTS = 200_000  # the budget on a noisy backend, unless the caller sets one
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,10 @@ class Call:
     progress: Progress
     exits: ExitStack
 
+    @property
+    def precision(self) -> float:
+        return checked_precision(self.options.get("precision", PRECISION))
+
     def admit(self, qubits: int, what: str) -> None:
         """Refuse, before any work, a state of this many qubits, which may need a flag too."""
         if self.device:
@@ -52,6 +55,8 @@ class Call:
         device, folder = self.device, self.options.get("journal")
         budget = {"max_shots": self.max_shots, "restarts": self.options.get("restarts")}
         settings |= {name: int(value) for name, value in budget.items() if value is not None}
+        if self.precision != PRECISION:
+            settings["precision"] = self.precision
         header = Header(task, "", self.seed, device.name if device else "aer", None)
         if folder is not None or (device and device.real):
             header = replace(header, input=fingerprint(inputs), runner=describe_runner(device))
@@ -62,7 +67,9 @@ class Call:
         self.exits.callback(journal.close)
         if journal.header and not self.seeded:
             header = replace(header, seed=journal.header.seed)
-        journal.check(header)
+        # Under noise, the deeper circuit of an amplification would lose more than the flag does.
+        amplified = journal.header.amplified if journal.header else not (device and device.noisy)
+        journal.check(header := replace(header, amplified=amplified))
         run = Run(Streams(header.seed), self.meter, self.status, self.progress)
         return Engine(run, device, self.options, settings, journal, header)
 

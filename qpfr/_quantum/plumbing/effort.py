@@ -1,33 +1,32 @@
 """How hard the learner searches, by what a shot costs."""
 
-from dataclasses import replace
-
 from qpfr._quantum.learner.lab import Effort
-from qpfr._quantum.learner.weights import ALL_AT_ONCE
 from qpfr._quantum.plumbing.hardware.jobs import Jobs
-from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.sources import SMALL_WIDTH, FromOneCopy
+from qpfr._quantum.plumbing.journal.files import Json
 from qpfr._quantum.plumbing.stock import Simulated
+from qpfr._run.arguments import PRECISION
 
-_NOISY = Effort(3, first=1024, most=8192, most_raw=1 << 14, final=4096, frugal=True)
+DEVICE_SHOTS = 200_000  # the budget on a noisy backend, unless the caller sets one
+_FINALISTS = 16
+_NOISY_FINALISTS = 6  # each is a circuit to compile, and noise blurs the differences among them
+_NOISY_SHOTS = 1 << 14  # if those show nothing, the default budget is not spent on more
+_CIRCUIT_SHOTS = 1 << 19  # a few seconds of Aer's sampling
+_DRAWN_SHOTS = 1 << 28  # one copy pays only for the shots that pass, so this only bounds the count
+_LEAST_KEPT = 1024  # however long they take
+_SHARES = 4  # one experiment may take this part of a budget
+_MOST_ROWS = 1 << 22  # that the learner can hold and search
 
 
-def choose_effort(
-    seller: Simulated | Jobs, preparation: Preparation, restarts: int | None, rough: bool
-) -> Effort:
-    """The default effort for a source, with the caller's number of ``restarts`` if given."""
-    source = getattr(seller, "source", None)
-    if isinstance(seller, Jobs) and seller.device.noisy:
-        effort = _NOISY
-    elif not isinstance(source, FromOneCopy):
-        quick = preparation.circuit.num_qubits <= SMALL_WIDTH + 2
-        effort = Effort(24 if quick else 8, most_raw=1 << 18, final=1 << 15)
-    elif preparation.n <= ALL_AT_ONCE:
-        effort = Effort(160)
-    else:
-        effort = Effort(max(3, min(32, (1 << 18) // source.amplitudes)))
-    if rough:
-        effort = replace(effort, final=min(effort.final, 1 << 14))
-    if restarts is not None:
-        effort = replace(effort, restarts=restarts, adaptive=False)
-    return replace(effort, equal_shots=seller.equal_shots)
+def choose_effort(seller: Simulated | Jobs, settings: Json) -> Effort:
+    """The default for a source. A larger ``max_shots`` lifts its limits on one experiment."""
+    finalists, kept, shots = _FINALISTS, _CIRCUIT_SHOTS, _CIRCUIT_SHOTS
+    noisy = isinstance(seller, Jobs) and seller.device.noisy
+    if noisy:
+        finalists, kept, shots = _NOISY_FINALISTS, _NOISY_SHOTS, _NOISY_SHOTS
+    elif isinstance(seller, Simulated) and (affordable := seller.source.affordable()):
+        kept, shots = max(_LEAST_KEPT, affordable), _DRAWN_SHOTS
+    allowed = settings.get("max_shots", 0) // _SHARES
+    if allowed > max(shots, DEVICE_SHOTS // _SHARES):
+        kept, shots = min(_MOST_ROWS, kept * allowed // shots), allowed
+    precision = settings.get("precision", PRECISION)
+    return Effort(settings.get("restarts"), finalists, kept, shots, precision, noisy)

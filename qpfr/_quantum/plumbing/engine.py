@@ -7,10 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._quantum.learner.experiments import Learned
 from qpfr._quantum.learner.lab import Lab
-from qpfr._quantum.learner.spectrum import bell_experiment
+from qpfr._quantum.learner.pools import whole_bell_experiment
 from qpfr._quantum.plumbing.effort import choose_effort
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
 from qpfr._quantum.plumbing.hardware.devices import BackendError, Device
@@ -23,8 +22,8 @@ from qpfr._quantum.plumbing.journal.records import Finished, Header
 from qpfr._quantum.plumbing.journal.spending import SHOT_COUNTS
 from qpfr._quantum.plumbing.options import Options
 from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
-from qpfr._quantum.plumbing.simulation.sources import require_qubits, simulated_source
+from qpfr._quantum.plumbing.simulation.aer import require_qubits
+from qpfr._quantum.plumbing.simulation.sources import simulated_source
 from qpfr._quantum.plumbing.stock import Simulated, Stock
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Result, spent
@@ -54,7 +53,7 @@ class Engine:
         model: DenseModel | None = None,
     ) -> Learned:
         """What ``learner`` finds, or what it found when a call with these settings finished."""
-        seller, compiler = self._seller(preparation, of_set=model is not None)
+        seller, compiler = self._seller(preparation)
         if self.journal.folder:
             self.header = replace(
                 self.header, model=model, circuit=circuit_digest(preparation.circuit)
@@ -67,13 +66,14 @@ class Engine:
         meter, status = self.run.meter, self.run.status
         done = next((f for f in self.journal.finished() if f.settings == self.settings), None)
         if done is None:
-            learned = learner(self._lab(seller, preparation, rough=model is not None))
+            learned = learner(self._lab(seller, preparation))
             counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
             self.journal.finish(done := Finished(self.settings, learned, status.complete, counts))
         vars(meter).update(done.spent)
         status.complete, self.learned = done.complete, done.learned
         if not done.learned.heard:
-            warnings.warn("no signal: the shots showed nothing above their noise", stacklevel=3)
+            status.notes.append(why := self._silence())
+            warnings.warn(f"no signal: {why}", stacklevel=3)
         return done.learned
 
     def result(self, cls: type[Answer], **answer: Any) -> Answer:
@@ -91,21 +91,21 @@ class Engine:
         self.journal.save_result(result)
         return result
 
-    def _seller(self, preparation: Preparation, of_set: bool) -> tuple[Simulated | Jobs, Compiler]:
+    def _seller(self, preparation: Preparation) -> tuple[Simulated | Jobs, Compiler | None]:
         if device := self.device:
             device.require_pair(preparation.width, "the state")
-            first = preparation.readout(bell_experiment(Eigenspace.whole(preparation.n), 0))
+            first = preparation.readout(whole_bell_experiment(preparation.n, 0))
             compiler = Compiler.choosing(preparation, device.backend, first)
             self.header = replace(self.header, simulation="circuits")
             return Jobs(device, compiler, preparation.readout, self.journal), compiler
         name = self.options.get("simulation", "auto")
         if name == "auto" and self.journal.header:
             name = self.journal.header.simulation or name
-        name, source = simulated_source(preparation, name, of_set, self.options.get("executor"))
+        name, source = simulated_source(preparation, name, self.options.get("executor"))
         self.header = replace(self.header, simulation=name)
-        return Simulated(source, self.journal), Compiler(preparation.circuit)
+        return Simulated(source, self.journal), None
 
-    def _lab(self, seller: Simulated | Jobs, preparation: Preparation, rough: bool) -> Lab:
+    def _lab(self, seller: Simulated | Jobs, preparation: Preparation) -> Lab:
         run, budget = self.run, self.settings.get("max_shots", math.inf)
         stock = Stock(seller, self.journal.jobs(), preparation, run.meter, run.streams.seed)
         if stock.paid > budget:
@@ -113,18 +113,23 @@ class Engine:
                 f"the journal {self.journal.folder} already holds {stock.paid:,} shots, which "
                 f"count against max_shots: raise it from {budget:,}, or choose a new folder"
             )
-        effort = choose_effort(seller, preparation, self.options.get("restarts"), rough)
-        widest = MOST_QUBITS if self.header.simulation == "circuits" else math.inf
-        return Lab(
-            stock,
-            run,
-            effort,
-            preparation.n,
-            preparation.width,
-            preparation.acceptance,
-            max_shots=budget,
-            most_qubits=self.device.qubits if self.device else widest,
+        effort = choose_effort(seller, self.settings)
+        earlier = [near.state for done in self.journal.finished() for near in done.learned.states]
+        return Lab(stock, run, effort, preparation.n, preparation.acceptance, budget, earlier)
+
+    def _silence(self) -> str:
+        shots, noisy = self.run.meter.shots, self.device and self.device.noisy
+        cause = (
+            "the noise is too strong, or the fidelity too low,"
+            if noisy
+            else "the fidelity is too low"
         )
+        helps = (
+            "A larger max_shots"
+            if not self.run.status.complete or noisy
+            else "A max_shots of 10^10"
+        )
+        return f"{cause} for {shots:,} shots to show. {helps} looks further"
 
     def _admit_noise(self, preparation: Preparation) -> None:
         if self.device and self.device.is_model:
@@ -133,7 +138,7 @@ class Engine:
                 slow = f"simulating noise on {qubits} qubits is slow: a run may take hours"
                 warnings.warn(slow, stacklevel=4)
 
-    def _confirm(self, preparation: Preparation, compiler: Compiler) -> None:
+    def _confirm(self, preparation: Preparation, compiler: Compiler | None) -> None:
         if confirm := self.options.get("confirm"):
             asked, folder = time.perf_counter(), self.journal.folder
             plan = Plan(
@@ -142,7 +147,7 @@ class Engine:
                 max_shots=self.settings.get("max_shots"),
                 seed=self.header.seed,
                 journal=str(folder.resolve()) if folder else None,
-                **first_round(preparation, compiler),
+                **first_round(preparation, compiler or Compiler(preparation.circuit)),
             )
             if not confirm(plan):
                 raise BackendError("the plan was not confirmed, so nothing was submitted")

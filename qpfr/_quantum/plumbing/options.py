@@ -7,8 +7,8 @@ from concurrent.futures import Executor
 from typing import Any, TypedDict, TypeVar
 
 from qpfr._quantum.plumbing.hardware.plan import Plan
-from qpfr._quantum.plumbing.simulation.sources import SIMULATIONS
-from qpfr._run.arguments import whole_number
+from qpfr._quantum.plumbing.simulation.choice import SIMULATIONS
+from qpfr._run.arguments import fraction, whole_number
 
 Public = TypeVar("Public", bound=Callable[..., Any])
 
@@ -18,6 +18,7 @@ class Options(TypedDict, total=False):
 
     simulation: str
     restarts: int | None
+    precision: float
     journal: str | os.PathLike[str] | None
     executor: Executor | None
     confirm: Callable[[Plan], bool] | None
@@ -32,9 +33,11 @@ Keyword Args:
     sampler: A ``SamplerV2`` that gets every circuit, compiled for ``backend``.
     max_shots: The budget of the whole run, resumed parts included. When it runs out, the best
         answer so far has ``complete=False``. Under noise the default is 200,000.
-    restarts: The number of descents. By default it follows the fidelity and the price of a shot.
+    restarts: The number of descents that share the Bell shots. By default, 64 to 256.
+    precision: The half-width wanted of a sampled fidelity, 0.01 by default. It also sets how
+        finely the best states are told apart.
     simulation: The source of shots without a backend: ``"circuits"``, ``"one-copy"``,
-        ``"clifford-frame"`` or ``"auto"``.
+        ``"clifford-frame"``, ``"matrix-product"`` or ``"auto"``.
     journal: A folder in which to record the run, or from which to resume or continue it.
     executor: A ``concurrent.futures.Executor`` that simulates circuits side by side.
     confirm: A function that gets the ``Plan`` before the first job, and returns whether to go on.
@@ -57,3 +60,5 @@ def check_options(options: Options) -> None:
         raise ValueError(f"simulation must be 'auto' or one of {SIMULATIONS}, not {simulation!r}")
     if (restarts := options.get("restarts")) is not None:
         whole_number(restarts, "restarts")
+    if "precision" in options:
+        fraction(options["precision"], "precision")

@@ -1,9 +1,9 @@
 """The circuit that makes one copy of the unknown state, for each kind of input."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import StatePreparation
 
 import circuits
-from qpfr._algebra.bits import dot, pack_matrix, unpack
+from circuits._oracles import TABULATED, listed_oracle
+from circuits._states import amplification_rounds
+from qpfr._algebra.bits import Rows, dot, pack, pack_matrix, unpack
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.states import unit_vector
@@ -21,30 +23,38 @@ from qpfr._quantum.plumbing.whole_circuits import Readout, readout
 _MOST_INTERPOLATED_BITS = 8
 
 
+class Listed(NamedTuple):
+    """The uniform superposition of ``points`` on the qubits ``core``, with |0⟩ on the others,
+    and then Hadamards on the qubits ``turned``."""
+
+    points: Rows
+    core: Sequence[int]
+    turned: Sequence[int]
+
+
 @dataclass(frozen=True)
 class Preparation:
-    """A circuit whose first ``n`` qubits hold the state, whenever the next ``flags`` read 1.
+    """A circuit of ``width`` qubits whose first ``n`` hold the state, if the next ``flags`` read 1.
 
     Any further qubits end in |0⟩. ``build`` takes one of ``syntheses``, the first being the
     best for a simulator. A copy succeeds with probability ``acceptance`` and takes ``queries``
-    quantum queries to the input.
+    quantum queries to the input. If the circuit is made from a list, ``listed`` is its state, so
+    that a simulator need not build it.
     """
 
     build: Callable[[str], QuantumCircuit]
     n: int
+    width: int
     flags: int = 0
     acceptance: float = 1.0
     queries: int = 0
     syntheses: tuple[str, ...] = ("auto",)
+    listed: Listed | None = None
+    of_set: bool = False
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
         return self.build(self.syntheses[0])
-
-    @property
-    def width(self) -> int:
-        """The qubits of one copy."""
-        return self.circuit.num_qubits
 
     def readout(self, experiment: Experiment) -> Readout:
         return readout(experiment, self.n, self.flags, self.width)
@@ -58,7 +68,7 @@ def prepare_state(state: Any) -> Preparation:
         vector = unit_vector(state)
         circuit = QuantumCircuit(len(vector).bit_length() - 1)
         circuit.append(StatePreparation(vector), circuit.qubits)
-    return Preparation(lambda _: circuit, circuit.num_qubits)
+    return Preparation(lambda _: circuit, circuit.num_qubits, circuit.num_qubits)
 
 
 def prepare_function(table: NDArray) -> Preparation:
@@ -68,34 +78,60 @@ def prepare_function(table: NDArray) -> Preparation:
     def build(synthesis: str) -> QuantumCircuit:
         return circuits.function_preparation(values, synthesis=synthesis)
 
-    flags, acceptance = build("diagonal").num_qubits - n, float(np.mean(abs(values) ** 2))
-    return Preparation(build, n, flags, acceptance, 1, ("diagonal", "parities"))
+    width, acceptance = build("diagonal").num_qubits, float(np.mean(abs(values) ** 2))
+    return Preparation(build, n, width, width - n, acceptance, 1, ("diagonal", "parities"))
 
 
 def prepare_graph(
-    S: list[int], values: list[int], m: int, n: int, *, queries: tuple[int, int], periods: int = 0
+    S: list[int],
+    values: list[int],
+    m: int,
+    n: int,
+    *,
+    queries: tuple[int, int],
+    periods: int = 0,
+    amplified: bool = False,
 ) -> Preparation:
     """The state Σ (-1)^(f(x)·y) |x⟩|y⟩ over x in S, where f takes ``values`` on S.
 
     ``queries`` are what a call to O_S and a call to O_f cost. The x register gets ``periods``
-    more qubits, on which neither oracle depends.
+    more qubits, on which neither oracle depends. If it is ``amplified``, the flag always rises.
     """
-    flags = int(len(S) < 1 << m)
-    table = _simple_extension(S, values, m, n)
+    flags, density = int(len(S) < 1 << m), len(S) / 2**m
 
     def build(synthesis: str) -> QuantumCircuit:
         O_S = circuits.set_oracle(S, m, synthesis=synthesis) if flags else None
-        O_f = circuits.function_oracle(table, n, synthesis=synthesis) if n else None
-        core = circuits.state_preparation(m, n, O_S=O_S, O_f=O_f)
+        O_f = None
+        if n and m > TABULATED:
+            O_f = listed_oracle(dict(zip(S, values, strict=True)), m, n, "O_f")
+        elif n:
+            O_f = circuits.function_oracle(
+                _simple_extension(S, values, m, n), n, synthesis=synthesis
+            )
+        core = circuits.state_preparation(
+            m, n, O_S=O_S, O_f=O_f, density=density if amplified else None
+        )
         if not periods:
             return core
         whole = QuantumCircuit(core.num_qubits + periods)
         whole.h(range(m, m + periods))
-        return whole.compose(core, [*range(m), *range(m + periods, whole.num_qubits)])
+        return whole.compose(core, [*range(m), *range(m + periods, whole.num_qubits)], copy=False)
 
-    cost = queries[0] * flags + queries[1] * bool(n)
-    syntheses = ("auto", *circuits.SYNTHESES)
-    return Preparation(build, m + periods + n, flags, len(S) / 2**m, cost, syntheses)
+    qubits, points = (
+        m + periods + n,
+        pack((x | (y << m) for x, y in zip(S, values, strict=True)), m + n),
+    )
+    calls = flags * (amplification_rounds(density) if amplified else 1)
+    return Preparation(
+        build,
+        qubits,
+        qubits + flags,
+        flags,
+        acceptance=1.0 if amplified else density,
+        queries=queries[0] * calls + queries[1] * bool(n),
+        syntheses=("auto", *circuits.SYNTHESES) if m <= TABULATED else ("auto",),
+        listed=Listed(points, [*range(m), *range(m + periods, qubits)], range(m, qubits)),
+    )
 
 
 def _simple_extension(S: list[int], values: list[int], m: int, n: int) -> list[int]:
@@ -110,9 +146,9 @@ def _simple_extension(S: list[int], values: list[int], m: int, n: int) -> list[i
     basis = extend_basis(Subspace(len(S)), on_S)
     duals = dual_basis(basis, len(S))
     for j in range(n):
-        bits = sum((value >> j & 1) << i for i, value in enumerate(values))
+        bits = sum(((value >> j) & 1) << i for i, value in enumerate(values))
         for column, dual in zip(basis, duals, strict=True):
             if dot(bits, dual):
                 monomial = int(monomials[on_S.index(column), 0])
-                table = [t ^ (x & monomial == monomial) << j for x, t in enumerate(table)]
+                table = [t ^ (((x & monomial) == monomial) << j) for x, t in enumerate(table)]
     return table

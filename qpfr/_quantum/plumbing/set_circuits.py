@@ -6,6 +6,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 import circuits
+from circuits._states import amplification_rounds
 from qpfr._algebra.bits import all_rows, ones, pack, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import pivots
@@ -14,13 +15,13 @@ from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import AnySet, Membership, PointSet, WrittenSet, listed
 from qpfr._quantum.plumbing.preparation import Preparation, prepare_graph
-from qpfr._quantum.plumbing.simulation.aer import statevector
-from qpfr._quantum.plumbing.simulation.sources import require_qubits
-from qpfr._reductions.dense_model import DenseModel
+from qpfr._quantum.plumbing.simulation.aer import require_qubits, statevector
+from qpfr._reductions.dense_model import DenseModel, dense_model, plain_model
 from qpfr._reductions.localization import localize
 from qpfr._run.meter import Meter
 
 _MOST_TABULATED_SPAN = 22
+_SPARSEST = 1 << 24  # the span over the set; amplifying then takes 3,200 calls, all in one circuit
 
 
 class SetCircuits:
@@ -49,7 +50,22 @@ class SetCircuits:
         if self._membership:
             self.identity += (unitary_part(self._membership.circuit),)
 
-    def prepare(self, model: DenseModel) -> Preparation:
+    def model(self, amplified: bool, rng: np.random.Generator) -> DenseModel:
+        """The dense model. If that needs a flag, the span itself may be cheaper to amplify in.
+
+        A call to the model's O_S is a query for each vector of its kernel, and the flag wastes
+        most copies. Amplification takes about the square root of that number, and wastes none.
+        """
+        span, size = self.known.span(), self.known.offsets.size
+        free = span.subspace.dim - self.known.periods.dim
+        within_reach = amplified and 1 << free <= size * _SPARSEST
+        if within_reach and size & (size - 1):
+            return plain_model(self.known)
+        model = dense_model(self.part, span, rng)
+        flagged = size < 1 << (model.m - model.periods)
+        return plain_model(self.known) if flagged and within_reach else model
+
+    def prepare(self, model: DenseModel, amplified: bool) -> Preparation:
         """The model's state. O_S stands for 2^k queries to A, and O_f for one fewer."""
         fibre, m, k = 1 << model.k, model.m - model.periods, model.k
         if self._membership:
@@ -60,11 +76,21 @@ class SetCircuits:
                 model.kernel,
                 model.offset,
             )
-            circuit = circuits.state_preparation(m, k, O_S=O_S, O_f=O_f if k else None)
-            return Preparation(lambda _: circuit, m + k, 1, self.part.size / 2**m, 2 * fibre - 1)
+            density = self.part.size / 2**m
+            circuit = circuits.state_preparation(
+                m, k, O_S=O_S, O_f=O_f if k else None, density=density if amplified else None
+            )
+            queries = fibre * (amplification_rounds(density) if amplified else 1) + fibre - 1
+            acceptance = 1.0 if amplified else density
+            return Preparation(
+                lambda _: circuit, m + k, circuit.num_qubits, 1, acceptance, queries, of_set=True
+            )
         core = replace(model, section=model.section[:m])
         xs, ys = map(unpack, core.graph(self.known.offsets))
-        return prepare_graph(xs, ys, m, k, queries=(fibre, fibre - 1), periods=model.periods)
+        graph = prepare_graph(
+            xs, ys, m, k, queries=(fibre, fibre - 1), periods=model.periods, amplified=amplified
+        )
+        return replace(graph, of_set=True)
 
     def count_queries(self) -> None:
         """Count the quantum queries as queries, unless a Python oracle saw the true number."""

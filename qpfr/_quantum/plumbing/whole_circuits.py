@@ -8,7 +8,6 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 import circuits
 from qpfr._algebra.bits import Rows, dot, ones, pack, random_vector
 from qpfr._algebra.packed import inner_products
-from qpfr._phase_space.stabilizer import fixed_by
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.learner.experiments import Experiment, Outcomes
 
@@ -78,7 +77,7 @@ class Readout:
 
 def readout(experiment: Experiment, n: int, flags: int, width: int) -> Readout:
     """For a preparation of ``width`` qubits, with the state on the first n and then ``flags``."""
-    builder = {"single": _single, "bell": _bell, "swap": _swap}[experiment.kind]
+    builder = {"single": _single, "bell": _bell}[experiment.kind]
     gates, checks, observables = builder(experiment, n, width)
     copies = experiment.copies
     raised = [
@@ -111,15 +110,6 @@ def _bell(experiment: Experiment, n: int, width: int) -> _Parts:
     # The first copy reads X ⊗ X and the second Z ⊗ Z. On projected qubits Z ⊗ Z is 1.
     mask = sum(1 << qubit for qubit in free)
     return gates, checks, [(W.a | ((W.b & mask) << width), dot(W.a, W.b)) for W in rotated[k:]]
-
-
-def _swap(experiment: Experiment, n: int, width: int) -> _Parts:
-    other = circuits.stabilizer_preparation(fixed_by(experiment.stabilizers).to_stim())
-    gates = QuantumCircuit(width + n + 1)
-    gates.compose(other, range(width, width + n), inplace=True)
-    test = _unmeasured(circuits.swap_test(n))
-    gates.compose(test, [*range(n), *range(width, width + n + 1)], inplace=True)
-    return gates, [], [(1 << (width + n), 0)]
 
 
 def _rotate(

@@ -7,10 +7,9 @@ from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 
-from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.spectrum import bell_experiment
+from qpfr._quantum.learner.pools import whole_bell_experiment
 from qpfr._quantum.plumbing.hardware.compiling import (
     Compiler,
     elementary,
@@ -80,7 +79,7 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
     if target is None:
         compiler = Compiler(elementary(compiler.preparation))
     experiments = (
-        bell_experiment(Eigenspace.whole(n), 0),
+        whole_bell_experiment(n, 0),
         Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n))),
     )
     readouts = {e.kind: preparation.readout(e) for e in experiments}

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Instruction
+from qiskit.circuit import CircuitInstruction, Instruction
+from qiskit.circuit.library import DiagonalGate, MCXGate, StatePreparation, UnitaryGate
 
 from qpfr._quantum.plumbing.simulation.aer import native
+
+_WHOLE = DiagonalGate, MCXGate, StatePreparation, UnitaryGate  # their definitions vary by version
 
 
 def fingerprint(inputs: Iterable[Any]) -> str:
@@ -22,12 +25,25 @@ def fingerprint(inputs: Iterable[Any]) -> str:
 
 def circuit_digest(circuit: QuantumCircuit) -> str:
     """A digest of the gates, which ignores rounding in their angles."""
-    digest, flat = hashlib.sha256(b"%d" % circuit.num_qubits), native(circuit, loading=True)
-    for step in flat.data:
-        qubits = [flat.find_bit(qubit).index for qubit in step.qubits]
-        digest.update(repr((step.name, qubits, getattr(step.operation, "ctrl_state", 0))).encode())
-        digest.update((np.array(_numbers(step.params), dtype=complex).round(9) + 0.0).tobytes())
-    return digest.hexdigest()
+    known: dict[int, tuple[Any, str]] = {}  # an oracle may be called thousands of times
+
+    def of_circuit(circuit: QuantumCircuit) -> str:
+        digest = hashlib.sha256(b"%d" % circuit.num_qubits)
+        for step in circuit.data:
+            qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
+            digest.update(f"{qubits} {of_step(step)}".encode())
+        return digest.hexdigest()
+
+    def of_step(step: CircuitInstruction) -> str:
+        operation = step.operation
+        if step.is_standard_gate() or isinstance(operation, _WHOLE):
+            angles = np.array(_numbers(step.params), dtype=complex).round(9) + 0.0
+            return f"{step.name} {getattr(operation, 'ctrl_state', 0)} {angles.tobytes().hex()}"
+        if id(operation) not in known:
+            known[id(operation)] = operation, of_circuit(_definition(operation))
+        return known[id(operation)][1]
+
+    return of_circuit(circuit)
 
 
 def _numbers(parameters: list[Any]) -> list[Any]:
@@ -53,7 +69,12 @@ def _operation(operation: Any, standard: bool) -> Iterator[bytes]:
     elif operation.name in ("diagonal", "unitary", "state_preparation") and operation.params:
         yield np.array(operation.params, dtype=complex).tobytes()
     else:  # a wrapper's own name can differ between processes
-        alone = QuantumCircuit(operation.num_qubits)
-        alone.append(operation, alone.qubits)
-        defined = isinstance(operation, Instruction) and operation.definition is not None
-        yield from _parts(operation.definition if defined else native(alone))
+        yield from _parts(_definition(operation))
+
+
+def _definition(operation: Any) -> QuantumCircuit:
+    if isinstance(operation, Instruction) and operation.definition is not None:
+        return operation.definition
+    alone = QuantumCircuit(operation.num_qubits)
+    alone.append(operation, alone.qubits)
+    return native(alone)

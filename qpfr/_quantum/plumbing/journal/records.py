@@ -23,6 +23,7 @@ class Header:
         backend: The name of what the circuits were compiled for.
         runner: What ran them: see :func:`describe_runner`. Format 1 did not say.
         simulation: The source of shots.
+        amplified: Whether a set's flag is raised by amplitude amplification.
         model: The dense model, if the input is a set.
         circuit: A digest of the circuit that prepares one copy. Format 1 did not say.
     """
@@ -33,6 +34,7 @@ class Header:
     backend: str
     runner: Json | None
     simulation: str | None = None
+    amplified: bool = False
     model: DenseModel | None = None
     circuit: str | None = None
 

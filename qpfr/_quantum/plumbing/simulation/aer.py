@@ -13,6 +13,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveStatevector, SetStatevector
 
 from qpfr._algebra.bits import Rows, pack
+from qpfr._inputs.limits import TooLarge
 from qpfr._run.workers import ordered_map
 
 MOST_QUBITS = 26  # a state vector of 1 GiB
@@ -36,6 +37,14 @@ def native(circuit: QuantumCircuit, loading: bool = False) -> QuantumCircuit:
             definition = in_basis(alone, ["u", "cx"])
         result.compose(native(definition, loading), step.qubits, inplace=True)
     return result
+
+
+def require_qubits(qubits: int, what: str) -> None:
+    if qubits > MOST_QUBITS:
+        raise TooLarge(
+            f"too wide to simulate: {what} would need {qubits} qubits, "
+            f"and the limit is {MOST_QUBITS}"
+        )
 
 
 def in_basis(circuit: QuantumCircuit, gates: list[str]) -> QuantumCircuit:

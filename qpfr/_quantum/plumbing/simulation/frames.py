@@ -13,7 +13,7 @@ import circuits
 from qpfr._quantum.plumbing.simulation.aer import in_basis, native
 
 _ROTATION_BASIS = ["h", "s", "sdg", "sx", "x", "y", "z", "cx", "cz", "swap", "rz"]
-_CX, _SWAP = stim.Tableau.from_named_gate("CX"), stim.Tableau.from_named_gate("SWAP")
+_SWAP = stim.Tableau.from_named_gate("SWAP")
 
 
 class Framed(NamedTuple):
@@ -25,7 +25,7 @@ class Framed(NamedTuple):
 
 def peel(circuit: QuantumCircuit) -> Framed:
     """Move into the frame each Clifford gate that only Clifford gates follow."""
-    inverse, core_steps, active = stim.Tableau(circuit.num_qubits), [], set[int]()
+    gates, core_steps, active = [], [], set[int]()
     for step in reversed(circuit.data):
         qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
         gate = _clifford_inverse(step) if active.isdisjoint(qubits) else None
@@ -33,19 +33,23 @@ def peel(circuit: QuantumCircuit) -> Framed:
             core_steps.append((step.operation, qubits))
             active.update(qubits)
         else:
-            inverse.append(gate, qubits)
+            gates.append((gate, qubits))
+    inverse = stim.Tableau(circuit.num_qubits)
     place = {qubit: i for i, qubit in enumerate(sorted(active))}
-    for qubit, i in place.items():
-        if qubit != i:
-            inverse.append(_SWAP, [qubit, i])
+    gates += [(_SWAP, [qubit, i]) for qubit, i in place.items() if qubit != i]
+    for gate, qubits in reversed(gates):  # stim prepends far faster than it appends
+        inverse.prepend(gate, qubits)
     core = QuantumCircuit(len(place))
     for operation, qubits in reversed(core_steps):
         core.append(operation, [place[qubit] for qubit in qubits])
     return Framed(core, inverse)
 
 
-def compress(circuit: QuantumCircuit) -> Framed:
-    """Move every Clifford gate into the frame. The core gets at most one qubit per rotation."""
+def compress(circuit: QuantumCircuit, most: float = math.inf) -> Framed | None:
+    """Move every Clifford gate into the frame, if that leaves a core of at ``most`` qubits.
+
+    The core gets at most one qubit for each rotation, and such a rotation entangles nothing.
+    """
     n, size, rotations = circuit.num_qubits, 0, []
     inverse = stim.Tableau(n)
     flat = in_basis(native(circuit), _ROTATION_BASIS)
@@ -54,15 +58,20 @@ def compress(circuit: QuantumCircuit) -> Framed:
         if (gate := _clifford_inverse(step)) is not None:
             inverse.prepend(gate, qubits)
             continue
-        # The Z rotation turns about this axis in the core's frame. CNOTs, which fix |0...0⟩,
-        # gather its X and Y factors outside the core onto one qubit, and that joins the core.
-        if outside := [q for q in inverse.z_output(qubits[0]).pauli_indices("XY") if q >= size]:
-            for other in outside[1:]:
-                inverse.append(_CX, [outside[0], other])
-            if outside[0] != size:
-                inverse.append(_SWAP, [outside[0], size])
-            size += 1
+        # The Z rotation turns about this axis in the core's frame. If it has X or Y outside the
+        # core, then gates controlled by that qubit, which is |0⟩, gather the whole axis onto it.
         axis = inverse.z_output(qubits[0])
+        if outside := [q for q in axis.pauli_indices("XY") if q >= size]:
+            if (size := size + 1) > most:
+                return None
+            gathering = stim.Circuit()
+            for other in set(axis.pauli_indices()) - {outside[0]}:
+                gathering.append("C" + "_XYZ"[axis[other]], [outside[0], other])
+            if outside[0] != size - 1:
+                gathering.append("SWAP", [outside[0], size - 1])
+            gathering.append("I", [n - 1])
+            inverse = inverse.then(stim.Tableau.from_circuit(gathering))
+            axis = inverse.z_output(qubits[0])
         rotations.append((axis[:size] * axis.sign, float(step.params[0])))
 
     core = QuantumCircuit(size)

@@ -1,0 +1,80 @@
+"""The theorem "List-decoding stabilizer states", from shots."""
+
+import numpy as np
+
+from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._quantum.learner.bootstrapping import descend
+from qpfr._quantum.learner.estimation import estimate
+from qpfr._quantum.learner.experiments import Learned
+from qpfr._quantum.learner.lab import Lab
+from qpfr._quantum.learner.search import Candidate, Search
+from qpfr._quantum.learner.weights import fixed_pairs
+from qpfr._reductions.maximizers import local_maximizers
+from qpfr._results.stabilizer import NearState
+
+_WIDTH = 32  # of the beam at first. It doubles while it keeps bringing new states.
+_WIDEST = 2048
+_MOST_WAVES = 16
+_PLAUSIBLE = 3  # standard errors by which a state may fall short of tau
+_ESTIMATE_SHARE = 0.5  # of a budget, left for the last estimates
+
+
+def list_decode(lab: Lab, tau: float) -> Learned:
+    """The approximate local maximizers found whose fidelity may reach ``tau``, nearest first.
+
+    A beam is drawn to the nearest state and its neighbours. So each wave also descends on the
+    shots that the listed states do not explain, which uncovers the others.
+    """
+    search = Search(lab, phases=False, share=1 - _ESTIMATE_SHARE)
+    width, listed, quiet = lab.effort.restarts or _WIDTH, dict[StabilizerState, Candidate](), 0
+    for _ in range(_MOST_WAVES):
+        search.explore(width, width, tau)
+        if listed:
+            _uncover(search, list(listed.values()), width, tau)
+            search.follow_leads(tau, width)
+        search.follow_ends(tau)
+        orders = [*search.singles(tau), *(search.bell(tau) if lab.run.status.complete else [])]
+        if orders:
+            search.run(orders)
+        before, listed = listed, _maximizers(search, tau)
+        growing = bool(listed.keys() - before.keys())
+        quiet = 0 if growing or any(e.kind == "bell" for e, _ in orders) else quiet + 1
+        if quiet == 2 or not orders or (not lab.run.status.complete and search.candidates()):
+            break
+        if 2 * len(listed) > width and width < _WIDEST:
+            width *= 2
+            search.root.descents = []
+    else:
+        lab.run.status.complete = False
+        lab.run.status.notes.append("new states were still turning up, so the list is not whole")
+
+    best = next(iter(search.candidates()), None)
+    guesses = [(state, *c.fidelity) for state, c in listed.items()]
+    if not search.core.free:
+        guesses = [(search.state(None), 1.0, 0.0)]
+    states = sorted(estimate(lab, guesses), key=lambda near: -near.fidelity)
+    return Learned(states, search.heard, best.basis.trace(best.outcome) if best else (1.0,))
+
+
+def _maximizers(search: Search, tau: float) -> dict[StabilizerState, Candidate]:
+    found = [
+        search.candidate(basis, outcome)
+        for basis in search.bases.values()
+        for outcome, count in basis.counts.items()
+        if count > tau * basis.prepared / 2
+    ]
+    found = [c for c in found if c.fidelity.value + _PLAUSIBLE * c.fidelity.error >= tau]
+    states = {search.state(c): c for c in sorted(found, key=lambda c: c.fidelity.value)}
+    rough = [NearState(state, c.fidelity.value, (0, 1)) for state, c in states.items()]
+    rough.sort(key=lambda near: -near.fidelity)
+    return {near.state: states[near.state] for near in local_maximizers(rough)}
+
+
+def _uncover(search: Search, listed: list[Candidate], width: int, tau: float) -> None:
+    root = search.root
+    explained = np.zeros(len(root.shots), dtype=bool)
+    for c in listed:
+        points = [W.to_point(root.n) for W in c.basis.operators(c.outcome)]
+        explained |= fixed_pairs(root.shots, points, root.n)
+    rest = descend(root.shots[~explained], root.n, width, False, search.lab.run)
+    search.enter(root, rest, width // 4, tau / 2)
