@@ -82,7 +82,9 @@ def listed_oracle(values: Mapping[int, int], m: int, n: int, name: str) -> Quant
 
 def boxed(oracle: QuantumCircuit, label: str | None = None) -> Instruction:
     """One step that calls ``oracle``: a gate, unless it holds something else, such as a barrier."""
-    if not oracle.num_clbits and all(isinstance(step.operation, Gate) for step in oracle.data):
+    if not oracle.num_clbits and all(
+        step.is_standard_gate() or isinstance(step.operation, Gate) for step in oracle.data
+    ):
         return oracle.to_gate(label=label)
     return oracle.to_instruction(label=label)
 

@@ -19,6 +19,7 @@ def state_preparation(
     O_S: QuantumCircuit | None = None,
     O_f: QuantumCircuit | None = None,
     density: float | None = None,
+    check: bool = False,
 ) -> QuantumCircuit:
     """The paper's state Σ (-1)^(f(x)·y) |x⟩|y⟩, over x in S ⊆ F_2^m and y in F_2^n.
 
@@ -28,7 +29,8 @@ def state_preparation(
     ``O_f``, f is zero.
 
     Given the ``density`` |S| / 2^m, amplitude amplification raises the flag with certainty, by
-    about π / (4 √density) calls to O_S.
+    about π / (4 √density) calls to O_S. If the density is only an estimate, ``check`` sets the flag
+    by one more call, so that it never rises in error. That takes one more qubit, which is last.
 
     >>> from circuits import function_oracle, set_oracle
     >>> O_S, O_f = set_oracle([0, 1, 2], 2), function_oracle([0, 1, 1, 0], 1)
@@ -42,14 +44,15 @@ def state_preparation(
     if min(spare, default=0) < 0:
         raise ValueError(f"O_S needs {m + 1} qubits or more, and O_f {m + n} or more")
     scratch = QuantumRegister(max(spare, default=0), "scratch")
-    circuit = QuantumCircuit(*filter(len, (x, y, flag, scratch)), name="prepare")
+    spent = QuantumRegister(int(check and density is not None and O_S is not None), "spent")
+    circuit = QuantumCircuit(*filter(len, (x, y, flag, scratch, spent)), name="prepare")
     for qubit in x:
         circuit.h(qubit)
     for (oracle, out), used in zip(calls, spare, strict=True):
         call, qubits = boxed(oracle), [*x, *out, *scratch[:used]]
         if out is flag and density is not None:
-            _amplify(circuit, call, qubits, m, density)
-        else:
+            _amplify(circuit, call, [*x, *(spent or flag), *scratch[:used]], m, density)
+        if out is not flag or density is None or check:
             circuit.append(call, qubits)
     for qubit in y:
         circuit.h(qubit)
@@ -61,6 +64,14 @@ def amplification_rounds(density: float) -> int:
     if not 0 < density <= 1:
         raise ValueError(f"density must lie in (0, 1], not {density}")
     return max(1, math.ceil(math.pi / (4 * math.asin(math.sqrt(density))) - 0.5 - 1e-9))
+
+
+def amplified_share(assumed: float, density: float) -> float:
+    """The chance that x lies in S after an amplification for the density ``assumed``."""
+    rounds = amplification_rounds(assumed)
+    marked = density * min(1, math.sin(math.pi / (4 * rounds + 2)) ** 2 / assumed)
+    good = math.sin((2 * rounds + 1) * math.asin(math.sqrt(marked))) ** 2
+    return min(1.0, good + (1 - good) * (density - marked) / (1 - marked))
 
 
 def _amplify(

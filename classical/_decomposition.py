@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from classical._bootstrap.estimation import Queries
 from classical._bootstrap.targets import SMALL
 from classical._methods import check_method
-from classical._quadratics import nearest_quadratic
+from classical._quadratics import solve_quadratic
 from qpfr._algebra.bits import Rows, all_rows, random_rows
 from qpfr._inputs.functions import BooleanFunction, Function, OracleError
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic
-from qpfr._reductions.correlation import CheckedQuadratic
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
+from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import COARSEST, fraction
 from qpfr._run.meter import Meter
@@ -104,10 +104,10 @@ def decompose(
         for _ in range(_MOST_ROUNDS):
             if interval[1] <= epsilon:
                 break
-            found, found_by = _next_term(rest.uniform, n, epsilon, method, run)
+            found = _next_term(rest.uniform, n, epsilon, method, run)
             if not found.signal and n > _EXACT:  # a small table's noise has a large norm too
                 break
-            signal, name = signal or found.signal, found_by
+            signal, name = signal or found.signal, found.method
             rest = rest.fitted(found.polynomial, _points(n, run))
             norm, interval = u3_norm(rest.uniform, n, run.streams.checking)
             run.progress.show(f"{len(rest.terms)} terms, U3 norm {norm:.3f}")
@@ -137,9 +137,7 @@ def _points(n: int, run: Run) -> Rows:
     return all_rows(n) if n <= SMALL else random_rows(run.streams.learner, _SAMPLES, n)
 
 
-def _next_term(
-    g: Queries, n: int, epsilon: float, method: str, run: Run
-) -> tuple[CheckedQuadratic, str]:
+def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> QuadraticResult:
     """The nearest quadratic to g, which is first scaled to be bounded by 1."""
     scale = float(abs(g(_points(n, run))).max()) or 1.0
 
@@ -147,12 +145,10 @@ def _next_term(
         values = g(rows)
         return values / np.maximum(scale, abs(values))
 
-    oracle = FunctionOracle(Function(n, scaled, batched=True), Meter())  # g counts its queries to f
-    inner = replace(run, status=Status())  # only the norm says whether the whole is complete
+    inner = replace(run, meter=Meter(), status=Status())  # g counts its own queries to f
     try:
-        return nearest_quadratic(
-            oracle, min(_COARSEST, epsilon / scale / 2), COARSEST, method, inner
-        )
+        rest = Function(n, scaled, batched=True)
+        return solve_quadratic(rest, min(_COARSEST, epsilon / scale / 2), COARSEST, method, inner)
     except OracleError as error:  # f's own, which the wrapper has wrapped once more
         raise error.__cause__ or error from None
 

@@ -9,7 +9,7 @@ from classical._methods import check_method
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function
-from qpfr._reductions.correlation import CheckedQuadratic, check_quadratic
+from qpfr._reductions.correlation import check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import PRECISION, checked_precision, fraction, whole_number
@@ -56,9 +56,7 @@ def find_quadratic(
     epsilon, effort = fraction(epsilon, "epsilon"), whole_number(effort, "effort")
     precision = checked_precision(precision)
     with running(seed, progress) as run:
-        oracle = FunctionOracle(f, run.meter)
-        found, method = nearest_quadratic(oracle, epsilon, precision, method, run, effort, executor)
-        return QuadraticResult(engine="classical", method=method, **found._asdict(), **spent(run))
+        return solve_quadratic(f, epsilon, precision, method, run, effort, executor)
 
 
 def gowers_inverse(
@@ -129,25 +127,25 @@ def self_correct(
     )
 
 
-def nearest_quadratic(
-    f: FunctionOracle,
+def solve_quadratic(
+    f: BooleanFunction | Function,
     epsilon: float,
     precision: float,
     method: str,
     run: Run,
     effort: int = 1,
     executor: Executor | None = None,
-) -> tuple[CheckedQuadratic, str]:
-    """The checked answer of the first method that finds one, or else zero's, and the method."""
-    q, name = None, "direct"
+) -> QuadraticResult:
+    """The checked answer of the first method that finds one, or else the zero polynomial's."""
+    oracle, q, name = FunctionOracle(f, run.meter), None, "direct"
     if method != "bootstrap":
-        q = direct_quadratic(f, run, epsilon=epsilon, effort=effort, executor=executor)
+        q = direct_quadratic(oracle, run, epsilon=epsilon, effort=effort, executor=executor)
     if q is None and method != "direct":
-        q, name = _bootstrap(f, epsilon, run), "bootstrap"
-    q = q or affine_function(f.n)
-    return check_quadratic(
-        f, q, run.streams.checking, min(precision, max(_FINEST, epsilon / 2))
-    ), name
+        q, name = _bootstrap(oracle, epsilon, run), "bootstrap"
+    precision = min(precision, max(_FINEST, epsilon / 2))
+    with run.meter.finishing():
+        found = check_quadratic(oracle, q or affine_function(f.n), run.streams.checking, precision)
+    return QuadraticResult(engine="classical", method=name, **found._asdict(), **spent(run))
 
 
 def _bootstrap(f: FunctionOracle, epsilon: float, run: Run) -> Quadratic | None:

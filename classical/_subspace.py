@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 from classical._bootstrap.list_decoding import nearest
 from classical._bootstrap.targets import target_of
@@ -9,8 +10,8 @@ from classical._direct.subspaces import direct_coset
 from classical._methods import check_method
 from qpfr._algebra.subspace import Coset
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.sets import AnySet, as_set
+from qpfr._inputs.oracles import SetOracle, open_set
+from qpfr._inputs.sets import GivenSet
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._reductions.covers import cover_from
@@ -28,7 +29,7 @@ _MOST_SPARSITY = 14  # log(|span A| / |A|); every nonzero value of the model cos
 
 
 def find_subspace(
-    A: AnySet | Iterable[Vector],
+    A: GivenSet | Iterable[Vector],
     *,
     method: str = "auto",
     precision: float = PRECISION,
@@ -41,7 +42,8 @@ def find_subspace(
     A. ``"direct"``, the choice of ``"auto"``, spans the popular differences of sampled points.
 
     Args:
-        A: A ``PointSet``, ``CosetUnion`` or ``OracleSet``, or a collection of points.
+        A: A ``PointSet``, ``CosetUnion``, ``OracleSet`` or ``CircuitSet``, or a collection of
+            points.
         method: ``"bootstrap"``, ``"direct"`` or ``"auto"``, as above.
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
@@ -54,11 +56,17 @@ def find_subspace(
     method = "bootstrap" if check_method(method) == "bootstrap" else "direct"
     precision = checked_precision(precision)
     with running(seed, progress) as run:
-        oracle = SetOracle(as_set(A), run.meter)
-        oracle.count_reading()
-        coset = direct_coset(oracle, run) if method == "direct" else _bootstrap_coset(oracle, run)
+        return solve_cover(A, method, precision, run)
+
+
+def solve_cover(A: Any, method: str, precision: float, run: Run) -> CoverResult:
+    """The method ``"fitting"`` learns nothing, and is the baseline of a comparison."""
+    oracle = open_set(A, run).remembering()
+    learners = {"direct": direct_coset, "bootstrap": _bootstrap_coset}
+    coset = learners[method](oracle, run) if method in learners else None
+    with run.meter.finishing():
         cover = cover_from(oracle, coset, run, precision)
-        return CoverResult(engine="classical", method=method, **cover._asdict(), **spent(run))
+    return CoverResult(engine="classical", method=method, **cover._asdict(), **spent(run))
 
 
 def _bootstrap_coset(A: SetOracle, run: Run) -> Coset | None:

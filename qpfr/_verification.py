@@ -11,9 +11,9 @@ from qpfr._algebra.bits import pack, to_text, unpack
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, reduce_rows
 from qpfr._inputs.functions import BooleanFunction, Function
-from qpfr._inputs.oracles import FunctionOracle, SetOracle
+from qpfr._inputs.oracles import FunctionOracle, open_set
 from qpfr._inputs.restricted import SAMPLES, Restricted
-from qpfr._inputs.sets import as_set, rows_of
+from qpfr._inputs.sets import rows_of
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.differences import exact_sumset_size
 from qpfr._reductions.homomorphism import check_affine
@@ -30,6 +30,7 @@ from qpfr._statistics.intervals import Interval, binomial_interval, describe
 Checks: TypeAlias = Iterator[tuple[bool, str]]
 
 _MOST_TABULATED = 24
+_SIZES = 1.13  # three times the margin of an estimated size, which two honest ones never differ by
 _ROUNDED_ANGLES = 1e-4  # a gate within 1e-6 of a Clifford is simulated as one
 
 
@@ -98,17 +99,20 @@ def _exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
 
 
 def _cover(result: CoverResult, given: Any, run: Run) -> Checks:
-    given = as_set(given)
-    if membership := given._circuit_():
-        from qpfr._quantum.plumbing.set_circuits import accepted_points  # only circuits need Qiskit
-
-        given = accepted_points(membership, run.meter)
-    A, V = SetOracle(given, run.meter), result.subspace
+    A, V = open_set(given, run), result.subspace
     if A.n != result.n:
         yield False, f"the set lies in F_2^{A.n}, and the cover in F_2^{result.n}"
         return
-    yield A.size == result.size, f"the set has {A.size:,} points, and {result.size:,} are stated"
-    yield V.size <= A.size, f"the subspace has {V.size:,} vectors, for a set of {A.size:,}"
+    if run.status.notes:  # its size could only be estimated, here as in the run
+        ratio = result.size / A.size
+        yield 1 / _SIZES < ratio < _SIZES, f"the stated size is {ratio:.3f} times a new estimate"
+    else:
+        yield (
+            A.size == result.size,
+            f"the set has {A.size:,} points, and {result.size:,} are stated",
+        )
+    size = result.size if run.status.notes else A.size
+    yield V.size <= size, f"the subspace has {V.size:,} vectors, for a set of {size:,}"
     if not result.translates:
         yield False, "there are no translates"
         return
@@ -182,7 +186,8 @@ def _map(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks
 def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, run: Run) -> Checks:
     from qpfr._quantum.plumbing.simulation.choice import exact_copy  # only states need Qiskit
 
-    if isinstance(state, BooleanFunction | Function):
+    n = state.n if isinstance(state, BooleanFunction | Function) else None
+    if n is not None and not state._circuit_:
         if state.n > _MOST_TABULATED:
             raise ValueError(f"a function of {state.n} variables is too wide to simulate")
         state = FunctionOracle(state, run.meter).read_all()
@@ -191,8 +196,8 @@ def _stabilizers(result: StabilizerResult | StabilizerListResult, state: Any, ru
     if not states:
         yield True, "the list is empty, so it claims nothing"
     for near in states:
-        if near.state.n != len(copy.inverse):
-            yield False, f"the input has {len(copy.inverse)} qubits, and the result {near.state.n}"
+        if near.state.n != (qubits := n or len(copy.inverse)):
+            yield False, f"the input has {qubits} qubits, and the result {near.state.n}"
             return
         exact = copy.fidelity(near.state)
         stated = near.fidelity, near.interval

@@ -44,7 +44,7 @@ def sample_states(f: Queries, n: int, least: float, run: Run) -> Candidates | No
         peaks = peaks_on(g, probe)
         if peaks.points:
             samples = characteristic_samples(g, probe, peaks.points)
-            projected, lighter = _increment(g, samples, 8 << k)
+            projected, lighter = _increment(g, samples, round((8 << k) * run.thrift))
             if projected is not g:
                 if lighter < least:
                     return []
@@ -107,7 +107,7 @@ def _draws(g: Projection, norm: float) -> int:
 def _finish(g: Projection, least: float, run: Run) -> Candidates:
     """Read the last qubits as a table, and complete the Lagrangian and its signs there."""
     free = g.space.free
-    sharper = g.project([], g.draws * max(2, _TABLE_DRAWS >> free))
+    sharper = g.project([], g.draws * max(2, round(_TABLE_DRAWS * run.thrift) >> free))
     table = sharper.on_register(all_rows(free))
     scale = 2.0 ** (g.support.subspace.dim - g.space.n - free)
     return [

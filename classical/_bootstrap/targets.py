@@ -134,7 +134,7 @@ def target_of(
     if not listed and SMALL < n <= _READABLE:
         f = _remembering(f, n)
     if not listed and n > SMALL and not _is_peaked(f, n, run):
-        return Sampled.of(f, n, run, samples)
+        return Sampled.of(f, n, run, max(64, round(samples * run.thrift)))
     table = np.asarray(f(all_rows(n)), dtype=complex)
     vector = unit_vector(table) if table.any() else table
     return Listed(vector, run, float(np.mean(abs(table) ** 2)))

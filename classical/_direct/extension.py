@@ -38,10 +38,11 @@ class Signal:
     correlation: float
     lead: float
     variance: float
+    thrift: float = 1.0
 
     def queries(self, units: float, gap: float) -> int:
         """The queries that show ``gap`` at √units deviations."""
-        return math.ceil(units * self.variance / gap**2)
+        return math.ceil(units * self.thrift * self.variance / gap**2)
 
 
 def extend_quadratic(

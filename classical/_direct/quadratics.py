@@ -41,10 +41,11 @@ def direct_quadratic(
     n, rng = f.n, run.streams.learner
     epsilon = max(_FINEST, min(epsilon, _LISTED) if f.listed else epsilon)
     query = f.look_up if f.listed else f
-    points = math.ceil(_POINTS / epsilon**2)
+    points = math.ceil(_POINTS * run.thrift / epsilon**2)
+    smallest = max(_SMALLEST + round(math.log2(run.thrift)), points.bit_length())
     basis, values = random_basis(rng, n, n), np.zeros(0)
     best, reached = None, 0.0
-    for k in [*range(max(_SMALLEST, points.bit_length()), _LARGEST, 2), _LARGEST]:
+    for k in [*range(smallest, _LARGEST, 2), _LARGEST]:
         if n <= k + _WHOLE:
             run.progress.show("decoding the whole table")
             whole = decode_table(f.read_all(), rng, effort=effort, executor=executor)
@@ -96,7 +97,7 @@ def _extended(
     k, n = local.n, len(basis)
     if not quadratic_has_signal(correlation**2 / variance, k):
         return None
-    signal = Signal(correlation, max(epsilon, correlation - rival), variance)
+    signal = Signal(correlation, max(epsilon, correlation - rival), variance, run.thrift)
     start = local + affine_function(k, b)
     q = extend_quadratic(lambda rows: (phase * query(rows)).real, basis, start, signal, run)
     return None if q is None else substitute(q, transpose(dual_basis(basis, n), n))

@@ -14,31 +14,32 @@ from qpfr._reductions.popularity import popular_directions
 from qpfr._run.run import Run
 
 _SAMPLES = 2048
-_FEW_COSETS = _SAMPLES // 8  # so few that the samples show how A spreads over them
+_PER_COSET = 8  # samples, at which they show how A spreads over the cosets
 _DOUBTFUL = 4  # the least popular directions, which may lower the fidelity
 _MOST_JOINS = 8
 
 
 def direct_coset(A: SetOracle, run: Run) -> Coset | None:
     """Span popular differences until the samples fall into few cosets, then pick the best."""
-    samples = A.sample(_SAMPLES, run.streams.learner)
+    count = max(64, round(_SAMPLES * run.thrift))
+    samples = A.sample(count, run.streams.learner)
     require_members(A, samples[:64])
 
     directions: list[int] = []
-    for found in popular_directions(A, samples, samples, run.streams.learner):
+    for found in popular_directions(A, samples, samples, run.streams.learner, run.thrift):
         directions += found
         run.progress.show(f"{len(directions)} popular directions")
         cosets = distinct(reduce_rows(Subspace(A.n, directions), samples))[0]
-        if directions and not found and len(cosets) <= _FEW_COSETS:
+        if directions and not found and len(cosets) * _PER_COSET <= count:
             break
-    if not directions and len(distinct(samples)[0]) == _SAMPLES:
+    if not directions and len(distinct(samples)[0]) == count:
         return None
     lengths = [0, *range(max(1, len(directions) - _DOUBTFUL), len(directions) + 1)]
     rivals = (rival for k in lengths for rival in _growing(Subspace(A.n, directions[:k]), samples))
 
     def fidelity(rival: tuple[Coset, int]) -> Fraction:
         size, hits = rival[0].subspace.size, rival[1]
-        return min(Fraction(hits * A.size, _SAMPLES), Fraction(size)) ** 2 / (size * A.size)
+        return min(Fraction(hits * A.size, count), Fraction(size)) ** 2 / (size * A.size)
 
     return max(rivals, key=fidelity)[0]
 

@@ -38,12 +38,14 @@ def parser() -> argparse.ArgumentParser:
     command("cover", "cover a set by few translates of a subspace", "SET")
     sub = command("stabilizer", "learn the nearest stabilizer state", "CIRCUIT")
     sub.add_argument("--tau", type=float, help="list the states of this fidelity or more")
-    sub = command("quadratic", "find a quadratic polynomial near a truth table", "TABLE")
+    sub = command("quadratic", "find a quadratic polynomial near a table or an oracle", "TABLE")
     sub.add_argument("--epsilon", type=float, help="how near the best to aim (default 0.1)")
     sub.add_argument("--effort", type=int, help="classical: search this many times as long")
     sub = command("affine", "find an affine map near an S-box", "TABLE")
     sub.add_argument("--linear", action="store_true", help="find M with few values of f(x) + Mx")
-    command("compare", "cover a set by every method, and tabulate the costs", "SET")
+    sub = command("compare", "run every method on one input, and tabulate the costs", "SET")
+    sub.add_argument("--function", action="store_true", help="the input is a function, not a set")
+    sub.add_argument("--success", type=float, help="find each least budget with this success rate")
     command("verify", "recheck a saved result against its input", "RESULT", "INPUT")
     return top
 
@@ -53,8 +55,13 @@ def _reading(sub: argparse.ArgumentParser, name: str) -> None:
     group.add_argument("--format", help="settle an ambiguous file, as in: bits, decimal, hex")
     if name != "stabilizer":
         group.add_argument("--n", type=int, help="the dimension, where the file does not show it")
-    if name in ("quadratic", "verify"):
+    if name in ("quadratic", "compare", "verify"):
         group.add_argument("--bit", type=int, help="take this output bit of an S-box")
+    if name in ("cover", "compare", "verify"):
+        group.add_argument(
+            "--basis", metavar="SET", help="for a circuit: vectors whose span holds the set"
+        )
+        group.add_argument("--size", type=int, help="for a circuit: the number of its members")
     if name in ("affine", "verify"):
         group.add_argument("--domain", metavar="SET", help="the inputs on which the map counts")
 

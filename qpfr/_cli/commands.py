@@ -24,8 +24,13 @@ _FUNCTIONS = {
 
 def run(arguments: Namespace) -> int:
     """Carry out a parsed command, and return its exit status."""
-    if arguments.command == "verify":
-        return _verify(arguments)
+    try:
+        return _verify(arguments) if arguments.command == "verify" else _solve(arguments)
+    except qpfr.OracleError as error:
+        raise ValueError(f"{arguments.input}: {error}") from None
+
+
+def _solve(arguments: Namespace) -> int:
     given = {k: v for k, v in vars(arguments).items() if v is not None and v is not False}
     quantum = given.get("engine", "quantum") == "quantum"
     foreign = _CLASSICAL_OPTIONS if quantum else (*_QUANTUM_OPTIONS, "dry_run", "export")
@@ -57,7 +62,15 @@ def run(arguments: Namespace) -> int:
 
 def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
     """The library function that the flags ask for, and its keyword arguments."""
-    names = ("seed", "tau", "epsilon", "precision", *_QUANTUM_OPTIONS, *_CLASSICAL_OPTIONS)
+    names = (
+        "seed",
+        "tau",
+        "epsilon",
+        "precision",
+        "success",
+        *_QUANTUM_OPTIONS,
+        *_CLASSICAL_OPTIONS,
+    )
     options = {name: given[name] for name in names if name in given}
     if "linear" in given and "domain" in given:
         raise ValueError("--linear works on all inputs, so it takes no --domain")
@@ -87,8 +100,10 @@ def _classical(
 
 
 def _dry_run(arguments: Namespace, name: str, value: Any, options: dict[str, Any]) -> int:
-    function = qpfr.find_subspace if name == "compare" else getattr(qpfr, name)
-    plan = qpfr.plan(function, value, **options)
+    if name == "compare":
+        name = "find_quadratic" if arguments.function else "find_subspace"
+        options.pop("success", None)
+    plan = qpfr.plan(getattr(qpfr, name), value, **options)
     if arguments.export:
         plan.export(arguments.export)
     print(json.dumps(plan.to_dict(), indent=2) if arguments.json else plan)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import qpfr
+from qpfr._inputs.sets import known_of
 from qpfr._results.result import Result
 
 
@@ -30,7 +31,7 @@ def save_plot(file: str, result: Result, value: Any) -> None:
     if isinstance(result, qpfr.Comparison):
         panels.append(partial(plots.comparison, result))
     elif isinstance(result, qpfr.CoverResult):
-        panels.append(partial(plots.cover, result, value))
+        panels += [partial(plots.cover, result, value)] * (known_of(value) is not None)
     elif isinstance(result, qpfr.StabilizerResult | qpfr.QuadraticResult):
         small = result.to_dict()["n"] <= MOST_QUBITS
         panels += [partial(plots.phase_space, result, value)] * small

@@ -1,11 +1,14 @@
 """The reader that each command, or each kind of saved result, calls for."""
 
+import io
+import sys
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import qpfr
+from qpfr._files.circuit_marks import holds_circuit
 from qpfr._results.result import Result
 
 _COMMANDS = {"stabilizer-list": "stabilizer", "linear": "affine"}  # where not the kind itself
@@ -13,13 +16,38 @@ _COMMANDS = {"stabilizer-list": "stabilizer", "linear": "affine"}  # where not t
 
 def read_input(arguments: Namespace, notes: list[str], command: str | None = None) -> Any:
     command = command or arguments.command
+    if command == "compare":
+        command = "quadratic" if arguments.function else "cover"
     source, options = arguments.input, {"format": arguments.format, "notes": notes}
+    if source == "-" and command in ("cover", "quadratic"):  # it can be read only once
+        source = io.BytesIO(sys.stdin.buffer.read())
+        source.name = "standard input"
     if command == "stabilizer":
         return qpfr.read_state(source, **options)
+    if command in ("cover", "quadratic") and holds_circuit(source, arguments.format):
+        return _oracle(qpfr.read_state(source, **options), arguments, command, notes)
+    for flag in ("basis", "size"):
+        if getattr(arguments, flag, None) is not None:
+            raise ValueError(f"--{flag} is for a set that is given by its membership circuit")
     if command == "quadratic":
-        return qpfr.read_function(source, n=arguments.n, bit=arguments.bit, **options)
+        return qpfr.read_function(
+            source, n=arguments.n, bit=getattr(arguments, "bit", None), **options
+        )
     reader = qpfr.read_map if command == "affine" else qpfr.read_set
     return reader(source, n=arguments.n, **options)
+
+
+def _oracle(circuit: Any, arguments: Namespace, command: str, notes: list[str]) -> Any:
+    if getattr(arguments, "bit", None) is not None:
+        raise ValueError("--bit is for S-boxes, and a phase oracle has one bit")
+    if command == "quadratic":
+        f = qpfr.CircuitFunction(circuit, arguments.n)
+        notes.append(f"Took it as a phase oracle on qubits 0 to {f.n - 1}.")
+        return f
+    n = circuit.num_qubits - 1 if arguments.n is None else arguments.n
+    basis = qpfr.read_set(arguments.basis, n=n) if arguments.basis else [1 << i for i in range(n)]
+    notes.append(f"Took it as a membership oracle on qubits 0 to {n - 1}, which flips qubit {n}.")
+    return qpfr.CircuitSet(circuit, basis, n, size=arguments.size)
 
 
 def read_for_result(arguments: Namespace, result: Result) -> Any:

@@ -2,7 +2,7 @@
 
 import re
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +59,22 @@ def read_polynomial(text: str, n: int | None, notes: list[str]) -> BooleanFuncti
     notes.append(f"Read a polynomial of degree {degree} in {n} variables, where xi is bit i of x.")
     if n <= MAX_TABULATED:
         return BooleanFunction.from_table(_table(terms, n))
-    return BooleanFunction(n, partial(_values, sorted(terms), n), batched=True)
+    f = BooleanFunction(n, partial(_values, sorted(terms), n), batched=True)
+    f._circuit_ = partial(_phase_oracle, sorted(terms), n)
+    return f
+
+
+def _phase_oracle(terms: list[Monomial], n: int) -> Any:
+    """A Z on each monomial's last variable, controlled by its others."""
+    from qiskit import QuantumCircuit  # only the quantum engine needs it
+
+    circuit = QuantumCircuit(n)
+    for term in filter(None, terms):
+        if len(term) <= 3:
+            (circuit.z, circuit.cz, circuit.ccz)[len(term) - 1](*term)
+        else:
+            circuit.mcp(np.pi, list(term[:-1]), term[-1])
+    return circuit
 
 
 def _without_title(text: str, notes: list[str]) -> str:

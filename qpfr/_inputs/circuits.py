@@ -20,6 +20,9 @@ def unitary_part(circuit: QuantumCircuit) -> QuantumCircuit:
         raise ValueError(f"the circuit has unbound parameters ({names}): assign them first")
     if not circuit.num_qubits:
         raise ValueError("the circuit has no qubits")
+    if not circuit.num_clbits and all(step.is_standard_gate() for step in circuit.data):
+        plain = QuantumCircuit(circuit.num_qubits)  # as below, but quick on a million gates
+        return plain.compose(circuit, copy=False)
     steps = _flatten(circuit, list(range(circuit.num_qubits)))
     for operation, _ in steps:
         if isinstance(operation, ControlFlowOp) or operation.name == "store":

@@ -65,6 +65,9 @@ class _Queryable:
 
 
 class _Scalar(_Queryable):
+    _circuit_: Callable[[], Any] | None = None
+    """What gives its own phase oracle, if it has one. Otherwise that is made from a table."""
+
     def __init__(self, n: int, fn: Callable[[Any], Any], *, batched: bool = False) -> None:
         self.n = whole_number(n, "n")
         super().__init__(self.n, fn, batched)

@@ -1,12 +1,18 @@
 """The access that algorithms have to an input: batched, checked and counted."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, all_rows
+from qpfr._algebra.bits import Rows, all_rows, pack, unpack
+from qpfr._algebra.row_set import labels
 from qpfr._inputs.functions import BooleanFunction, Function, VectorFunction
-from qpfr._inputs.sets import AnySet
+from qpfr._inputs.sets import AnySet, as_set, known_of
 from qpfr._run.meter import Meter
+from qpfr._run.run import Run
+
+_REMEMBERED = 1 << 16  # points; in a larger set, random queries seldom repeat
 
 
 class FunctionOracle:
@@ -21,6 +27,7 @@ class FunctionOracle:
         self._f, self._meter, self.n = f, meter, f.n
         self.boolean = isinstance(f, BooleanFunction)
         self.listed = f.table is not None
+        self.is_circuit = f._circuit_ is not None
         self._table: NDArray | None = None
 
     def __call__(self, rows: Rows) -> NDArray:
@@ -58,24 +65,44 @@ class MapOracle:
 
 
 class SetOracle:
-    """Membership queries to a set, and uniform samples from it.
+    """Membership queries to a set, and uniform samples from it, at one price for every kind.
 
-    ``known`` is the set as H + B if it is written out. Such a set is paid for once, by
-    :meth:`count_reading`, and its samples are free.
+    ``known`` is the set as H + B if it is written out.
     """
 
-    def __init__(self, A: AnySet, meter: Meter) -> None:
-        self._set, self._meter, self.n, self.size = A, meter, A.n, A.size
-        self.known = A._known_()
+    def __init__(self, A: Any, meter: Meter) -> None:
+        self._set: AnySet = A
+        self._meter, self.n, self.size = meter, self._set.n, self._set.size
+        self.known = self._set._known_()
 
     def contains(self, rows: Rows) -> NDArray[np.bool_]:
         self._meter.queries += len(rows)
         return self._set._contains_(rows)
 
     def sample(self, count: int, rng: np.random.Generator) -> Rows:
-        self._meter.samples += 0 if self.known else count
+        self._meter.samples += count
         return self._set._sample_(count, rng)
 
-    def count_reading(self) -> None:
-        """Reading a set that is written out costs one sample for each entry of its list."""
-        self._meter.samples += self.known.offsets.size if self.known else 0
+    def remembering(self) -> "SetOracle":
+        """The same access, but a small set is asked about no point twice."""
+        return _Remembering(self._set, self._meter) if self.size <= _REMEMBERED else self
+
+
+class _Remembering(SetOracle):
+    def __init__(self, A: AnySet, meter: Meter) -> None:
+        super().__init__(A, meter)
+        self._answers: dict[int, bool] = {}
+
+    def contains(self, rows: Rows) -> NDArray[np.bool_]:
+        first, places = labels(rows)
+        points = unpack(rows[first])
+        if new := [x for x in points if x not in self._answers]:
+            self._answers |= zip(new, super().contains(pack(new, self.n)).tolist(), strict=True)
+        return np.array([self._answers[x] for x in points], dtype=bool)[places]
+
+
+def open_set(A: Any, run: Run) -> SetOracle:
+    """Counted access to a caller's set. One that is written out costs a sample for each entry."""
+    if known := known_of(given := as_set(A)):
+        run.meter.samples += known.offsets.size
+    return SetOracle(given._open_(run.meter, run.status, run.streams.model), run.meter)

@@ -9,7 +9,7 @@ from qpfr._algebra.bits import Rows, all_rows, pack, random_rows, words
 from qpfr._algebra.packed import images
 from qpfr._inputs.functions import BooleanFunction, VectorFunction
 from qpfr._inputs.oracles import MapOracle, SetOracle
-from qpfr._inputs.sets import AnySet, PointSet, rows_of
+from qpfr._inputs.sets import GivenSet, PointSet, known_of, rows_of
 from qpfr._run.meter import Meter
 
 SAMPLES = 1 << 14  # gives a share to within 0.01; a domain no larger is read whole
@@ -113,12 +113,12 @@ class Restricted:
 def _read_domain(domain: Any, m: int, meter: Meter) -> SetOracle | BooleanFunction | None:
     if domain is None:
         return None
-    if not isinstance(domain, AnySet | BooleanFunction):
+    if not isinstance(domain, GivenSet | BooleanFunction):
         domain = BooleanFunction(m, domain) if callable(domain) else PointSet(domain, m)
-    if isinstance(domain, AnySet):
+    if isinstance(domain, GivenSet):
         if domain._circuit_():
             raise TypeError("a CircuitSet cannot be a domain: give its points or an indicator")
-        known = domain._known_()
+        known = known_of(domain)
         if known and not known.periods.dim and domain.n < m:  # n may be only what its points need
             domain = PointSet(list(known.offsets), m)
     if domain.n != m:

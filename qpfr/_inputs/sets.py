@@ -1,6 +1,6 @@
-"""Subsets of F_2^n: listed, as cosets, behind Python oracles, or behind a circuit.
+"""Subsets of F_2^n: listed, as cosets, or behind Python oracles.
 
-Each kind answers for itself, through :class:`AnySet`. Nothing else asks which kind a set is.
+Each kind answers for itself, through the protocols here. Nothing else asks which kind a set is.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -18,14 +18,26 @@ from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_
 from qpfr._inputs.functions import OracleError, call_oracle
 from qpfr._inputs.vectors import Vector, read_vectors
 from qpfr._run.arguments import whole_number
+from qpfr._run.meter import Meter
+from qpfr._run.run import Status
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-_NEEDS_QUANTUM = "a CircuitSet needs the quantum engine: call qpfr.find_subspace"
-
 
 @runtime_checkable
+class GivenSet(Protocol):
+    """A set of any kind, as a caller gives it."""
+
+    n: int
+
+    def _circuit_(self) -> "Membership | None":
+        """The set's own circuit, if it has one. Otherwise circuits are made from its points."""
+
+    def _open_(self, meter: Meter, status: Status, rng: np.random.Generator) -> "AnySet":
+        """The set with its size known, which may take calls to its circuit."""
+
+
 class AnySet(Protocol):
     """What algorithms ask of a set of ``size`` points in F_2^n."""
 
@@ -40,9 +52,6 @@ class AnySet(Protocol):
 
     def _known_(self) -> "Known | None":
         """The whole set, if it is written out."""
-
-    def _circuit_(self) -> "Membership | None":
-        """The set's own circuit, if it has one. Otherwise circuits are made from its points."""
 
 
 @runtime_checkable
@@ -75,13 +84,24 @@ class Known(NamedTuple):
 
 
 class Membership(NamedTuple):
-    """A circuit that tests points of F_2^n, and a subspace that holds all that it accepts."""
+    """A circuit that tests points of F_2^n, a subspace that holds the set, and a way to list it."""
 
     circuit: "QuantumCircuit"
     span: Subspace
+    listing: "Callable[[Meter], PointSet]"
 
 
-class PointSet:
+class _Ready:
+    """A set that has no circuit and knows its size."""
+
+    def _circuit_(self) -> None:
+        return None
+
+    def _open_(self, meter: Meter, status: Status, rng: np.random.Generator) -> Any:
+        return self
+
+
+class PointSet(_Ready):
     """A listed subset of F_2^n, from ints, bit strings or rows of 0/1.
 
     Repeated points count once. Without ``n``, it is the length of the strings or rows, or else
@@ -121,9 +141,6 @@ class PointSet:
     def _identity_(self) -> tuple[object, ...]:
         return self.n, self._rows
 
-    def _circuit_(self) -> None:
-        return None
-
     def __len__(self) -> int:
         return self.size
 
@@ -142,7 +159,7 @@ class PointSet:
         return f"<PointSet of {self.size} points in F_2^{self.n}>"
 
 
-class CosetUnion:
+class CosetUnion(_Ready):
     """The set H + B, for a subspace H of any dimension and a short list B.
 
     >>> CosetUnion([1 << i for i in range(100)], [0, 1 << 100, 1 << 101], n=300).size == 3 << 100
@@ -177,9 +194,6 @@ class CosetUnion:
     def _identity_(self) -> tuple[object, ...]:
         return self.subspace, *self.offsets._identity_()
 
-    def _circuit_(self) -> None:
-        return None
-
     def __contains__(self, x: int) -> bool:
         return x >= 0 and self.subspace.reduce(x) in self.offsets
 
@@ -188,7 +202,7 @@ class CosetUnion:
         return f"<CosetUnion of {cosets} in F_2^{self.n}>"
 
 
-class OracleSet:
+class OracleSet(_Ready):
     """A subset of F_2^n of known ``size``, given by a membership test and a uniform sampler.
 
     ``contains`` takes an int and returns a bool. ``sample`` takes a numpy ``Generator`` and
@@ -221,46 +235,8 @@ class OracleSet:
     def _known_(self) -> None:
         return None
 
-    def _circuit_(self) -> None:
-        return None
-
     def __repr__(self) -> str:
         return f"<OracleSet of {self.size} points in F_2^{self.n}>"
-
-
-class CircuitSet:
-    """The paper's query model: a membership circuit, and a basis of a space that holds the set.
-
-    ``circuit`` maps |x⟩|t⟩ to |x⟩|t + 1_A(x)⟩, with x on qubits 0 to n - 1 and t on qubit n.
-    Further qubits are scratch, which starts and ends in |0⟩. Without ``n`` there are none.
-    """
-
-    def __init__(
-        self, circuit: "QuantumCircuit", basis: Iterable[Vector], n: int | None = None
-    ) -> None:
-        if not hasattr(circuit, "num_qubits"):
-            raise TypeError(f"circuit must be a QuantumCircuit, not {type(circuit).__name__}")
-        rows, self.n = read_vectors(basis, circuit.num_qubits - 1 if n is None else n, "vector")
-        if circuit.num_qubits <= self.n:
-            raise ValueError(f"n = {n} needs {self.n + 1} qubits, not {circuit.num_qubits}")
-        self.circuit = circuit.copy()
-        self.span = span_of_rows(rows, self.n)
-        self.size: Any = None  # not known before the circuit is run
-
-    def _contains_(self, rows: Rows) -> NDArray[np.bool_]:
-        raise TypeError(_NEEDS_QUANTUM)
-
-    def _sample_(self, count: int, rng: np.random.Generator) -> Rows:
-        raise TypeError(_NEEDS_QUANTUM)
-
-    def _known_(self) -> None:
-        return None
-
-    def _circuit_(self) -> Membership:
-        return Membership(self.circuit, self.span)
-
-    def __repr__(self) -> str:
-        return f"<CircuitSet in a subspace of dimension {self.span.dim} of F_2^{self.n}>"
 
 
 def listed(rows: Rows, n: int) -> PointSet:
@@ -275,9 +251,15 @@ def rows_of(A: PointSet) -> Rows:
     return A._rows
 
 
-def as_set(A: Any) -> AnySet:
+def as_set(A: Any) -> GivenSet:
     """``A`` if it is a set of any kind. A plain collection is listed."""
-    return A if isinstance(A, AnySet) else PointSet(A)
+    return A if isinstance(A, GivenSet) else PointSet(A)
+
+
+def known_of(A: Any) -> Known | None:
+    """The whole of a caller's set, if it is written out."""
+    given = as_set(A)
+    return given._known_() if isinstance(given, WrittenSet) else None
 
 
 def _answer(value: Any, x: int) -> bool:

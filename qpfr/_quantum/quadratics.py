@@ -9,7 +9,7 @@ from qpfr._phase_space.quadratic import affine_function
 from qpfr._quantum.learner.learning import shortlist
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
-from qpfr._quantum.plumbing.preparation import prepare_function
+from qpfr._quantum.plumbing.preparation import Preparation, prepare_function
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.quadratic import QuadraticResult
@@ -30,12 +30,13 @@ def find_quadratic(
 ) -> QuadraticResult:
     """A quadratic q that aims to come within ``epsilon`` of the best |E f(x) (-1)^q(x)|.
 
-    It learns stabilizer states near Σ f(x)|x⟩, rounds them to quadratic phases, and chooses by
-    the SWAP test. f is read once, to build its oracle, and the correlation reported is exact.
+    It learns the quadratic phase state nearest to Σ f(x)|x⟩. A ``CircuitFunction`` is only called,
+    at any width, and its correlation comes from fresh points. Any other f is read once, to build
+    its oracle, and its correlation is exact.
 
     Args:
         f: A Boolean function, or a complex one bounded by 1.
-        epsilon: The correlation that may be given away.
+        epsilon: The correlation that may be given away. The search always aims at the best.
 
     >>> f = BooleanFunction(4, lambda x: (x & 3 == 3) ^ (x == 4))
     >>> result = find_quadratic(f, seed=1)
@@ -45,11 +46,21 @@ def find_quadratic(
     epsilon = fraction(epsilon, "epsilon")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         oracle = FunctionOracle(f, call.meter)
-        call.admit(f.n, f"a function of {f.n} variables")
-        table, best = oracle.read_all(), affine_function(f.n)
-        engine = call.engine("find_quadratic", [table], epsilon=epsilon)
-        if table.any():
-            learned = engine.learn(prepare_function(table), partial(shortlist, phases=True))
+        preparation: Preparation | None
+        if oracle.is_circuit:
+            preparation = call.prepare(f)
+            identity: tuple[object, ...] = (preparation,)
+        else:
+            call.admit(f.n, f"a function of {f.n} variables")
+            identity = (table := oracle.read_all(),)
+            preparation = prepare_function(table) if table.any() else None
+        engine, best = (
+            call.engine("find_quadratic", identity, epsilon=epsilon),
+            affine_function(f.n),
+        )
+        if preparation:
+            learned = engine.learn(preparation, partial(shortlist, phases=True))
             best, _ = round_to_quadratics(learned.states[0].state)
-        checked = check_quadratic(oracle, best, engine.run.streams.checking)
+        with call.meter.finishing():
+            checked = check_quadratic(oracle, best, engine.run.streams.checking, call.precision)
         return engine.result(QuadraticResult, **checked._asdict())

@@ -7,7 +7,6 @@ from qpfr._quantum.learner.learning import learn
 from qpfr._quantum.learner.listing import list_decode
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
-from qpfr._quantum.plumbing.preparation import prepare_state
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult, has_signal
 from qpfr._run.arguments import fraction
 from qpfr._run.streams import Seed
@@ -30,14 +29,15 @@ def learn_stabilizer(
     nearer is not certified.
 
     Args:
-        state: A ``QuantumCircuit``, or a vector of 2^n amplitudes of any norm.
+        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a
+            ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
 
     >>> learn_stabilizer([0.99, 0, 0, 0.1], seed=1).generators
     ('+IZ', '+ZI')
     """
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
-        preparation = prepare_state(state)
-        engine = call.engine("learn_stabilizer", [preparation.circuit])
+        preparation = call.prepare(state)
+        engine = call.engine("learn_stabilizer", [preparation])
         best = engine.learn(preparation, learn).states[0]
         return engine.result(StabilizerResult, **vars(best), signal=has_signal(best))
 
@@ -60,7 +60,8 @@ def list_stabilizers(
     new ones, so the list is likely, not certain, to be whole.
 
     Args:
-        state: A ``QuantumCircuit``, or a vector of 2^n amplitudes of any norm.
+        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a
+            ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
         tau: The least fidelity of a listed state.
 
     >>> sorted(near.generators for near in list_stabilizers([1, (1 + 1j) / 2**0.5], 0.8).states)
@@ -68,8 +69,8 @@ def list_stabilizers(
     """
     tau = fraction(tau, "tau")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
-        preparation = prepare_state(state)
-        engine = call.engine("list_stabilizers", [preparation.circuit], tau=tau)
+        preparation = call.prepare(state)
+        engine = call.engine("list_stabilizers", [preparation], tau=tau)
         found, heard, _ = engine.learn(preparation, partial(list_decode, tau=tau))
         states = tuple(near for near in found if heard and near.interval[1] >= tau)
         signal = any(map(has_signal, states))

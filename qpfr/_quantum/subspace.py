@@ -3,23 +3,23 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
-from qpfr._inputs.sets import AnySet, as_set
+from qpfr._inputs.sets import GivenSet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._quantum.learner.learning import shortlist
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
-from qpfr._quantum.plumbing.set_circuits import SetCircuits
+from qpfr._quantum.plumbing.set_access import open_circuits
 from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
-from qpfr._run.streams import Seed, Streams
+from qpfr._run.streams import Seed
 
 
 @explains_options
 def find_subspace(
-    A: AnySet | Iterable[Vector],
+    A: GivenSet | Iterable[Vector],
     *,
     seed: Seed = None,
     backend: Any = None,
@@ -42,19 +42,15 @@ def find_subspace(
     ((1, 2), (0, 8), 0.8)
     """
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
-        access = SetCircuits(as_set(A), call.meter, Streams(call.seed).model)
-        span = access.known.span()
-        if call.device:
-            call.device.require_pair(span.subspace.dim, f"this set, of span {span.subspace.dim},")
-        engine = call.engine("find_subspace", access.identity)
-        amplified, rng = engine.header.amplified, engine.run.streams.model
-        model = engine.journal.model(access.known) or access.model(amplified, rng)
+        engine, circuits, whole = open_circuits(as_set(A), call)
+        run, part = engine.run, circuits.A
 
         def learner(model: DenseModel) -> StabilizerState | None:
-            learned = engine.learn(access.prepare(model, amplified), shortlist, model)
+            learned = engine.learn(circuits.prepare(model), shortlist, model)
             return learned.states[0].state if learned.heard else None
 
-        coset = learn_coset(access.part, span, learner, engine.run, model)
-        cover = cover_from(access.whole, coset, engine.run, call.precision)
-        access.count_queries()
+        model = engine.journal.model(part.known) or circuits.model(run.streams.model)
+        coset = learn_coset(part, circuits.span, learner, run, model)
+        with run.meter.finishing():
+            cover = cover_from(whole, coset, run, call.precision)
         return engine.result(CoverResult, **cover._asdict())

@@ -40,7 +40,7 @@ def check_quadratic(
         return f(rows) * (1.0 - 2.0 * q.batch(rows))
 
     samples = math.ceil((mean_radius(1, real=f.boolean) / precision) ** 2)
-    exact = f.in_hand() or 1 << f.n <= max(_READ_WHOLE, samples)
+    exact = f.in_hand() or 1 << f.n <= (samples if f.is_circuit else max(_READ_WHOLE, samples))
     if f.boolean and not exact:
         tally = estimate_share(lambda count: products(count) > 0, precision / 2)
         mean, power = 2 * tally.share - 1, 1.0

@@ -53,7 +53,7 @@ def cover_from(
     span = H.dim + span_of_rows(fitting.points ^ fitting.points[0], A.n).dim
     rivals = [fitting.unaided()]
     signal = learned is not None and coset_has_signal(
-        _fidelity(learned, A, fitting.points), span, A.size
+        coset_fidelity(learned, A, fitting.points), span, A.size
     )
     if learned and signal:  # any other would win only by luck, as one more restart
         rivals.insert(0, fitting.aided(Subspace(A.n, map(H.reduce, learned.subspace.basis))))
@@ -68,7 +68,7 @@ def cover_from(
         covered = int(RowSet(translates).contains(reduce_rows(V, points)).sum())
         coverage, interval = covered / len(points), binomial_interval(covered, len(points))
     scored = (
-        LearnedCoset(learned.subspace, learned.offset, _fidelity(learned, A, points))
+        LearnedCoset(learned.subspace, learned.offset, coset_fidelity(learned, A, points))
         if learned
         else None
     )
@@ -94,7 +94,7 @@ def greedy_cover_size(A: Known, rng: np.random.Generator) -> int:
     return len(fitting.cosets(fitting.greedy()))
 
 
-def _fidelity(coset: Coset, A: SetOracle, samples: Rows) -> float:
+def coset_fidelity(coset: Coset, A: SetOracle, samples: Rows) -> float:
     """|A ∩ C|² / (|A| |C|), or an estimate from ``samples``. It is at most the share of A in C."""
     if A.known:
         return A.known.fidelity(coset)

@@ -31,18 +31,19 @@ def popularity(
 
 
 def popular_directions(
-    A: SetOracle, points: Rows, probes: Rows, rng: np.random.Generator
+    A: SetOracle, points: Rows, probes: Rows, rng: np.random.Generator, thrift: float = 1
 ) -> Iterator[list[int]]:
     """Independent directions among the differences of ``points``, the most popular first.
 
     Yields each round's new directions. A round that finds none halves the threshold.
     """
+    stages = math.ceil(_STAGES * thrift)
     V, threshold, count = Subspace(A.n), 0.5, 64
     while threshold >= max(_LEAST_POPULARITY, 8 / A.size):  # any difference has 2 / |A|
         count = max(count, round(16 / threshold))
         candidates = rng.choice(points, count) ^ rng.choice(points, count)
         candidates = candidates[reduce_rows(V, candidates).any(axis=1)]
-        candidates, shares = _reaching(threshold, A.contains, candidates, probes, rng)
+        candidates, shares = _reaching(threshold, A.contains, candidates, probes, stages, rng)
         threshold = _PEERS * shares[0] if len(candidates) else threshold / 2
         found = extend_basis(V, unpack(candidates[shares >= threshold]))
         V += Subspace(A.n, found)
@@ -50,17 +51,22 @@ def popular_directions(
 
 
 def _reaching(
-    threshold: float, contains: Test, candidates: Rows, points: Rows, rng: np.random.Generator
+    threshold: float,
+    contains: Test,
+    candidates: Rows,
+    points: Rows,
+    stages: int,
+    rng: np.random.Generator,
 ) -> tuple[Rows, NDArray[np.float64]]:
     """The candidates that reach ``threshold``, best first. Those that lag are dropped early."""
     step, hits = math.ceil(2 / threshold), np.zeros(len(candidates))
-    for stage in range(1, _STAGES + 1):
+    for stage in range(1, stages + 1):
         hits += np.rint(step * popularity(contains, candidates, points, step, rng))
         expected = threshold * step * stage
-        alive = hits >= expected - (stage < _STAGES) * math.sqrt(expected)
+        alive = hits >= expected - (stage < stages) * math.sqrt(expected)
         candidates, hits = candidates[alive], hits[alive]
     order = np.argsort(-hits, kind="stable")
-    return candidates[order], hits[order] / (step * _STAGES)
+    return candidates[order], hits[order] / (step * stages)
 
 
 def estimate_doubling(A: SetOracle, rng: np.random.Generator) -> float:

@@ -13,12 +13,23 @@ from qpfr._statistics.intervals import Interval, student
 
 Row: TypeAlias = dict[str, Any]
 
-FIGURES = ("cover", "fidelity", "samples", "queries", "copies", "gates", "seconds")
+FIGURES = (
+    "cover",
+    "fidelity",
+    "correlation",
+    "samples",
+    "queries",
+    "finishing",
+    "copies",
+    "shots",
+    "gates",
+    "seconds",
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Result):
-    """One row for each method on one set. ``pandas.DataFrame(comparison.rows)`` takes them."""
+    """One row for each method on one input. ``pandas.DataFrame(comparison.rows)`` takes them."""
 
     kind = "comparison"
 
@@ -47,7 +58,11 @@ class Comparison(Result):
         return [("note", remark) for remark in [*remarks, *self.notes]] + [("seed", str(self.seed))]
 
     def _cells(self) -> list[list[str]]:
-        names = [name for name in ("value", "method", *FIGURES) if name in self.runs[0]]
+        names = [
+            name
+            for name in ("value", "method", *FIGURES)
+            if any(run.get(name) is not None for run in self.runs)
+        ]
         return [names, *([_cell(row[name]) for name in names] for row in self.rows)]
 
     def __repr__(self) -> str:
@@ -85,7 +100,7 @@ class Sweep(Comparison):
         for (value, method), runs in groups.items():
             row = {"value": value, "method": method}
             for name in FIGURES:
-                found = _mean([run[name] for run in runs if run[name] is not None])
+                found = _mean([run[name] for run in runs if run.get(name) is not None])
                 row |= dict(zip((name, f"{name}_low", f"{name}_high"), found, strict=True))
             rows.append(row)
         return rows
@@ -95,7 +110,9 @@ class Sweep(Comparison):
         if figure not in FIGURES:
             raise ValueError(f"figure must be one of {FIGURES}, not {figure!r}")
         runs = [
-            run for run in self.runs if run["method"] == method and run[figure] and run["value"] > 0
+            run
+            for run in self.runs
+            if run["method"] == method and run.get(figure) and run["value"] > 0
         ]
         if len(runs) < 3 or len({run["value"] for run in runs}) < 2:
             raise ValueError(f"a slope needs three runs of {method!r} with {figure}, at two values")

@@ -5,10 +5,11 @@ import json
 import os
 import time
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypedDict
 
+from qpfr._run.meter import Ledger
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import CONFIDENCE
 
@@ -28,9 +29,14 @@ class Cost:
     jobs: int | None = 0
     qubits: int = 0
     seconds: float = field(default=0.0, compare=False)
+    _ledger: Ledger | None = field(default=None, compare=False, repr=False)
+
+    def _counts(self) -> dict[str, Any]:
+        """Those that are stored. A result from before ``jobs`` was counted has none."""
+        return {k: v for k, v in vars(self).items() if v is not None and k != "_ledger"}
 
     def __str__(self) -> str:
-        counts = asdict(self)
+        counts = self._counts()
         seconds = counts.pop("seconds")
         if self.queries == self.quantum_queries:  # they are the same ones
             del counts["queries"]
@@ -83,8 +89,11 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values, which :func:`qpfr.load_result` reads back."""
         common = {f.name: getattr(self, f.name) for f in fields(Result)}
-        cost = {name: count for name, count in asdict(self.cost).items() if count is not None}
-        common |= {"cost": cost, "trace": list(self.trace), "notes": list(self.notes)}
+        common |= {
+            "cost": self.cost._counts(),
+            "trace": list(self.trace),
+            "notes": list(self.notes),
+        }
         head = {"format": FORMAT, "kind": self.kind}
         return head | self._answer_to_dict() | {"confidence": CONFIDENCE} | common
 
@@ -135,7 +144,9 @@ class Spent(TypedDict):
 def spent(run: Run) -> Spent:
     """The constructor arguments of a result that come from its run."""
     meter, status = run.meter, run.status
-    counts = {f.name: int(getattr(meter, f.name)) for f in fields(Cost) if f.name != "seconds"}
-    cost = Cost(**counts, seconds=round(time.perf_counter() - meter.started, 3))
+    counts = {f.name: int(getattr(meter, f.name)) for f in fields(Cost) if f.compare}
+    cost = Cost(
+        **counts, seconds=round(time.perf_counter() - meter.started, 3), _ledger=meter.ledger
+    )
     notes = tuple(status.notes)
     return Spent(seed=run.streams.seed, complete=status.complete, cost=cost, notes=notes)

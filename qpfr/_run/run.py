@@ -19,10 +19,13 @@ class Status:
 
 @dataclass(frozen=True)
 class Run:
+    """``thrift`` scales a classical learner's sample sizes, to find the least that it needs."""
+
     streams: Streams
     meter: Meter
     status: Status
     progress: Progress
+    thrift: float = 1.0
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from qpfr.families._magic import (
     w_state,
 )
 from qpfr.families._noisy import noisy_affine_map, noisy_quadratic
+from qpfr.families._oracles import hidden_cosets, hidden_cubic
 from qpfr.families._power_maps import aes_sbox, trace_function
 
 __all__ = [
@@ -28,6 +29,8 @@ __all__ = [
     "coset_union",
     "dicke_state",
     "hamming_ball",
+    "hidden_cosets",
+    "hidden_cubic",
     "hoggar_state",
     "kerdock_code",
     "noisy_affine_map",

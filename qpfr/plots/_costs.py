@@ -3,24 +3,24 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from qpfr._results.comparison import FIGURES, Comparison, Sweep
+from qpfr._results.comparison import FIGURES, Comparison, Row, Sweep
 from qpfr.plots._style import METHOD_COLOURS, axes
 
 
 def comparison(result: Comparison, figure: str = "queries", *, ax: Axes | None = None) -> Axes:
-    """One bar for each method, labelled with the size of its cover.
+    """One bar for each method, labelled with the size of its cover or its correlation.
 
     Args:
         result: What ``compare`` returned.
         figure: The column to draw, such as ``"queries"`` or ``"seconds"``.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
     """
-    rows = [row for row in result.rows if row[_checked(figure)] is not None]
+    rows = [row for row in result.rows if row.get(_checked(figure)) is not None]
     ax = axes(ax, (6, 2.6))
     methods = [row["method"] for row in rows]
     values = [row[figure] for row in rows]
     bars = ax.barh(methods, values, color=[METHOD_COLOURS[method] for method in methods])
-    ax.bar_label(bars, [f"{row['cover']:,} translates" for row in rows], padding=4)
+    ax.bar_label(bars, [_outcome(row) for row in rows], padding=4)
     ax.invert_yaxis()
     ax.set_xscale("symlog")
     ax.set(xlabel=figure, xlim=(0, 200 * max([1, *values])))
@@ -52,6 +52,12 @@ def costs(
     ax.set_xticks([], minor=True)
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
+
+
+def _outcome(row: Row) -> str:
+    if row["cover"] is None:
+        return f"correlation {row['correlation']:.2f}"
+    return f"{row['cover']:,} translates"
 
 
 def _checked(figure: str) -> str:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from qpfr._algebra.bits import unpack
 from qpfr._algebra.subspace import Coset, Subspace, coordinates, in_coset, reduce_rows
-from qpfr._inputs.sets import CosetUnion, PointSet, as_set, rows_of
+from qpfr._inputs.sets import CosetUnion, PointSet, known_of, rows_of
 from qpfr._inputs.vectors import Vector
 from qpfr._results.cover import CoverResult
 from qpfr.plots._style import BLUE, ORANGE, PALE, axes
@@ -30,7 +30,7 @@ def cover(
         A: The set that it was given.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
     """
-    if (known := as_set(A)._known_()) is None:
+    if (known := known_of(A)) is None:
         raise TypeError("only a set that is written out can be drawn")
     H, B = known
     V, points = result.subspace, rows_of(B)

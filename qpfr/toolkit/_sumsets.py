@@ -9,7 +9,7 @@ from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace
 from qpfr._inputs.limits import TooLarge
-from qpfr._inputs.sets import CosetUnion, Known, PointSet, as_set
+from qpfr._inputs.sets import CosetUnion, Known, PointSet, known_of
 from qpfr._inputs.vectors import Vector
 from qpfr._reductions.differences import TRANSFORM_BITS, all_differences
 
@@ -60,7 +60,7 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
 
 
 def _known(A: CosetUnion | Iterable[Vector]) -> Known:
-    if (known := as_set(A)._known_()) is None:
+    if (known := known_of(A)) is None:
         raise TypeError(f"an exact count needs a listed set, not this {type(A).__name__}")
     return known
 

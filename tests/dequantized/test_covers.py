@@ -33,6 +33,7 @@ def counted(A):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.learner("classical")
 def test_nordstrom_robinson(method):
     A = families.nordstrom_robinson().input
     result = classical.find_subspace(A, method=method, seed=1)
@@ -62,6 +63,7 @@ def test_a_wide_set_without_structure():
 @pytest.mark.parametrize(
     ("method", "dim", "r", "most"), [("direct", 100, 20, 18), ("bootstrap", 12, 3, 3)]
 )
+@pytest.mark.learner("classical")
 def test_an_oracle_set(method, dim, r, most):
     hidden = families.random_part(dim, r, n=300, listed=False, seed=1).input
     A, calls = counted(hidden)

@@ -62,6 +62,7 @@ def test_tiny_tables_are_decoded_exactly(n):
 
 
 @pytest.mark.parametrize(("n", "flips"), [(7, 0.15), (10, 0.325), (12, 0.37), (19, 0.4)])
+@pytest.mark.learner("classical")
 def test_noisy_codewords_are_decoded(n, flips):
     for seed in range(5 if n < 19 else 1):
         example = noisy_quadratic(n, 1 - 2 * flips, listed=True, seed=seed)
@@ -69,6 +70,7 @@ def test_noisy_codewords_are_decoded(n, flips):
 
 
 @pytest.mark.parametrize(("n", "effort", "distance"), [(7, 1, 36), (8, 1, 82), (10, 50, 392)])
+@pytest.mark.learner("classical")
 def test_inverse_trace_reaches_its_published_distance(n, effort, distance):
     f = trace_function(n).input
     result = direct(f, effort=effort)
@@ -82,6 +84,7 @@ def test_answer_does_not_depend_on_the_executor():
 
 
 @pytest.mark.parametrize(("n", "correlation"), [(15, 0.5), (64, 0.2), (150, 0.3)])
+@pytest.mark.learner("classical")
 def test_planted_quadratic_is_recovered_near_the_query_floor(n, correlation):
     example = noisy_quadratic(n, correlation, listed=False, seed=n)
     result = direct(example.input, precision=0.025)
@@ -106,6 +109,7 @@ def test_wrong_steps_are_repaired(monkeypatch):
 
 
 @pytest.mark.parametrize(("count", "correlation"), [(3, 0.5), (5, 0.375)])
+@pytest.mark.learner("classical")
 def test_majority_gives_one_of_its_quadratics(count, correlation):
     rng = np.random.default_rng(count)
     voters = [random_quadratic(rng, 24) for _ in range(count)]
@@ -114,6 +118,7 @@ def test_majority_gives_one_of_its_quadratics(count, correlation):
 
 
 @pytest.mark.parametrize("kind", ["signs", "subspace", "phases"])
+@pytest.mark.learner("classical")
 def test_structured_noise_costs_less_than_epsilon(kind):
     """A quadratic phase times a function of five linear forms has that function's optimum."""
     rng = np.random.default_rng(len(kind))

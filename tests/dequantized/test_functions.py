@@ -80,6 +80,7 @@ def test_goldreich_levin_is_exact_on_a_table():
 
 
 @pytest.mark.parametrize(("n", "correlation"), [(32, 0.5), (100, 0.8), (24, 0.25)])
+@pytest.mark.learner("classical")
 def test_bootstrap_recovers_a_planted_quadratic(n, correlation):
     example = noisy_quadratic(n, correlation, seed=n)
     result = classical.find_quadratic(example.input, method="bootstrap", seed=1)
@@ -87,6 +88,7 @@ def test_bootstrap_recovers_a_planted_quadratic(n, correlation):
     assert result.interval[0] < correlation < result.interval[1]
 
 
+@pytest.mark.learner("classical")
 def test_the_majority_of_three_quadratics_is_near_four():
     rng = np.random.default_rng(2)
     p, q, r = (random_quadratic(rng, 24) for _ in range(3))
@@ -96,6 +98,7 @@ def test_the_majority_of_three_quadratics_is_near_four():
     assert {near.state for near in listed} == set(map(phase_state, (p, q, r, p + q + r)))
 
 
+@pytest.mark.learner("classical")
 def test_a_light_state_is_listed_beside_a_heavy_one():
     f, qs = mixture(30, [0.75, 0.2j], seed=3)
     listed = classical.list_stabilizers(f, 0.05, seed=3).states
@@ -119,6 +122,7 @@ def test_small_functions_against_brute_force(n, kind, method):
     assert result.correlation > best_correlation(values) - 0.02
 
 
+@pytest.mark.learner("classical")
 def test_rounding_a_state_of_partial_support_and_complex_phase():
     q = random_quadratic(np.random.default_rng(4), 40)
 
@@ -143,6 +147,7 @@ def test_rounding_a_state_of_partial_support_and_complex_phase():
     ],
     ids=["W3", "W7", "Dicke", "CCZ", "Hoggar", "T6", "basis"],
 )
+@pytest.mark.learner("classical")
 def test_known_stabilizer_fidelities(vector, fidelity):
     result = classical.learn_stabilizer(vector, seed=5)
     assert result.interval == pytest.approx((fidelity, fidelity))
@@ -151,6 +156,7 @@ def test_known_stabilizer_fidelities(vector, fidelity):
     assert abs(prepared.inner(unit / np.linalg.norm(unit))) ** 2 == pytest.approx(fidelity)
 
 
+@pytest.mark.learner("classical")
 def test_magic_hidden_among_many_variables():
     q = random_quadratic(np.random.default_rng(6), 30)
 
@@ -161,6 +167,7 @@ def test_magic_hidden_among_many_variables():
     assert low < np.cos(np.pi / 8) ** 12 < high < low + 0.1
 
 
+@pytest.mark.learner("classical")
 def test_an_oracle_of_amplitudes_is_learned_but_not_bounded():
     f, (q,) = mixture(30, [2.0**-15], seed=7)
     result = classical.learn_stabilizer(f, seed=7)
@@ -169,6 +176,7 @@ def test_an_oracle_of_amplitudes_is_learned_but_not_bounded():
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "auto"])
+@pytest.mark.learner("classical")
 def test_decompose_finds_the_terms_of_a_mixture(method):
     f, qs = mixture(26, [0.6, 0.3j], seed=8)
     result = classical.decompose(f, 0.1, method=method, seed=8)

@@ -73,6 +73,7 @@ def test_elimination_kernel_matches_plain_elimination():
         (100, 100, 0.1, "direct"),
     ],
 )
+@pytest.mark.learner("classical")
 def test_planted_map_is_recovered(m, n, share, method):
     example = noisy_affine_map(m, n, share, seed=m)
     result = find_affine_map(example.input, method=method, seed=0)
@@ -94,11 +95,13 @@ def test_small_tables_get_the_optimum(m, n):
     assert result.interval == (most / len(domain),) * 2
 
 
+@pytest.mark.learner("classical")
 def test_aes_sbox_is_affine_on_the_unit_circle():
     """1/x equals the linear map x^16 at zero and at the 17 roots of x^17 = 1."""
     assert find_affine_map(aes_sbox().input, seed=0).agreement >= 18 / 256
 
 
+@pytest.mark.learner("classical")
 def test_commonest_of_three_maps_wins():
     rng = np.random.default_rng(0)
     maps = [AffineMap(30, vectors(rng, 30, 30), random_vector(rng, 30)) for _ in range(3)]
@@ -129,6 +132,7 @@ def domains():
 
 
 @pytest.mark.parametrize("kind", domains())
+@pytest.mark.learner("classical")
 def test_sparse_domains_are_decoded_and_never_left(kind):
     domain, contains, share = domains()[kind]
     example, asked = noisy_affine_map(40, 40, share, seed=2), []
@@ -167,6 +171,7 @@ def test_every_query_is_counted(m, method):
 
 
 @pytest.mark.parametrize(("m", "count", "method"), [(8, 3, "bootstrap"), (30, 11, "direct")])
+@pytest.mark.learner("classical")
 def test_linear_map_leaves_only_the_planted_errors(m, count, method):
     rng = np.random.default_rng(m)
     M, errors = AffineMap(20, vectors(rng, m, 20)), random_rows(rng, count, 20)

@@ -7,6 +7,7 @@ from scipy import stats
 import classical
 import qpfr
 from qpfr import families, plots
+from qpfr._algebra.bits import combine
 
 QUICK = {"simulation": "one-copy"}
 
@@ -82,3 +83,39 @@ def test_a_budget_that_ran_out_shows_in_the_table():
     result = qpfr.compare([0, 1, 2, 4, 8], methods=["quantum"], max_shots=2000, seed=1)
     assert not result.complete
     assert "the budget ran out" in str(result)
+
+
+def test_the_same_set_costs_the_same_however_it_is_given():
+    union = families.coset_union(30, 3, seed=1).input
+    H, B = union.subspace, list(union.offsets)
+
+    def sample(rng):
+        return combine(H.basis, int(rng.integers(H.size))) ^ B[rng.integers(4)]
+
+    oracle = qpfr.OracleSet(union.n, contains=union.__contains__, sample=sample, size=union.size)
+    options = {"methods": ["direct"], "seed": 1, "precision": 0.05}
+    (written,), (hidden,) = (qpfr.compare(A, **options).rows for A in (union, oracle))
+    assert written["samples"] == hidden["samples"] + len(B)
+    assert written["queries"] == pytest.approx(hidden["queries"], rel=0.5)
+    assert written["finishing"] == 0 < hidden["finishing"]
+
+
+def test_no_method_pays_twice_for_a_point_of_a_small_span():
+    rows = qpfr.compare(
+        families.nordstrom_robinson().input, methods=["bootstrap", "direct"], seed=1
+    ).rows
+    assert all(0 < row["queries"] <= 2048 for row in rows)
+
+
+@pytest.mark.learner("quantum", "classical")
+def test_functions_at_equal_success():
+    f, options = (
+        families.hidden_cubic(24, seed=1).input,
+        {"methods": ["quantum", "direct"], "seed": 1},
+    )
+    usual, least = (
+        qpfr.compare(f, precision=0.05, success=rate, **options).rows for rate in (None, 0.9)
+    )
+    for before, after in zip(usual, least, strict=True):
+        assert after["correlation"] > 0.69 and after["queries"] < 0.7 * before["queries"]
+    assert least[1]["queries"] > 24 * 25 / 2  # no classical method can do with fewer

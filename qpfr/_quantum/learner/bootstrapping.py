@@ -30,7 +30,7 @@ _LEGIBLE = 0.5  # the noise level beyond which weights are no longer read
 _OFFERS = 8  # tried for each place in the beam, since many orders give one projection
 _ENTRIES = 1 << 16  # of the tables at one level, for each place in the beam
 _WIDE_LEVELS = 2  # beyond ALL_AT_ONCE, all levels together get this many times the beam's places
-_TRIALS = 96  # of information set decoding at one level
+_TRIALS = 1 << 16  # of information set decoding at one level, times n², which a trial costs
 _DRAWS = 4096  # Bell differences to choose among where no weight shows
 _CANDIDATES = 256  # that a wide branch passes on, beside one for each Pauli of one qubit
 _MOST_SHOTS = 1 << 16  # that a wide branch weighs its candidates on
@@ -180,7 +180,7 @@ class _Shots:
             if found.max() < SPECTRAL:
                 leaders, trials = (
                     known[np.argsort(-found, kind="stable")],
-                    max(4, _TRIALS // rivals),
+                    max(2, _TRIALS // max(n, 26) ** 2 // rivals),
                 )
                 new = weights.heavy_points(shots, leaders, n, trials, self.rng)
                 known = self._allowed(np.vstack([known, new]))

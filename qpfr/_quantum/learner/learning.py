@@ -17,7 +17,8 @@ def learn(lab: Lab) -> Learned:
     )
     guess = best.fidelity if best else (1.0 * (not search.core.free), 0.0)
     (near,) = estimate(lab, [(search.state(best), *guess)])
-    return Learned([near], search.heard, _trace(best))
+    heard = search.heard and near.interval[0] > 2.0**-lab.n
+    return Learned([near], heard, _trace(best))
 
 
 def shortlist(lab: Lab, count: int = 1, phases: bool = False) -> Learned:

@@ -6,21 +6,31 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from qpfr._algebra.bits import random_rows
+from qpfr._inputs.functions import BooleanFunction
+from qpfr._inputs.oracles import FunctionOracle
 from qpfr._quantum.plumbing.effort import DEVICE_SHOTS
 from qpfr._quantum.plumbing.engine import Engine
 from qpfr._quantum.plumbing.hardware.devices import Device, find_device
-from qpfr._quantum.plumbing.journal.default_folder import default_folder
+from qpfr._quantum.plumbing.journal.default_folder import (
+    JOURNALS,
+    began_in_format_1,
+    default_folder,
+)
 from qpfr._quantum.plumbing.journal.identity import fingerprint
 from qpfr._quantum.plumbing.journal.journal import Journal
 from qpfr._quantum.plumbing.journal.records import Header
 from qpfr._quantum.plumbing.journal.runner import describe_runner
 from qpfr._quantum.plumbing.options import Options, check_options
+from qpfr._quantum.plumbing.preparation import Preparation, prepare_state
 from qpfr._quantum.plumbing.simulation.aer import require_qubits
 from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.meter import Meter
 from qpfr._run.progress import Progress, showing
 from qpfr._run.run import Run, Status
 from qpfr._run.streams import Seed, Streams, whole_seed
+
+_PROBES = 64
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,20 @@ class Call:
         if self.device:
             self.device.require_pair(qubits, what)
         require_qubits(qubits + 1, f"one copy of {what}")
+
+    def prepare(self, state: Any) -> Preparation:
+        """A caller's state. An oracle is tried first, so that no shot is paid for on a bad one."""
+        if isinstance(state, BooleanFunction) and state._circuit_:
+            probes = random_rows(Streams(self.seed).model, _PROBES, state.n)
+            FunctionOracle(state, self.meter)(probes)
+        return prepare_state(state)
+
+    def may_resume_format_1(self) -> bool:
+        """Whether the journal, wherever that turns out to be, may have begun in format 1."""
+        if (folder := self.options.get("journal")) is not None:
+            return began_in_format_1(Path(folder))
+        real = self.device is not None and self.device.real
+        return real and any(map(began_in_format_1, JOURNALS.glob("*")))
 
     def engine(self, task: str, inputs: Sequence[Any], **settings: float) -> Engine:
         """The engine for ``task`` on these ``inputs``. The ``settings`` steer its search."""

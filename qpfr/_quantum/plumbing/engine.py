@@ -70,6 +70,8 @@ class Engine:
             counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
             self.journal.finish(done := Finished(self.settings, learned, status.complete, counts))
         vars(meter).update(done.spent)
+        if preparation.calls_input:
+            meter.merge_quantum_queries()
         status.complete, self.learned = done.complete, done.learned
         if not done.learned.heard:
             status.notes.append(why := self._silence())

@@ -16,6 +16,7 @@ from circuits._states import amplification_rounds
 from qpfr._algebra.bits import Rows, dot, pack, pack_matrix, unpack
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._inputs.circuits import unitary_part
+from qpfr._inputs.functions import BooleanFunction
 from qpfr._inputs.states import unit_vector
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.plumbing.whole_circuits import Readout, readout
@@ -32,14 +33,25 @@ class Listed(NamedTuple):
     turned: Sequence[int]
 
 
+class Unamplified(NamedTuple):
+    """A circuit whose flag marks the same state, and the acceptance that amplifying it leads to."""
+
+    circuit: QuantumCircuit
+    acceptance: Callable[[float], float]
+
+
 @dataclass(frozen=True)
 class Preparation:
     """A circuit of ``width`` qubits whose first ``n`` hold the state, if the next ``flags`` read 1.
 
-    Any further qubits end in |0⟩. ``build`` takes one of ``syntheses``, the first being the
-    best for a simulator. A copy succeeds with probability ``acceptance`` and takes ``queries``
-    quantum queries to the input. If the circuit is made from a list, ``listed`` is its state, so
-    that a simulator need not build it.
+    Attributes:
+        build: Makes it by one of ``syntheses``, the first being the best for a simulator.
+        acceptance: The chance that the flags read 1.
+        queries: The quantum queries that a copy takes.
+        calls_input: Whether those are the input's own, as they are unless a table or a Python
+            oracle was read to make the circuit.
+        listed: Its state, if it is made from a list, so that a simulator need not build it.
+        unamplified: What a simulator may follow in place of an amplification.
     """
 
     build: Callable[[str], QuantumCircuit]
@@ -50,7 +62,9 @@ class Preparation:
     queries: int = 0
     syntheses: tuple[str, ...] = ("auto",)
     listed: Listed | None = None
+    unamplified: Unamplified | None = None
     of_set: bool = False
+    calls_input: bool = False
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
@@ -61,7 +75,9 @@ class Preparation:
 
 
 def prepare_state(state: Any) -> Preparation:
-    """From a caller's circuit or amplitude vector."""
+    """From a caller's circuit or amplitude vector, or from a function's phase oracle."""
+    if isinstance(state, BooleanFunction) and (oracle := state._circuit_):
+        return _prepare_phases(oracle(), state.n)
     if isinstance(state, QuantumCircuit):
         circuit = unitary_part(state)
     else:
@@ -69,6 +85,13 @@ def prepare_state(state: Any) -> Preparation:
         circuit = QuantumCircuit(len(vector).bit_length() - 1)
         circuit.append(StatePreparation(vector), circuit.qubits)
     return Preparation(lambda _: circuit, circuit.num_qubits, circuit.num_qubits)
+
+
+def _prepare_phases(oracle: QuantumCircuit, n: int) -> Preparation:
+    circuit = QuantumCircuit(oracle.num_qubits)
+    circuit.h(range(n))
+    circuit.compose(oracle, inplace=True, copy=False)
+    return Preparation(lambda _: circuit, n, circuit.num_qubits, queries=1, calls_input=True)
 
 
 def prepare_function(table: NDArray) -> Preparation:

@@ -34,3 +34,9 @@ def _of_other_budgets(seed: int) -> Iterator[Path]:
         with suppress(JournalError), reading(path) as data:  # another run's damage is no matter
             if data["format"] == 1 and path.parent.name == format_1.folder_name(data, seed):
                 yield path.parent
+
+
+def began_in_format_1(folder: Path) -> bool:
+    with suppress(JournalError, OSError), reading(folder / HEADER) as data:
+        return bool(data["format"] == 1)
+    return False

@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Instruction
 from qiskit.circuit.library import DiagonalGate, MCXGate, StatePreparation, UnitaryGate
 
+from qpfr._quantum.plumbing.preparation import Preparation
 from qpfr._quantum.plumbing.simulation.aer import native
 
 _WHOLE = DiagonalGate, MCXGate, StatePreparation, UnitaryGate  # their definitions vary by version
@@ -29,12 +30,15 @@ def circuit_digest(circuit: QuantumCircuit) -> str:
 
     def of_circuit(circuit: QuantumCircuit) -> str:
         digest = hashlib.sha256(b"%d" % circuit.num_qubits)
+        index = {qubit: i for i, qubit in enumerate(circuit.qubits)}
         for step in circuit.data:
-            qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
+            qubits = [index[qubit] for qubit in step.qubits]
             digest.update(f"{qubits} {of_step(step)}".encode())
         return digest.hexdigest()
 
     def of_step(step: CircuitInstruction) -> str:
+        if step.is_standard_gate() and not step.params:
+            return step.name
         operation = step.operation
         if step.is_standard_gate() or isinstance(operation, _WHOLE):
             angles = np.array(_numbers(step.params), dtype=complex).round(9) + 0.0
@@ -52,7 +56,10 @@ def _numbers(parameters: list[Any]) -> list[Any]:
 
 
 def _parts(value: Any) -> Iterator[bytes]:
-    if isinstance(value, QuantumCircuit):
+    if isinstance(value, Preparation):  # format 1 had no oracles, so theirs can be the quick digest
+        oracle = value.calls_input and (value.n, circuit_digest(value.circuit))
+        yield from _parts(oracle or value.circuit)
+    elif isinstance(value, QuantumCircuit):
         yield b"%d" % value.num_qubits
         for step in value.data:
             yield repr([value.find_bit(qubit).index for qubit in step.qubits]).encode()

@@ -50,11 +50,11 @@ class Journal:
                 self._old = data["format"] == 1
                 self.header = format_1.header(data) if self._old else Header.from_json(data)
 
-    def model(self, A: Known) -> DenseModel | None:
+    def model(self, A: Known | None) -> DenseModel | None:
         """The dense model that the shots of this set were taken on, if there are any."""
         if self.header is None:
             return None
-        return format_1.dense_model(A, self.header.seed) if self._old else self.header.model
+        return format_1.dense_model(A, self.header.seed) if self._old and A else self.header.model
 
     def mismatch(self, run: Header, ignoring: str = "") -> str | None:
         """How the journal differs from ``run``, in the facts that both have, if it does."""

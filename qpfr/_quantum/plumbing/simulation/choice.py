@@ -1,6 +1,9 @@
 """Which simulation suits a state, and the reason if none does."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -36,6 +39,12 @@ def one_copy(preparation: Preparation, simulation: str) -> tuple[str, OneCopy]:
     """A simulated copy, by the named method or for ``"auto"`` the cheapest, and that name."""
     if preparation.listed and simulation != "matrix-product":
         return _from_list(preparation, simulation)
+    if plain := preparation.unamplified:
+        flagged = replace(
+            preparation, build=lambda _: plain.circuit, width=plain.circuit.num_qubits
+        )
+        name, copy = one_copy(replace(flagged, unamplified=None), simulation)
+        return name, replace(copy, acceptance=plain.acceptance)
     circuit, width = preparation.circuit, preparation.width
     flags = tuple(Weyl(0, 1 << (preparation.n + i), 1) for i in range(preparation.flags))
     if simulation == "one-copy":
@@ -74,21 +83,26 @@ def _from_list(preparation: Preparation, simulation: str) -> tuple[str, OneCopy]
     same, other = places & ~swapped, places & swapped
     inverse = stim.Tableau.from_numpy(x2x=same, x2z=other, z2x=other, z2z=same)
     amplitudes = np.full(len(points), len(points) ** -0.5, dtype=complex)
-    copy = OneCopy(Sparse(points, amplitudes, len(core)), inverse, (), preparation.acceptance)
+    copy = OneCopy(
+        Sparse(points, amplitudes, len(core)), inverse, (), partial(mul, preparation.acceptance)
+    )
     if simulation == "auto":
         simulation = "clifford-frame" if outside else "one-copy"
     return simulation, copy
 
 
 def _frames(circuit: QuantumCircuit, simulation: str) -> list[Framed]:
-    """The ways to split off a Clifford frame, the smallest core first."""
-    frames = [peel(circuit)]
-    large = frames[0].core.num_qubits > _SMALL_CORE
-    if (simulation == "clifford-frame" or (large and simulation != "one-copy")) and _is_narrow(
-        frames[0].core
-    ):
-        frames[:0] = filter(None, [compress(circuit, frames[0].core.num_qubits - 1)])
-    return frames
+    """The ways to split off a Clifford frame that are worth trying, the smallest core first."""
+    wide = circuit.num_qubits > _SMALL_CORE and simulation != "one-copy"
+    loads = any(step.name == "state_preparation" for step in circuit.data[:1])
+    compressed = None
+    if (wide or simulation == "clifford-frame") and not loads:
+        compressed = compress(circuit, circuit.num_qubits - 1)
+    if compressed and compressed.core.num_qubits <= _SMALL_CORE:
+        return [compressed]
+    return sorted(
+        filter(None, [peel(circuit), compressed]), key=lambda frame: frame.core.num_qubits
+    )
 
 
 def _is_narrow(circuit: QuantumCircuit) -> bool:

@@ -1,19 +1,25 @@
 """Writing a circuit as a Clifford *frame* applied to a small core and qubits in |0⟩."""
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import stim
+from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
+from qiskit.circuit.library import DiagonalGate
+from qiskit.synthesis import OneQubitEulerDecomposer
 
 import circuits
-from qpfr._quantum.plumbing.simulation.aer import in_basis, native
+from qpfr._inputs.evaluation.steps import FLIP, PHASES, TURN, Step, elementary_steps
 
-_ROTATION_BASIS = ["h", "s", "sdg", "sx", "x", "y", "z", "cx", "cz", "swap", "rz"]
 _SWAP = stim.Tableau.from_named_gate("SWAP")
+_GATES = {name: stim.Tableau.from_named_gate(name) for name in ("H", "X", "Z", "CX", "CZ")}
+_ZXZ = OneQubitEulerDecomposer("ZXZ")
+_MOST_JOINT = 16  # Paulis that one phase of the core may depend on
 
 
 class Framed(NamedTuple):
@@ -26,11 +32,12 @@ class Framed(NamedTuple):
 def peel(circuit: QuantumCircuit) -> Framed:
     """Move into the frame each Clifford gate that only Clifford gates follow."""
     gates, core_steps, active = [], [], set[int]()
+    index = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     for step in reversed(circuit.data):
-        qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
+        qubits = [index[qubit] for qubit in step.qubits]
         gate = _clifford_inverse(step) if active.isdisjoint(qubits) else None
         if gate is None:
-            core_steps.append((step.operation, qubits))
+            core_steps.append((step, qubits))
             active.update(qubits)
         else:
             gates.append((gate, qubits))
@@ -40,54 +47,136 @@ def peel(circuit: QuantumCircuit) -> Framed:
     for gate, qubits in reversed(gates):  # stim prepends far faster than it appends
         inverse.prepend(gate, qubits)
     core = QuantumCircuit(len(place))
-    for operation, qubits in reversed(core_steps):
-        core.append(operation, [place[qubit] for qubit in qubits])
+    for step, qubits in reversed(core_steps):
+        core._append(step.replace(qubits=[core.qubits[place[qubit]] for qubit in qubits]))
     return Framed(core, inverse)
 
 
 def compress(circuit: QuantumCircuit, most: float = math.inf) -> Framed | None:
     """Move every Clifford gate into the frame, if that leaves a core of at ``most`` qubits.
 
-    The core gets at most one qubit for each rotation, and such a rotation entangles nothing.
+    What is left of any other gate is a phase that depends on some commuting Paulis. The core gets
+    at most one qubit for each of those, and none for one whose value is already known.
     """
-    n, size, rotations = circuit.num_qubits, 0, []
-    inverse = stim.Tableau(n)
-    flat = in_basis(native(circuit), _ROTATION_BASIS)
-    for step in flat.data:
-        qubits = [flat.find_bit(qubit).index for qubit in step.qubits]
-        if (gate := _clifford_inverse(step)) is not None:
-            inverse.prepend(gate, qubits)
-            continue
-        # The Z rotation turns about this axis in the core's frame. If it has X or Y outside the
-        # core, then gates controlled by that qubit, which is |0⟩, gather the whole axis onto it.
-        axis = inverse.z_output(qubits[0])
-        if outside := [q for q in axis.pauli_indices("XY") if q >= size]:
-            if (size := size + 1) > most:
-                return None
-            gathering = stim.Circuit()
-            for other in set(axis.pauli_indices()) - {outside[0]}:
-                gathering.append("C" + "_XYZ"[axis[other]], [outside[0], other])
-            if outside[0] != size - 1:
-                gathering.append("SWAP", [outside[0], size - 1])
-            gathering.append("I", [n - 1])
-            inverse = inverse.then(stim.Tableau.from_circuit(gathering))
-            axis = inverse.z_output(qubits[0])
-        rotations.append((axis[:size] * axis.sign, float(step.params[0])))
+    frame = _Frame(circuit.num_qubits)
+    for step in elementary_steps(circuit):
+        if not frame.take(step) or frame.size > most:
+            return None
+    core = QuantumCircuit(frame.size)
+    for axes, phases in frame.phases:
+        _append_phases(core, axes, phases)
+    return Framed(core, frame.inverse)
 
-    core = QuantumCircuit(size)
-    for axis, angle in rotations:
-        if axis.weight:
-            turn, tableau, (qubit,) = circuits.measurement_rotation([axis], len(axis))
-            core.compose(turn, range(len(axis)), inplace=True)
-            core.rz(angle * tableau(axis).sign.real, qubit)
-            core.compose(turn.inverse(), range(len(axis)), inplace=True)
-    return Framed(core, inverse)
+
+class _Frame:
+    """The inverse of the frame so far, the ``size`` of the core, and the phases put on that."""
+
+    def __init__(self, n: int) -> None:
+        self.inverse, self.size = stim.Tableau(n), 0
+        self.phases: list[tuple[list[stim.PauliString], NDArray]] = []
+
+    def take(self, step: Step) -> bool:
+        """Whether the step could be taken."""
+        kind, qubits, values = step
+        if kind == TURN:
+            self._turn(qubits, np.asarray(values))
+            return True
+        if kind == PHASES:
+            return self._phase(qubits, np.asarray(values))
+        controls, target = (qubits[:-1], qubits[-1:]) if kind == FLIP else (qubits, [])
+        if len(qubits) > 2:
+            known = [self._known(control) for control in controls]
+            if False in known:
+                return True
+            controls = [c for c, value in zip(controls, known, strict=True) if value is None]
+        negated, plain = [~c for c in controls if c < 0], [max(c, ~c) for c in controls]
+        for qubit in negated:
+            self.inverse.prepend(_GATES["X"], [qubit])
+        if 0 < (count := len(plain) + len(target)) <= 2:
+            self.inverse.prepend(_GATES["C" * (count - 1) + "ZX"[len(target)]], [*plain, *target])
+        elif count > _MOST_JOINT:
+            return False
+        elif count:
+            for qubit in target:
+                self.inverse.prepend(_GATES["H"], [qubit])
+            self._phase([*plain, *target], np.append(np.ones((1 << count) - 1), -1))
+            for qubit in target:
+                self.inverse.prepend(_GATES["H"], [qubit])
+        for qubit in negated:
+            self.inverse.prepend(_GATES["X"], [qubit])
+        return True
+
+    def _turn(self, qubits: Sequence[int], matrix: NDArray) -> None:
+        if (gate := _inverse_of(matrix.tobytes())) is not None:
+            self.inverse.prepend(gate, qubits)
+            return
+        for part in _as_phases_and_hadamards(matrix):
+            if (gate := _inverse_of(part.tobytes())) is not None:
+                self.inverse.prepend(gate, qubits)
+            else:
+                self._phase(qubits, part.diagonal())
+
+    def _known(self, control: int) -> bool | None:
+        """Whether a control holds, if its qubit has a definite value for a plain reason."""
+        axis = self.inverse.z_output(max(control, ~control))
+        if axis[: self.size].weight or axis.pauli_indices("XY"):
+            return None
+        return (axis.sign == -1) == (control >= 0)
+
+    def _phase(self, qubits: Sequence[int], phases: NDArray) -> bool:
+        if len(qubits) > _MOST_JOINT:
+            return False
+        for qubit in qubits:
+            self._gather(self.inverse.z_output(qubit))
+        axes = [axis[: self.size] * axis.sign for axis in map(self.inverse.z_output, qubits)]
+        if any(axis.weight for axis in axes):
+            self.phases.append((axes, phases))
+        return True
+
+    def _gather(self, axis: stim.PauliString) -> None:
+        """If an axis has X or Y outside the core, then gates controlled by that qubit, which is
+        |0⟩, gather the whole axis onto it. It joins the core with no entanglement."""
+        if outside := [q for q in axis.pauli_indices("XY") if q >= self.size]:
+            others = (q for q in axis.pauli_indices() if q != outside[0])
+            lines = [f"C{'_XYZ'[axis[q]]} {outside[0]} {q}" for q in others]
+            lines += [f"SWAP {outside[0]} {self.size}"] * (outside[0] != self.size)
+            gathering = stim.Circuit("\n".join([*lines, f"I {len(axis) - 1}"]))
+            self.inverse = self.inverse.then(stim.Tableau.from_circuit(gathering))
+            self.size += 1
+
+
+def _append_phases(core: QuantumCircuit, axes: list[stim.PauliString], phases: NDArray) -> None:
+    """Multiply by the entry of ``phases`` whose bit i says that ``axes[i]`` is -1."""
+    n = max(map(len, axes))
+    turn, tableau, qubits = circuits.measurement_rotation(axes, n)
+    outcomes, index = np.arange(1 << len(qubits)), 0
+    for i, axis in enumerate(map(tableau, axes)):
+        mask = sum(1 << qubits.index(q) for q in axis.pauli_indices())
+        index = index + (
+            ((np.bitwise_count(outcomes & mask) & 1).astype(int) ^ (axis.sign == -1)) << i
+        )
+    core.compose(turn, range(n), inplace=True)
+    if len(qubits) == 1:
+        core.p(np.angle(phases[index][1] / phases[index][0]), qubits[0])
+    else:
+        core.append(DiagonalGate(phases[index].tolist()), qubits)
+    core.compose(turn.inverse(), range(n), inplace=True)
+
+
+def _as_phases_and_hadamards(matrix: NDArray) -> Iterator[NDArray]:
+    """Euler's angles about Z, X and Z, in the order in which the factors act."""
+    theta, phi, lam = _ZXZ.angles(matrix)
+    hadamard = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
+    if min(abs(theta), abs(theta - np.pi)) < 1e-9:  # the two turns about Z are then one
+        lam, phi = lam + (phi if abs(theta) < 1 else -phi), 0
+    for part in (lam, None, theta, None, phi):
+        yield hadamard if part is None else np.diag([1, np.exp(1j * part)])
 
 
 def _clifford_inverse(step: CircuitInstruction) -> stim.Tableau | None:
     if not step.is_standard_gate() or not 1 <= len(step.qubits) <= 2:
         return None
-    return _inverse_of(step.matrix.tobytes())
+    return _GATES.get(step.name.upper()) or _inverse_of(step.matrix.tobytes())
 
 
 @lru_cache(maxsize=4096)

@@ -5,6 +5,7 @@ through the frame, and the qubits in |0⟩ are eliminated, so only the core is e
 """
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -42,13 +43,13 @@ class Core(Protocol):
 class OneCopy:
     """The state ``inverse``⁻¹ (core ⊗ |0...0⟩), which counts when it is fixed by ``flags``.
 
-    A core that holds only the part that counts has no flags, and states their ``acceptance``.
+    ``acceptance`` turns the chance of that into the real circuit's, which may amplify it.
     """
 
     core: Core
     inverse: stim.Tableau
     flags: tuple[Weyl, ...] = ()
-    acceptance: float = 1.0
+    acceptance: Callable[[float], float] = float
 
     def fidelity(self, state: StabilizerState) -> float:
         """The exact fidelity of a copy without flags, for checking. No learner has this."""
@@ -63,9 +64,7 @@ class OneCopy:
         core, raised, pulled = _project(self.core, pulled, len(self.flags))
         core, mass, observables = _project(core, pulled, len(experiment.stabilizers))
 
-        prepared = int(
-            rng.binomial(experiment.shots, (raised * self.acceptance) ** experiment.copies)
-        )
+        prepared = int(rng.binomial(experiment.shots, self.acceptance(raised) ** experiment.copies))
         kept = int(rng.binomial(prepared, mass**experiment.copies))
         if not kept or not observables:
             return Outcomes(prepared, np.zeros((kept, words(len(observables))), dtype=np.uint64))

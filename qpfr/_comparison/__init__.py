@@ -1,0 +1,1 @@
+"""One input through every method, with one ledger for all."""

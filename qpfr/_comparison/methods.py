@@ -1,0 +1,122 @@
+"""One run of one method, as a row of a comparison."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from classical._quadratics import solve_quadratic
+from classical._subspace import solve_cover
+from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.sets import GivenSet, as_set, known_of
+from qpfr._quantum.plumbing.hardware.plan import Plan
+from qpfr._quantum.quadratics import find_quadratic
+from qpfr._quantum.subspace import find_subspace
+from qpfr._reductions.covers import greedy_cover_size
+from qpfr._results.comparison import FIGURES, Row
+from qpfr._results.cover import CoverResult
+from qpfr._results.quadratic import QuadraticResult
+from qpfr._run.arguments import PRECISION, checked_precision
+from qpfr._run.run import running
+from qpfr._run.streams import Streams, whole_seed
+
+Input: TypeAlias = GivenSet | BooleanFunction | Function
+Found: TypeAlias = CoverResult | QuadraticResult
+
+LEARNERS = ("quantum", "bootstrap", "direct")
+METHODS = (*LEARNERS, "greedy", "fitting")
+_COUNTED_SPAN, _COUNTED_GATES = (
+    16,
+    2000,
+)  # beyond these, counting a circuit's gates outlasts the run
+_EPSILON = 0.1
+
+
+def as_input(value: Any) -> Input:
+    return value if is_function(value) else as_set(value)
+
+
+def is_function(value: Any) -> bool:
+    return isinstance(value, BooleanFunction | Function)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method on one input, with the quantum engine's ``options``."""
+
+    name: str
+    input: Any
+    options: dict[str, Any]
+    progress: bool | None = False
+
+    def row(self, seed: int | None, thrift: float = 1) -> tuple[Row, Found | None]:
+        """``thrift`` scales the sample sizes of a classical method."""
+        row: Row = {"method": self.name, **dict.fromkeys(FIGURES), "seed": seed}
+        row |= {"complete": True, "signal": True, "note": ""}
+        if self.name == "greedy":
+            return row | self._greedy(seed), None
+        try:
+            result = (
+                self._quantum(seed, row)
+                if self.name == "quantum"
+                else self._classical(seed, thrift)
+            )
+        except TooLarge as error:
+            return row | {"note": str(error)}, None
+        notes = {"the budget ran out": not result.complete}
+        if isinstance(result, CoverResult):
+            row |= {
+                "cover": len(result.translates),
+                "fidelity": result.learned and result.learned.fidelity,
+            }
+            notes["the translates miss some of the set"] = result.coverage < 1
+        else:
+            row["correlation"] = result.correlation
+        cost = result.cost
+        assert cost._ledger is not None
+        return row | cost._ledger._asdict() | {
+            "copies": cost.copies,
+            "shots": cost.shots,
+            "seconds": cost.seconds,
+            "seed": result.seed,
+            "complete": result.complete,
+            "signal": result.signal or self.name == "fitting",
+            "note": "; ".join(note for note, holds in notes.items() if holds),
+        }, result
+
+    def _quantum(self, seed: int | None, row: Row) -> Found:
+        def note_gates(plan: Plan) -> bool:
+            row["gates"] = plan.two_qubit_gates
+            return self.options["confirm"](plan) if self.options.get("confirm") else True
+
+        options = self.options | ({"confirm": note_gates} if self._is_narrow() else {})
+        function: Any = find_quadratic if is_function(self.input) else find_subspace
+        return function(self.input, seed=seed, progress=self.progress, **options)
+
+    def _classical(self, seed: int | None, thrift: float) -> Found:
+        precision = checked_precision(self.options.get("precision", PRECISION))
+        with running(seed, self.progress) as run:
+            run = replace(run, thrift=thrift)
+            if is_function(self.input):
+                return solve_quadratic(self.input, _EPSILON, precision, self.name, run)
+            return solve_cover(self.input, self.name, precision, run)
+
+    def _is_narrow(self) -> bool:
+        """Whether its circuit is small enough to build only to count the gates."""
+        if is_function(self.input):
+            return self.input.n <= _COUNTED_SPAN
+        if membership := self.input._circuit_():
+            return (
+                membership.span.dim <= _COUNTED_SPAN and membership.circuit.size() <= _COUNTED_GATES
+            )
+        known = known_of(self.input)
+        return not known or known.span().subspace.dim - known.periods.dim <= _COUNTED_SPAN
+
+    def _greedy(self, seed: int | None) -> Row:
+        if (known := known_of(self.input)) is None:
+            return {"note": "it needs the set written out"}
+        start = time.perf_counter()
+        cover = greedy_cover_size(known, Streams(whole_seed(seed)).fitting)
+        spent = dict.fromkeys(("queries", "finishing", "copies", "shots"), 0)
+        seconds = round(time.perf_counter() - start, 3)
+        return spent | {"cover": cover, "samples": known.offsets.size, "seconds": seconds}

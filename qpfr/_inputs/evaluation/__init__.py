@@ -1,0 +1,1 @@
+"""Calling an oracle circuit on bit strings, many at a time."""
