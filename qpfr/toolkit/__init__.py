@@ -17,12 +17,8 @@ from qpfr.toolkit._distributions import (
     lagrangian_weight,
 )
 from qpfr.toolkit._norms import Estimate, estimate_gowers_norm, gowers_norm
-from qpfr.toolkit._stabilizers import (
-    correlation,
-    neighbours,
-    odd_stabilizer_state,
-    stabilizer_basis,
-)
+from qpfr.toolkit._odd_states import odd_stabilizer_state
+from qpfr.toolkit._stabilizers import correlation, neighbours, stabilizer_basis
 from qpfr.toolkit._sumsets import additive_energy, doubling, ruzsa_cover
 from qpfr.toolkit._weyl import cocycle, symplectic_form, weyl_action
 

@@ -1,5 +1,8 @@
 """The distributions on phase space that hold a function's quadratic structure."""
 
+from collections.abc import Iterable
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +10,8 @@ from qpfr._algebra.bits import all_rows
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, pivots
 from qpfr._algebra.walsh import walsh
+from qpfr.toolkit._odd_lagrangians import spanned_by
+from qpfr.toolkit._odd_states import odd_weight
 from qpfr.toolkit._space import AnyFunction, Space, normalized, require_room, tabulate
 from qpfr.toolkit._stabilizers import stabilizer_basis
 
@@ -41,23 +46,34 @@ def convoluted_distribution(f: AnyFunction, *, p: int = 2) -> NDArray[np.float64
     return np.maximum(phase_space.fourier(spectrum**2).real, 0).reshape(P.shape)
 
 
-def lagrangian_weight(f: AnyFunction, lagrangian: Subspace) -> float:
-    """The characteristic weight P_f(L) of a Lagrangian, whose points are the ints ``a << n | b``.
+def lagrangian_weight(f: AnyFunction, lagrangian: Subspace | Iterable[int], *, p: int = 2) -> float:
+    """The characteristic weight P_f(L) of a Lagrangian: the mass that P_f gives to its points.
 
     It is the sum of (|⟨f, φ⟩| / ‖f‖)⁴ over the stabilizer states φ of L. Those inner products
-    take one Walsh-Hadamard transform, so the 4^n entries of P_f are never listed.
+    take one Fourier transform, so the p^2n entries of P_f are never listed.
 
     Args:
         f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
-        lagrangian: A Lagrangian subspace of F_2^2n, whose points are the ints ``a << n | b``.
+        lagrangian: A Lagrangian ``Subspace`` of F_2^2n, whose points are the ints ``a << n | b``.
+            For an odd prime, points ``a * p**n + b`` that span a Lagrangian.
+        p: The prime of the field.
 
     >>> from qpfr import StabilizerState
     >>> round(lagrangian_weight([1, 1j**0.5], StabilizerState(["+X"]).lagrangian), 9)
     0.75
+    >>> round(lagrangian_weight([1, 1, 0], [1], p=3), 9)
+    0.5
     """
-    (table, space), state = tabulate(f), next(stabilizer_basis(lagrangian))
+    table, space = tabulate(f, p)
+    if space.p != 2:
+        if (L := spanned_by(lagrangian, space.p)).space != space:
+            raise ValueError(
+                f"f is on F_{p}^{space.n}, but the Lagrangian is in F_{p}^{L.phase_space.n}"
+            )
+        return odd_weight(table, L)
+    state = next(stabilizer_basis(cast(Subspace, lagrangian)))
     if state.n != space.n:
-        raise ValueError(f"f is on F_2^{space.n}, but the Lagrangian is in F_2^{lagrangian.n}")
+        raise ValueError(f"f is on F_2^{space.n}, but the Lagrangian is in F_2^{2 * state.n}")
     # The states of L are this one, moved to each coset of V and multiplied by each character.
     form = state.to_normal_form()
     V = form.support.subspace

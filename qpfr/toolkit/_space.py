@@ -1,7 +1,8 @@
 """The group F_p^n, and functions on it as tables."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -40,11 +41,23 @@ class Space:
     def digits(self, x: NDArray | int) -> Iterator[NDArray]:
         return (np.asarray(x) // self.p**i % self.p for i in range(self.n))
 
-    def add(self, x: NDArray, y: NDArray | int) -> NDArray:
+    def add(self, x: NDArray | int, y: NDArray | int) -> NDArray:
         if self.p == 2:
-            return x ^ y
+            return np.asarray(x ^ y)
         pairs = enumerate(zip(self.digits(x), self.digits(y), strict=True))
         return np.asarray(sum((s + t) % self.p * self.p**i for i, (s, t) in pairs))
+
+    def scale(self, c: int, x: int) -> int:
+        return sum(c * int(s) % self.p * self.p**i for i, s in enumerate(self.digits(x)))
+
+    def span(self, vectors: Iterable[int]) -> NDArray[np.int64]:
+        """Every combination, once. Digit i of its index multiplies the i-th independent vector."""
+        points = np.zeros(1, dtype=np.int64)
+        for v in vectors:
+            if v not in points:
+                layers = itertools.accumulate([v] * (self.p - 1), self.add, initial=points)
+                points = np.concatenate(list(layers))
+        return points
 
     def dot(self, x: NDArray | int, y: NDArray | int) -> NDArray:
         if self.p == 2:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +12,9 @@ from qpfr._algebra.bits import combine
 from qpfr._algebra.subspace import Subspace, dual_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl, swap_halves
-from qpfr.toolkit._space import AnyFunction, Space, prime, require_room, tabulate
+from qpfr.toolkit._odd_lagrangians import lagrangian_of, spanned_by
+from qpfr.toolkit._odd_states import odd_basis, odd_neighbours
+from qpfr.toolkit._space import AnyFunction, prime, tabulate
 
 
 def correlation(f: AnyFunction, g: AnyFunction, *, p: int = 2) -> float:
@@ -36,15 +39,28 @@ def correlation(f: AnyFunction, g: AnyFunction, *, p: int = 2) -> float:
     return float(abs(np.vdot(second, first))) / space.size
 
 
-def stabilizer_basis(lagrangian: Subspace) -> Iterator[StabilizerState]:
-    """The 2^n stabilizer states of a Lagrangian, one at a time. They are orthonormal.
+@overload
+def stabilizer_basis(lagrangian: Subspace, *, p: Literal[2] = 2) -> Iterator[StabilizerState]: ...
+@overload
+def stabilizer_basis(lagrangian: Iterable[int], *, p: int) -> Iterator[Any]: ...
+def stabilizer_basis(lagrangian: Iterable[int], *, p: int = 2) -> Iterator:
+    """The p^n stabilizer states of a Lagrangian, one at a time. They are orthonormal.
+
+    They are the paper's single-Lagrangian basis. For an odd prime they are tables, and state k has
+    the eigenvalue ω^(digit i of k) under W(u), for the i-th independent point u that was given.
 
     Args:
-        lagrangian: A Lagrangian subspace of F_2^2n, whose points are the ints ``a << n | b``.
+        lagrangian: A Lagrangian ``Subspace`` of F_2^2n, whose points are the ints ``a << n | b``.
+            For an odd prime, points ``a * p**n + b`` that span a Lagrangian.
+        p: The prime of the field.
 
     >>> list(stabilizer_basis(Subspace(2, [0b11])))
     [StabilizerState(['+Y']), StabilizerState(['-Y'])]
+    >>> [abs(state).argmax().item() for state in stabilizer_basis([1], p=3)]  # W(0, 1) is ω^-x
+    [0, 2, 1]
     """
+    if (p := prime(p)) != 2:
+        return odd_basis(spanned_by(lagrangian, p))
     if not isinstance(lagrangian, Subspace):
         raise TypeError(f"a Lagrangian must be a Subspace, not {type(lagrangian).__name__}")
     n = lagrangian.dim
@@ -60,14 +76,28 @@ def stabilizer_basis(lagrangian: Subspace) -> Iterator[StabilizerState]:
     )
 
 
-def neighbours(state: StabilizerState) -> Iterator[StabilizerState]:
-    """The 4(2^n - 1) stabilizer states at correlation 1/√2 with ``state``, one at a time.
+@overload
+def neighbours(state: StabilizerState, *, p: Literal[2] = 2) -> Iterator[StabilizerState]: ...
+@overload
+def neighbours(state: ArrayLike, *, p: int) -> Iterator[NDArray[np.complex128]]: ...
+def neighbours(state: StabilizerState | ArrayLike, *, p: int = 2) -> Iterator:
+    """The p²(p^n - 1)/(p - 1) stabilizer states at correlation 1/√p with φ, one at a time.
 
-    By the lemma "Description of neighbors", they are the projections (I ± W(v)) φ / √2.
+    By the lemma "Description of neighbors", they are the projections (I ± W(v)) φ / √2. For an odd
+    prime they are the tables Σ_j σ^j W(v)^j φ / √p, where σ is a p-th root of unity.
+
+    Args:
+        state: φ, as a ``StabilizerState``. For an odd prime, its table at any scale.
+        p: The prime of the field.
 
     >>> [state.generators[0] for state in neighbours(StabilizerState(["+Z"]))]
     ['+X', '-X', '+Y', '-Y']
+    >>> len(list(neighbours([1, 1, 1], p=3)))
+    9
     """
+    if (p := prime(p)) != 2:
+        table, space = tabulate(state, p)
+        return odd_neighbours(table, lagrangian_of(table, space))
     if not isinstance(state, StabilizerState):
         raise TypeError(f"state must be a StabilizerState, not {type(state).__name__}")
     return _projections(operators_of(state), state.n)
@@ -83,47 +113,3 @@ def _projections(generators: tuple[Weyl, ...], n: int) -> Iterator[StabilizerSta
         ]
         for point, sign in itertools.product((v, v ^ lost.to_point(n)), (0, 1)):
             yield fixed_by([*kept, Weyl.from_point(point, n, sign)])
-
-
-def odd_stabilizer_state(
-    matrix: ArrayLike, *, p: int, span: Iterable[int] | None = None, r: int = 0, s: int = 0
-) -> NDArray[np.complex128]:
-    """The table of √(p^n/|V|) 1_V(y) ω^(yᵀMy/2 + s·y) at y = x + r, for an odd prime p.
-
-    M is the symmetric ``matrix``, and V is spanned by ``span`` (by default it is all of F_p^n).
-    Every stabilizer state over F_p has this form. Its Lagrangian is {(h, Mh + w): h ∈ V, w ⊥ V}.
-
-    >>> abs(odd_stabilizer_state([[1, 0], [0, 2]], p=3, span=[1])).round(2).tolist()
-    [1.73, 1.73, 1.73, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
-    """
-    if (p := prime(p)) == 2:
-        raise ValueError("p must be odd: over F_2, use StabilizerState.from_normal_form")
-    M = _symmetric(matrix, p)
-    require_room("the state's table", space := Space(p, len(M)))
-    V = np.arange(space.size) if span is None else _span(space, span)
-    rows = (M @ p ** np.arange(space.n)).tolist()
-    form = sum(y * space.dot(row, V) for y, row in zip(space.digits(V), rows, strict=True)) % p
-    table = np.zeros(space.size, dtype=complex)
-    table[V] = space.root(form * pow(2, -1, p) + space.dot(space.vector(s, "s"), V))
-    shifted = space.add(np.arange(space.size), space.vector(r, "r"))
-    return table[shifted] * math.sqrt(space.size / len(V))
-
-
-def _symmetric(matrix: ArrayLike, p: int) -> NDArray[np.int64]:
-    M = np.asarray(matrix)
-    if M.dtype.kind not in "biu" or M.ndim != 2 or not len(M) == M.shape[1] > 0:
-        raise ValueError(f"matrix must be a square array of ints, not {M.dtype} of shape {M.shape}")
-    M = M.astype(np.int64) % p
-    if (M != M.T).any():
-        raise ValueError(f"matrix must be symmetric modulo {p}")
-    return M
-
-
-def _span(space: Space, vectors: Iterable[int]) -> NDArray[np.int64]:
-    """Every combination of the vectors, once."""
-    points = np.zeros(1, dtype=np.int64)
-    for vector in vectors:
-        if (v := space.vector(vector, "a vector of span")) not in points:
-            layers = itertools.accumulate([v] * (space.p - 1), space.add, initial=points)
-            points = np.concatenate(list(layers))
-    return points
