@@ -12,7 +12,7 @@ from qpfr._run.run import running
 from qpfr._run.streams import Seed
 from qpfr._statistics.gowers import estimate_norm
 from qpfr._statistics.intervals import Interval, describe
-from qpfr.toolkit._space import AnyFunction, l2_norm, tabulate
+from qpfr.toolkit._space import AnyFunction, bounded, l2_norm, tabulate
 
 _EXACT_BITS = 16  # the exact U³ norm transforms one derivative for each entry of the table
 
@@ -82,8 +82,7 @@ def estimate_gowers_norm(
     (1.0, 8000)
     """
     order, samples = _checked_order(order), whole_number(samples, "samples")
-    if not isinstance(f, Function | BooleanFunction):
-        f = Function.from_table(tabulate(f)[0])
+    f = bounded(f)
     with running(seed) as run:
         oracle = FunctionOracle(f, run.meter)
         norm = estimate_norm(oracle, f.n, order, run.streams.checking, trials=samples)

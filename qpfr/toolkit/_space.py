@@ -116,6 +116,11 @@ def tabulate(f: AnyFunction, p: int = 2) -> tuple[NDArray, Space]:
     return 1.0 - 2.0 * values if isinstance(f, BooleanFunction) else values, space
 
 
+def bounded(f: Function | BooleanFunction | ArrayLike) -> Function | BooleanFunction:
+    """``f`` as a function to query, which refuses values of modulus over 1."""
+    return f if isinstance(f, Function | BooleanFunction) else Function.from_table(tabulate(f)[0])
+
+
 def l2_norm(f: NDArray) -> float:
     """The root mean square, without overflow."""
     largest = abs(f).max()

@@ -21,7 +21,7 @@ def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
     1.75
     """
     points = _known(A).offsets
-    return len(_sums(points)[1]) / points.size
+    return sumset_size(points) / points.size
 
 
 def additive_energy(A: PointSet | CosetUnion | Iterable[Vector]) -> int:
@@ -44,9 +44,8 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
     >>> list(ruzsa_cover(range(8), [1, 2]))
     [0, 1, 4, 5]
     """
-    T = _listed(T)
-    span, sums, _ = _sums(_listed(S))
-    differences = set(unpack(images(sums, span.basis, span.n)))
+    T, S = listed(T, "the covering lemma"), listed(S, "the covering lemma")
+    differences = set(sumset(S))
     chosen, uncovered = [], set(T)
     for t in T:
         if t not in uncovered:
@@ -59,16 +58,25 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
     return PointSet(chosen, T.n)
 
 
+def sumset(A: PointSet) -> PointSet:
+    span, sums, _ = _sums(A)
+    return PointSet(unpack(images(sums, span.basis, span.n)), A.n)
+
+
+def sumset_size(A: PointSet) -> int:
+    return len(_sums(A)[1])
+
+
 def _known(A: CosetUnion | Iterable[Vector]) -> Known:
     if (known := known_of(A)) is None:
         raise TypeError(f"an exact count needs a listed set, not this {type(A).__name__}")
     return known
 
 
-def _listed(A: Iterable[Vector]) -> PointSet:
+def listed(A: Iterable[Vector], what: str) -> PointSet:
     H, B = _known(A)
     if H.dim:
-        raise TypeError(f"the covering lemma needs a listed set, not this {type(A).__name__}")
+        raise TypeError(f"{what} needs a listed set, not this {type(A).__name__}")
     return B
 
 
