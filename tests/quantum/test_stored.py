@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mock_service import MockJob, install
 from qiskit_aer.primitives import SamplerV2
 from stored_calls import NAMES, TASKS, call
+from stored_service import MockJob, install
 from truth import sampler_result
 
 import qpfr
@@ -107,7 +107,7 @@ def test_a_pending_job_is_fetched_and_its_shots_are_kept(service, name):
     first, waiting = (json.loads((journal / f"job-0000{i}.json").read_text()) for i in (0, 1))
     arrived = json.loads((OLD / name.rsplit(".", 1)[0] / "job-00001.json").read_text())["shots"]
     bits = [unpack_matrix(decode_rows(array), 64).astype(bool) for array in arrived]
-    service.sent = [MockJob(service, i, [], [job["tag"]]) for i, job in enumerate((first, waiting))]
+    service.sent = [MockJob(i, [], [job["tag"]]) for i, job in enumerate((first, waiting))]
     service.sent[1].result = lambda: sampler_result(bits)
 
     result = call(name, journal=journal, max_shots=40_000)

@@ -1,0 +1,201 @@
+"""IBM's real client, against the stand-in for the service."""
+
+import io
+import os
+import sys
+
+import numpy as np
+import pytest
+import requests
+from mock_service import TOKEN, Killed, Reply, install
+from qiskit import qasm3
+from qiskit_ibm_runtime import QiskitRuntimeService
+
+import qpfr
+from qpfr._cli.main import main
+from qpfr._quantum.plumbing.hardware import jobs
+from qpfr._quantum.plumbing.hardware.compiling import Compiler
+
+STATE = [0.8, 0.3j, 0.1, 0.51]
+RESET = requests.ConnectionError(f"reset, Bearer {TOKEN}")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _compile_each_circuit_once():
+    """Compiling is nine tenths of a run, and most tests here repeat one run."""
+    compile_, known = Compiler.compile, {}
+
+    def remembering(self, readout):
+        steps = [*self.preparation.data, *readout.gates.data]
+        key = repr(
+            [getattr(self.backend, "name", ""), *((s.name, s.params, s.qubits) for s in steps)]
+        )
+        if key not in known:
+            known[key] = compile_(self, readout)
+        return known[key]
+
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setattr(Compiler, "compile", remembering)
+        yield
+
+
+@pytest.fixture
+def service(monkeypatch, tmp_path, tmp_path_factory):
+    monkeypatch.chdir(tmp_path)
+    return install(monkeypatch, tmp_path_factory.mktemp("home"))
+
+
+def learn(state=STATE, **options):
+    defaults = {"backend": "ibm_manila", "seed": 1, "journal": "run", "max_shots": 30_000}
+    return qpfr.learn_stabilizer(state, precision=0.05, **defaults | options)
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        service = install(monkeypatch, tmp_path_factory.mktemp("home"))
+        return learn(journal=tmp_path_factory.mktemp("unbroken")), service
+
+
+def assert_resumes(service, unbroken, replaced=0, **options):
+    assert learn(**options) == unbroken[0]
+    assert len(service.sent) == len(unbroken[1].sent) + replaced
+
+
+def stop_at(service, *moment, **options):
+    """Run as far as a moment, which is quicker than running to the end."""
+    service.faults[moment] = [Killed()]
+    with pytest.raises(Killed):
+        learn(**options)
+
+
+def test_a_run_finds_the_state_and_counts_what_the_service_ran(unbroken):
+    result, service = unbroken
+    assert set(result.generators) == set(qpfr.learn_stabilizer(STATE, seed=1).generators)
+    assert (result.cost.jobs, result.cost.shots) == (len(service.sent), service.shots)
+
+
+def test_a_comparison_without_a_seed_resumes(service):
+    options = {"backend": "ibm_manila", "precision": 0.05}
+    first = qpfr.compare([0, 1], methods=["greedy", "quantum"], **options)
+    sent = len(service.sent)
+    assert qpfr.compare([0, 1], methods=["quantum"], **options).seed == first.seed
+    assert len(service.sent) == sent > 0
+
+
+@pytest.mark.parametrize("moment", ["before", "after", "wait", "result"])
+@pytest.mark.parametrize("fault", [Killed(), RESET], ids=["killed", "reset"])
+def test_an_interrupted_run_resumes_and_sends_nothing_twice(service, unbroken, moment, fault):
+    service.faults[moment, 2] = [fault] * 9
+    with pytest.raises(Killed if isinstance(fault, Killed) else qpfr.BackendError) as caught:
+        learn()
+    assert TOKEN not in str(caught.value)
+    service.faults.clear()
+    assert_resumes(service, unbroken)
+    assert service.shots == unbroken[0].cost.shots
+
+
+@pytest.mark.parametrize("write", range(1, 7))
+def test_a_kill_in_the_middle_of_a_write(service, unbroken, monkeypatch, write):
+    count = iter(range(1, 100_000))
+
+    def dying(descriptor):
+        if next(count) == write:
+            os.ftruncate(descriptor, 20)
+            raise Killed
+
+    monkeypatch.setattr(os, "fsync", dying)
+    with pytest.raises(Killed):
+        learn()
+    assert_resumes(service, unbroken)
+
+
+@pytest.mark.parametrize(
+    ("fate", "message", "attempts"),
+    [
+        ({"status": "Failed", "reason": f"bad {TOKEN}"}, "failed", 1),
+        ({"status": "Cancelled"}, "was cancelled", 1),
+        ({"status": "Cancelled", "reason": "too long", "reason_code": 1305}, "timed out", 1),
+        (Reply(200, ""), "empty", 2),
+    ],
+)
+def test_a_job_without_shots_is_replaced(service, unbroken, tmp_path, fate, message, attempts):
+    service.fates[1] = fate
+    for _ in range(attempts):
+        with pytest.raises(qpfr.BackendError, match=f"job job1 .*{message}.* to resume") as caught:
+            learn()
+        assert TOKEN not in str(caught.value)
+    assert_resumes(service, unbroken, replaced=1)
+    assert not any(TOKEN in path.read_text() for path in (tmp_path / "run").iterdir())
+
+
+def test_a_real_device_always_keeps_a_journal(service, tmp_path):
+    first = learn(journal=None, seed=None)
+    sent = len(service.sent)
+    assert learn(journal=None, seed=None) == first
+    assert len(service.sent) == sent
+    (folder,) = (tmp_path / "qpfr-journals").iterdir()
+    assert qasm3.loads((folder / "job-00000-0.qasm").read_text()).count_ops()["measure"] == 4
+
+
+def test_a_journal_in_use_is_refused(service, monkeypatch):
+    def second_run(request):
+        with pytest.raises(qpfr.JournalError, match="in use"):
+            learn()
+        raise Killed
+
+    monkeypatch.setattr(service, "_submit", second_run)
+    with pytest.raises(Killed):
+        learn()
+
+
+def test_rounds_share_a_job_up_to_the_limit(service, unbroken, monkeypatch):
+    limit = max(job.shots for job in unbroken[1].sent if len(job.program.items) > 1) - 1
+    monkeypatch.setattr(jobs, "MOST_EXECUTIONS", limit)
+    split = learn()
+    assert split.state == unbroken[0].state
+    assert (split.cost.jobs, split.cost.shots) == (len(service.sent), service.shots)
+    assert all(len(job.program.items) == 1 or job.shots <= limit for job in service.sent)
+
+
+def test_a_plan_submits_and_writes_nothing(service, tmp_path):
+    plan = qpfr.plan(qpfr.learn_stabilizer, STATE, backend="ibm_manila", max_shots=900)
+    assert (service.sent, list(tmp_path.iterdir())) == ([], [])
+    plan.export(tmp_path)
+    bell = qasm3.loads((tmp_path / "bell.qasm").read_text())
+    assert (plan.real, plan.qubits, plan.max_shots) == (True, 4, 900)
+    assert (plan.two_qubit_gates, plan.depth) == (bell.count_ops()["cx"], bell.depth())
+    assert 0.5 < plan.fidelity < 1
+
+
+def command(*flags):
+    np.save("state.npy", [1, 0, 0, 1])
+    return main(
+        ["stabilizer", "state.npy", "--backend", "ibm_manila", "--precision", "0.05", *flags]
+    )
+
+
+@pytest.mark.parametrize(
+    ("answer", "flags", "status", "submits"),
+    [
+        ("", [], 2, False),
+        ("n\n", [], 2, False),
+        ("y\n", [], 0, True),
+        ("", ["--yes"], 0, True),
+        ("", ["--dry-run"], 0, False),
+    ],
+)
+def test_the_command_asks_first(service, monkeypatch, capsys, answer, flags, status, submits):
+    monkeypatch.setattr(sys, "stdin", io.StringIO(answer))
+    assert command(*flags) == status
+    assert bool(service.sent) == submits
+    assert "two-qubit gates" in "".join(capsys.readouterr())
+
+
+def test_missing_account_and_missing_client(service, monkeypatch):
+    QiskitRuntimeService.delete_account()
+    with pytest.raises(qpfr.BackendError, match="save_account"):
+        learn()
+    monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime", None)
+    with pytest.raises(qpfr.BackendError, match="extra 'ibm'"):
+        learn()
