@@ -90,6 +90,7 @@ def _run(item, shots, rng):
     (register,) = item.circuit.cregs
     if not hasattr(item, "samplex"):
         return {register.name: _sample(item.circuit, shots, rng)}
+    item.samplex.finalize()
     drawn = dict(item.samplex.sample(item.samplex_arguments, item.size(), rng=rng))
     twirls = map(item.circuit.assign_parameters, drawn.pop("parameter_values"))
     return drawn | {register.name: np.array([_sample(twirl, shots, rng) for twirl in twirls])}

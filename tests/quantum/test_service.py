@@ -9,12 +9,15 @@ import pytest
 import requests
 from mock_service import TOKEN, Killed, Reply, install
 from qiskit import qasm3
-from qiskit_ibm_runtime import QiskitRuntimeService
+from qiskit_aer.primitives import SamplerV2
+from qiskit_ibm_runtime import QiskitRuntimeService, Sampler
 
 import qpfr
 from qpfr._cli.main import main
 from qpfr._quantum.plumbing.hardware import jobs
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
+
+pytestmark = pytest.mark.filterwarnings("ignore:no signal")  # so few shots may not show one
 
 STATE = [0.8, 0.3j, 0.1, 0.51]
 RESET = requests.ConnectionError(f"reset, Bearer {TOKEN}")
@@ -199,3 +202,55 @@ def test_missing_account_and_missing_client(service, monkeypatch):
     monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime", None)
     with pytest.raises(qpfr.BackendError, match="extra 'ibm'"):
         learn()
+
+
+class Wrapper:
+    """A caller's own sampler, in front of another."""
+
+    def __init__(self, inner):
+        self.run, self.inner = inner.run, inner
+
+
+def device(name="ibm_manila", **where):
+    return QiskitRuntimeService().backend(name, **where)
+
+
+def twirling(**options):
+    return Sampler(device(), options={"twirling": {"enable_measure": True} | options})
+
+
+def test_twirled_shots_are_used_and_counted(service, unbroken):
+    result = learn(sampler=twirling(num_randomizations=3))
+    assert result.state == unbroken[0].state
+    assert (result.cost.jobs, result.cost.shots) == (len(service.sent), service.shots)
+
+
+@pytest.mark.parametrize(
+    ("options", "wrapped", "budget"),
+    [
+        ({}, False, 300),
+        ({"shots_per_randomization": 500}, True, 1400),
+        ({"num_randomizations": 2, "shots_per_randomization": 100}, False, 900),
+    ],
+)
+def test_twirling_keeps_within_the_budget(service, options, wrapped, budget):
+    sampler = twirling(**options)
+    result = learn(sampler=Wrapper(sampler) if wrapped else sampler, max_shots=budget)
+    assert 0 < result.cost.shots == service.shots <= budget
+
+
+def test_a_budget_below_one_twirl_buys_nothing(service):
+    assert not learn(sampler=twirling(), max_shots=63).complete
+    assert not service.sent
+
+
+def test_shots_beyond_those_asked_for_are_kept(service):
+    class Generous:
+        shots = 0
+
+        def run(self, pubs):
+            self.shots += sum(shots + 7 for *_, shots in pubs)
+            return SamplerV2(seed=1).run([(circuit, None, shots + 7) for circuit, _, shots in pubs])
+
+    sampler = Generous()
+    assert learn(backend=None, sampler=sampler).cost.shots == sampler.shots

@@ -28,6 +28,9 @@ class Seller(Protocol):
     def equal_shots(self) -> bool:
         """Whether the circuits of a job must have equal shots."""
 
+    def shots_run(self, asked: int) -> int:
+        """The shots that are run and charged for a circuit that asks for this many."""
+
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         """The jobs that ran the experiments, with their shots."""
 
@@ -42,6 +45,9 @@ class Simulated:
     source: Source
     journal: Journal
     equal_shots = False
+
+    def shots_run(self, asked: int) -> int:
+        return asked
 
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         job, outcomes = self.journal.new_job(experiments), self.source.run(experiments)
@@ -98,16 +104,18 @@ class Stock:
         return [self._take(e) for e in experiments]
 
     def _order(self, experiments: Sequence[Experiment]) -> list[Experiment]:
-        """What must be bought. Whatever equal shots add to that stays in stock."""
+        """What must be bought. Whatever equal shots or rounding add to that stays in stock."""
         wanted = Counter[Experiment]()
         for e in experiments:
             wanted[e.measurement] += e.shots
         short = {m: count - sum(b.shots for b in self._batches[m]) for m, count in wanted.items()}
         short = {m: count for m, count in short.items() if count > 0}
-        if not short or not self._seller.equal_shots:
-            return [replace(m, shots=count) for m, count in short.items()]
-        unit = max(min(short.values()), -(-max(short.values()) // _PARTS))
-        return [replace(m, shots=unit) for m, count in short.items() for _ in range(0, count, unit)]
+        units = short
+        if short and self._seller.equal_shots:
+            unit = max(min(short.values()), -(-max(short.values()) // _PARTS))
+            units = dict.fromkeys(short, unit)
+        order = [replace(m, shots=self._seller.shots_run(unit)) for m, unit in units.items()]
+        return [e for e in order for _ in range(0, short[e.measurement], e.shots)]
 
     def _new_seed(self, e: Experiment) -> int:
         """One that no shots in hand were drawn with, since a simulator would repeat them."""

@@ -1,13 +1,9 @@
 """From ``backend=`` and ``sampler=`` to something that takes jobs."""
 
 import copy
-import importlib
 import math
-import re
-import sys
 from dataclasses import dataclass
 from functools import cache
-from types import ModuleType
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -16,11 +12,18 @@ from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
 from qpfr._inputs.limits import TooLarge
+from qpfr._quantum.plumbing.hardware.client import (
+    BackendError,
+    client,
+    explain,
+    is_ibm,
+    is_model,
+    is_sampler,
+    is_session,
+    sampler_within,
+    service_of,
+)
 from qpfr._quantum.plumbing.hardware.noise import noise_on
-
-
-class BackendError(RuntimeError):
-    """A backend could not be reached, or a job gave no shots."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Device:
     @property
     def is_model(self) -> bool:
         """Whether it is one of IBM's device models, which Aer simulates."""
-        return _is_model(self.backend)
+        return is_model(self.backend)
 
     @property
     def noisy(self) -> bool:
@@ -65,6 +68,21 @@ class Device:
     def qubits(self) -> float:
         """The width of the widest circuit that it takes."""
         return getattr(self.backend, "num_qubits", None) or math.inf
+
+    @property
+    def _ibm_options(self) -> Any:
+        """Those of the sampler of IBM's that runs the circuits, if the caller set any."""
+        return self.options or getattr(sampler_within(self.sampler), "options", None)
+
+    def shots_run(self, asked: int) -> int:
+        """The shots that a circuit really gets. Twirling runs equal shots of each random twirl."""
+        twirling = getattr(self._ibm_options, "twirling", None)
+        if twirling is None or not (twirling.enable_gates or twirling.enable_measure):
+            return asked
+        divide = client("executor.calculate_twirling_shots").calculate_twirling_shots
+        return math.prod(
+            divide(asked, twirling.num_randomizations, twirling.shots_per_randomization)
+        )
 
     def require_pair(self, qubits: int, what: str) -> None:
         """Refuse a state of which two copies do not fit."""
@@ -84,9 +102,9 @@ class Device:
                 pubs
             )
         mode = self.mode
-        if _is_model(mode):
+        if is_model(mode):
             mode = noise_on(mode, [circuit for circuit, *_ in pubs])
-        sampler = _client().Sampler(mode=mode, options=copy.deepcopy(self.options))
+        sampler = client().Sampler(mode=mode, options=copy.deepcopy(self.options))
         environment = sampler.options.environment
         environment.job_tags = [*(environment.job_tags or []), tag]
         if not self.real:
@@ -96,25 +114,21 @@ class Device:
     def validate(self, circuits: list[QuantumCircuit]) -> None:
         """Check that the circuits are in the device's instruction set, as the client does not."""
         if self.backend is not None and (self.mode is not None or self.real):
-            _client().utils.validate_isa_circuits(circuits, self.backend.target)
+            client().utils.validate_isa_circuits(circuits, self.backend.target)
 
     def explain(self, error: BaseException) -> str:
         """An error's text, without any credential."""
-        text = f"{type(error).__name__}: {error}"
-        account: dict[str, str] = getattr(self.service, "active_account", dict)() or {}
-        if token := account.get("token"):
-            text = text.replace(token, "***")
-        return re.sub(r"(?i)(bearer\s+|(?:token|api_?key)['\"]?\s*[=:]\s*)\S+", r"\1***", text)
+        return explain(error, self.service)
 
 
 def find_device(backend: Any, sampler: Any) -> Device | None:
     """The device for these arguments, or ``None`` for the built-in simulation on Aer."""
     if sampler is not None and not callable(getattr(sampler, "run", None)):
         raise TypeError(f"sampler must be a SamplerV2, not {type(sampler).__name__}")
-    if _is_ibm(sampler, "executor_sampler", "SamplerV2"):  # it knows its own device
+    if is_sampler(sampler):  # it knows its own device
         target = sampler.backend()
-        return Device(target, None, sampler.mode or target, sampler.options, _service(target))
-    if _is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
+        return Device(target, None, sampler.mode or target, sampler.options, service_of(target))
+    if is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
         raise TypeError("this is IBM's deprecated sampler: pass qiskit_ibm_runtime.Sampler instead")
     if backend is None and isinstance(sampler, BackendSamplerV2):
         backend = sampler.backend
@@ -122,12 +136,12 @@ def find_device(backend: Any, sampler: Any) -> Device | None:
         return None if sampler is None else Device(None, sampler)
     if isinstance(backend, str):
         return _named(backend, sampler)
-    if _is_ibm(backend, "session", "Session"):  # a batch is a session too
-        return Device(backend._backend, sampler, backend, service=_service(backend._backend))
+    if is_session(backend):
+        return Device(backend._backend, sampler, backend, service=service_of(backend._backend))
     if not isinstance(backend, BackendV2):
         raise TypeError(f"backend must be a name, a BackendV2, a Batch or a Session: {backend!r}")
-    ours = _service(backend) or _is_model(backend)
-    return Device(backend, sampler, backend if ours else None, service=_service(backend))
+    ours = service_of(backend) or is_model(backend)
+    return Device(backend, sampler, backend if ours else None, service=service_of(backend))
 
 
 def _named(name: str, sampler: Any) -> Device:
@@ -139,9 +153,9 @@ def _named(name: str, sampler: Any) -> Device:
             f"unknown backend {name!r}: give 'aer', a device model such as 'fake_fez', "
             "or a device such as 'ibm_fez'"
         )
-    client = _client()
+    runtime = client()
     try:
-        service = client.QiskitRuntimeService()
+        service = runtime.QiskitRuntimeService()
     except Exception as error:  # its text may quote the account
         raise BackendError(
             f"no usable IBM Quantum account ({type(error).__name__}): check the network, and save "
@@ -157,33 +171,9 @@ def _named(name: str, sampler: Any) -> Device:
 
 @cache
 def _fake(name: str) -> BackendV2:
-    _client()
-    provider = importlib.import_module("qiskit_ibm_runtime.fake_provider")
+    provider = client("fake_provider")
     models = {getattr(value, "backend_name", None): value for value in vars(provider).values()}
     if name not in models:
         known = ", ".join(sorted(key for key in models if isinstance(key, str)))
         raise ValueError(f"unknown device model {name!r}; there are {known}")
     return models[name]()
-
-
-def _service(backend: Any) -> Any:
-    return backend.service if _is_ibm(backend, "ibm_backend", "IBMBackend") else None
-
-
-def _is_model(backend: Any) -> bool:
-    return _is_ibm(backend, "fake_provider.fake_backend", "FakeBackendV2")
-
-
-def _is_ibm(value: Any, module: str, name: str) -> bool:
-    """``isinstance`` for a class of IBM's client, without loading the client."""
-    loaded = sys.modules.get(f"qiskit_ibm_runtime.{module}")
-    return loaded is not None and isinstance(value, getattr(loaded, name))
-
-
-def _client() -> ModuleType:
-    try:
-        return importlib.import_module("qiskit_ibm_runtime")
-    except ImportError:
-        raise BackendError(
-            "IBM devices and their models need the extra 'ibm': pip install qiskit-ibm-runtime"
-        ) from None

@@ -38,6 +38,9 @@ class Jobs:
         """IBM's client insists on it, and a sampler for a device may stand in front of that."""
         return self.device.backend is not None
 
+    def shots_run(self, asked: int) -> int:
+        return self.device.shots_run(asked)
+
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         readouts = [self.readout(experiment) for experiment in experiments]
         circuits = [self.compiler.compile(readout) for readout in readouts]
@@ -104,8 +107,7 @@ class Jobs:
             arrays = [getattr(pub.data, REGISTER).to_bool_array(order="little") for pub in result]
         except (AttributeError, TypeError):
             arrays = []
-        sizes = [0 < len(bits) <= e.shots for bits, e in zip(arrays, job.experiments, strict=False)]
-        if len(arrays) != len(job.experiments) or not all(sizes):
+        if len(arrays) != len(job.experiments) or not all(b.ndim == 2 and b.size for b in arrays):
             if refetched:  # one empty answer may be a passing fault, but not two
                 self._abandon(job)
             raise self._failure(f"{name} returned an empty or malformed result")

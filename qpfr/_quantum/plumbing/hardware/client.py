@@ -1,0 +1,60 @@
+"""IBM's client, which is optional: loading it, and knowing its objects and its errors."""
+
+import importlib
+import re
+import sys
+from types import ModuleType
+from typing import Any
+
+
+class BackendError(RuntimeError):
+    """A backend could not be reached, or a job gave no shots."""
+
+
+def client(module: str = "") -> ModuleType:
+    """IBM's client, or one of its modules."""
+    try:
+        package = importlib.import_module("qiskit_ibm_runtime")
+    except ImportError:
+        raise BackendError(
+            "IBM devices and their models need the extra 'ibm': pip install qiskit-ibm-runtime"
+        ) from None
+    return importlib.import_module(f"{package.__name__}.{module}") if module else package
+
+
+def is_ibm(value: Any, module: str, name: str) -> bool:
+    """``isinstance`` for a class of IBM's client, without loading the client."""
+    loaded = sys.modules.get(f"qiskit_ibm_runtime.{module}")
+    return loaded is not None and isinstance(value, getattr(loaded, name))
+
+
+def is_model(backend: Any) -> bool:
+    return is_ibm(backend, "fake_provider.fake_backend", "FakeBackendV2")
+
+
+def is_session(value: Any) -> bool:
+    """A batch is a session too."""
+    return is_ibm(value, "session", "Session")
+
+
+def is_sampler(value: Any) -> bool:
+    return is_ibm(value, "executor_sampler", "SamplerV2")
+
+
+def sampler_within(sampler: Any) -> Any:
+    """IBM's sampler, if ``sampler`` is one or holds one as an attribute."""
+    return next(filter(is_sampler, [sampler, *getattr(sampler, "__dict__", {}).values()]), None)
+
+
+def service_of(backend: Any) -> Any:
+    """The account behind a real device, and ``None`` for anything else."""
+    return backend.service if is_ibm(backend, "ibm_backend", "IBMBackend") else None
+
+
+def explain(error: BaseException, service: Any) -> str:
+    """An error's text, without any credential."""
+    text = f"{type(error).__name__}: {error}"
+    account: dict[str, str] = getattr(service, "active_account", dict)() or {}
+    if token := account.get("token"):
+        text = text.replace(token, "***")
+    return re.sub(r"(?i)(bearer\s+|(?:token|api_?key)['\"]?\s*[=:]\s*)\S+", r"\1***", text)
