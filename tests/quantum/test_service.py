@@ -9,13 +9,18 @@ import pytest
 import requests
 from mock_service import TOKEN, Killed, Reply, install
 from qiskit import qasm3
+from qiskit.primitives import BackendSamplerV2
+from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
-from qiskit_ibm_runtime import QiskitRuntimeService, Sampler
+from qiskit_ibm_runtime import Batch, QiskitRuntimeService, Sampler
+from qiskit_ibm_runtime.fake_provider import FakeLimaV2, FakeManilaV2
+from truth import depolarizing
 
 import qpfr
 from qpfr._cli.main import main
 from qpfr._quantum.plumbing.hardware import jobs
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
+from qpfr._quantum.plumbing.hardware.devices import find_device
 
 pytestmark = pytest.mark.filterwarnings("ignore:no signal")  # so few shots may not show one
 
@@ -254,3 +259,59 @@ def test_shots_beyond_those_asked_for_are_kept(service):
 
     sampler = Generous()
     assert learn(backend=None, sampler=sampler).cost.shots == sampler.shots
+
+
+CONFLICTS = {
+    "aer": lambda: ("aer", Sampler(device())),
+    "model": lambda: ("fake_manila", Sampler(device())),
+    "other name": lambda: ("ibm_lima", Sampler(device())),
+    "other object": lambda: (device("ibm_lima"), Sampler(device())),
+    "other instance": lambda: (device(instance="second"), Sampler(device())),
+    "device for a model": lambda: ("ibm_manila", Sampler(FakeManilaV2())),
+    "wrapped": lambda: ("aer", Wrapper(Sampler(device()))),
+    "batch and job mode": lambda: (Batch(d := device()), Sampler(d)),
+    "two batches": lambda: (Batch(d := FakeManilaV2()), Sampler(Batch(d))),
+    "batch and Aer": lambda: (Batch(device()), SamplerV2()),
+    "Qiskit's and aer": lambda: ("aer", BackendSamplerV2(backend=FakeManilaV2())),
+    "Qiskit's and a model": lambda: (FakeLimaV2(), BackendSamplerV2(backend=FakeManilaV2())),
+    "other noise": lambda: (
+        AerSimulator(noise_model=depolarizing(0.1)),
+        BackendSamplerV2(backend=AerSimulator()),
+    ),
+}
+AGREEMENTS = {
+    "name": lambda: ("ibm_manila", Sampler(device())),
+    "equal object": lambda: (device(), Sampler(device())),
+    "model": lambda: ("fake_manila", Sampler(FakeManilaV2())),
+    "the batch's device": lambda: (d := device(), Sampler(Batch(d))),
+    "wrapped batch": lambda: (batch := Batch(device()), Wrapper(Sampler(batch))),
+    "Qiskit's and aer": lambda: ("aer", BackendSamplerV2(backend=AerSimulator())),
+    "Qiskit's and a model": lambda: (FakeManilaV2(), BackendSamplerV2(backend=FakeManilaV2())),
+    "simulated model": lambda: (
+        "fake_manila",
+        BackendSamplerV2(backend=AerSimulator.from_backend(FakeManilaV2())),
+    ),
+    "Aer for a device": lambda: ("ibm_manila", SamplerV2()),
+}
+
+
+@pytest.mark.parametrize("case", CONFLICTS)
+def test_a_backend_and_a_sampler_that_conflict_are_refused(service, tmp_path, case):
+    backend, sampler = CONFLICTS[case]()
+    with pytest.raises(ValueError, match=r"the sampler .* its jobs"):
+        learn(backend=backend, sampler=sampler)
+    assert (service.sent, list(tmp_path.iterdir())) == ([], [])
+
+
+@pytest.mark.parametrize("case", AGREEMENTS)
+def test_a_backend_and_a_sampler_that_agree_are_taken(service, case):
+    backend, sampler = AGREEMENTS[case]()
+    name = find_device(backend, sampler).name
+    assert name.endswith("BackendSamplerV2" if backend == "aer" else "manila")
+
+
+@pytest.mark.parametrize("with_sampler", [False, True])
+def test_jobs_run_in_the_batch(service, with_sampler):
+    batch = Batch(device())
+    stop_at(service, "wait", 0, backend=batch, sampler=Sampler(batch) if with_sampler else None)
+    assert service.sent[0].request["session_id"] == batch.session_id

@@ -23,6 +23,7 @@ from qpfr._quantum.plumbing.hardware.client import (
     sampler_within,
     service_of,
 )
+from qpfr._quantum.plumbing.hardware.conflicts import require_agreement
 from qpfr._quantum.plumbing.hardware.noise import noise_on
 
 
@@ -125,11 +126,14 @@ def find_device(backend: Any, sampler: Any) -> Device | None:
     """The device for these arguments, or ``None`` for the built-in simulation on Aer."""
     if sampler is not None and not callable(getattr(sampler, "run", None)):
         raise TypeError(f"sampler must be a SamplerV2, not {type(sampler).__name__}")
+    if is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
+        raise TypeError("this is IBM's deprecated sampler: pass qiskit_ibm_runtime.Sampler instead")
+    if not (backend is None or isinstance(backend, str | BackendV2) or is_session(backend)):
+        raise TypeError(f"backend must be a name, a BackendV2, a Batch or a Session: {backend!r}")
+    require_agreement(backend, sampler)
     if is_sampler(sampler):  # it knows its own device
         target = sampler.backend()
         return Device(target, None, sampler.mode or target, sampler.options, service_of(target))
-    if is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
-        raise TypeError("this is IBM's deprecated sampler: pass qiskit_ibm_runtime.Sampler instead")
     if backend is None and isinstance(sampler, BackendSamplerV2):
         backend = sampler.backend
     if backend is None or backend == "aer":
@@ -138,8 +142,6 @@ def find_device(backend: Any, sampler: Any) -> Device | None:
         return _named(backend, sampler)
     if is_session(backend):
         return Device(backend._backend, sampler, backend, service=service_of(backend._backend))
-    if not isinstance(backend, BackendV2):
-        raise TypeError(f"backend must be a name, a BackendV2, a Batch or a Session: {backend!r}")
     ours = service_of(backend) or is_model(backend)
     return Device(backend, sampler, backend if ours else None, service=service_of(backend))
 
