@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 import requests
-from mock_service import TOKEN, Killed, Reply, install
+from mock_service import FIRST, SECOND, TOKEN, Killed, Reply, install, save_account
 from qiskit import qasm3
 from qiskit.primitives import BackendSamplerV2
 from qiskit_aer import AerSimulator
@@ -315,3 +315,70 @@ def test_jobs_run_in_the_batch(service, with_sampler):
     batch = Batch(device())
     stop_at(service, "wait", 0, backend=batch, sampler=Sampler(batch) if with_sampler else None)
     assert service.sent[0].request["session_id"] == batch.session_id
+
+
+@pytest.mark.parametrize("saved", [None, "first"])
+def test_a_lost_reply_in_the_second_instance(service, unbroken, saved):
+    save_account(instance=saved)
+    service.faults["after", 1] = [RESET]
+    with pytest.raises(qpfr.BackendError, match="could not submit"):
+        learn(backend=device(instance="second"))
+    assert_resumes(service, unbroken, backend=device(instance="second"))
+    assert {job.instance for job in service.sent} == {SECOND}
+    assert not any("session_id" in job.request for job in service.sent)
+
+
+@pytest.mark.parametrize("moment", ["after", "wait"])
+def test_a_job_is_found_from_another_instance(service, moment):
+    stop_at(service, moment, 0, backend=device(instance="second"))
+    backend = device()
+    stop_at(service, "result", 0, backend=backend)
+    assert (len(service.sent), backend.service.active_instance()) == (1, FIRST)
+
+
+def test_only_an_instance_that_is_closed_may_be_left_out_of_the_search(service):
+    stop_at(service, "before", 0)
+    for replies in ([Reply(403)], [None, Reply(500)]):
+        service.faults["search"] = replies
+        with pytest.raises(qpfr.BackendError, match="could not fetch job"):
+            learn()
+    service.faults["search"] = [None, Reply(403)]
+    stop_at(service, "wait", 0)
+
+
+def test_a_job_that_the_account_cannot_see_is_not_replaced_unasked(service, tmp_path):
+    stop_at(service, "wait", 0)
+    service.sent[0].instance = "of another account"
+    with pytest.raises(qpfr.BackendError, match=r"job0 is in no instance.*job-00000\.json"):
+        learn()
+    (tmp_path / "run" / "job-00000.json").unlink()
+    stop_at(service, "wait", 1)
+
+
+def test_jobs_join_the_batch_of_a_with_block(service):
+    with Batch(backend := device()) as batch:
+        stop_at(service, "wait", 0, backend=backend)
+    assert service.sent[0].request["session_id"] == batch.session_id
+
+
+def test_the_allowance_is_that_of_the_instance_that_runs_the_job(service):
+    service.usage[SECOND] = {"usage_limit_seconds": 600, "usage_consumed_seconds": 45}
+    account = QiskitRuntimeService()
+    second, first = (account.backend("ibm_manila", instance=crn) for crn in (SECOND, FIRST))
+    assert find_device(second, None).allowance() == 555
+    assert find_device(first, None).allowance() is None
+    service.usage[FIRST] = {"usage_limit_reached": True}
+    assert find_device(first, None).allowance() == 0
+    service.faults["usage"] = [RESET]
+    assert find_device(second, None).allowance() is None
+    assert find_device("fake_manila", None).allowance() is None
+
+
+def test_the_delay_between_shots(service):
+    for backend in ("ibm_manila", "fake_manila"):
+        assert find_device(backend, None).rep_delay == pytest.approx(250e-6)
+    for delay in (0, 1e-4):
+        sampler = Sampler(device(), options={"execution": {"rep_delay": delay}})
+        assert find_device(None, sampler).rep_delay == delay
+    assert find_device(AerSimulator(), None).rep_delay is None
+    assert find_device(None, SamplerV2()).rep_delay is None

@@ -3,6 +3,7 @@
 import importlib
 import re
 import sys
+from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
@@ -49,6 +50,24 @@ def sampler_within(sampler: Any) -> Any:
 def service_of(backend: Any) -> Any:
     """The account behind a real device, and ``None`` for anything else."""
     return backend.service if is_ibm(backend, "ibm_backend", "IBMBackend") else None
+
+
+def causes(error: BaseException | None) -> Iterator[BaseException]:
+    """An error and those behind it. The client wraps a reply's error, and often hides it."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
+
+
+def http_reply(error: BaseException) -> Any:
+    """The reply that caused an error, if one came."""
+    names = ("response", "http_response")  # of requests, and of IBM Cloud's own library
+    replies = (getattr(cause, name, None) for cause in causes(error) for name in names)
+    return next((reply for reply in replies if hasattr(reply, "status_code")), None)
+
+
+def http_status(error: BaseException) -> int | None:
+    return getattr(http_reply(error), "status_code", None)
 
 
 def explain(error: BaseException, service: Any) -> str:

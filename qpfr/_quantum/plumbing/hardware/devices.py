@@ -12,6 +12,7 @@ from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
 from qpfr._inputs.limits import TooLarge
+from qpfr._quantum.plumbing.hardware.account import job_mode, seconds_left
 from qpfr._quantum.plumbing.hardware.client import (
     BackendError,
     client,
@@ -75,6 +76,25 @@ class Device:
         """Those of the sampler of IBM's that runs the circuits, if the caller set any."""
         return self.options or getattr(sampler_within(self.sampler), "options", None)
 
+    @property
+    def rep_delay(self) -> float | None:
+        """The seconds between shots: the sampler's option, or else the backend's default."""
+        execution = getattr(self._ibm_options, "execution", None)
+        if (delay := getattr(execution, "rep_delay", None)) is None:
+            configuration = getattr(self.backend, "configuration", None)
+            delay = configuration and getattr(configuration(), "default_rep_delay", None)
+        return None if delay is None else float(delay)
+
+    def allowance(self) -> float | None:
+        """The device seconds left to the instance that would run the jobs.
+
+        ``None`` if the device is not real, or the time is unlimited or cannot be learned.
+        """
+        try:
+            return seconds_left(self.backend) if self.real else None
+        except Exception:  # it is only advice, which must not stop a run
+            return None
+
     def shots_run(self, asked: int) -> int:
         """The shots that a circuit really gets. Twirling runs equal shots of each random twirl."""
         twirling = getattr(self._ibm_options, "twirling", None)
@@ -106,6 +126,8 @@ class Device:
         if is_model(mode):
             mode = noise_on(mode, [circuit for circuit, *_ in pubs])
         sampler = client().Sampler(mode=mode, options=copy.deepcopy(self.options))
+        if service_of(mode) and sampler.mode is None:  # not inside a batch's ``with`` block
+            sampler = client().Sampler(mode=job_mode(mode), options=sampler.options)
         environment = sampler.options.environment
         environment.job_tags = [*(environment.job_tags or []), tag]
         if not self.real:

@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit, qasm3
 
 from qpfr._algebra.bits import pack_matrix
 from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.plumbing.hardware.account import find_job
 from qpfr._quantum.plumbing.hardware.compiling import Compiler, two_qubit_gates
 from qpfr._quantum.plumbing.hardware.devices import BackendError, Device
 from qpfr._quantum.plumbing.journal.journal import Journal, new_tag
@@ -62,16 +63,18 @@ class Jobs:
         if service is None or job.tag is None:
             return None
         try:
-            if job.id is not None:
-                return service.job(job.id)
-            tagged = service.jobs(job_tags=[job.tag])
+            handle = find_job(service, job.id, job.tag)
         except Exception as error:
             raise self._failure(f"could not fetch job {job.id or job.tag}", error) from None
-        if not tagged:
-            return None
-        job.id = tagged[0].job_id()
-        self.journal.save(job)
-        return tagged[0]
+        if handle is None and job.id is not None:
+            raise self._failure(
+                f"job {job.id} is in no instance of this account: use the account that sent it, "
+                f"or, to pay for another, move job-{job.index:05}.json out of the journal"
+            )
+        if handle is not None:
+            job.id = handle.job_id()
+            self.journal.save(job)
+        return handle
 
     def _send(self, job: Job, circuits: list[QuantumCircuit]) -> Any:
         self.device.validate(circuits)
