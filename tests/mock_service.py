@@ -207,6 +207,10 @@ class Service:
         description, job.states = job.describe(), job.states[1:] or job.states
         return description
 
+    def _cancel(self, request, number):
+        self.sent[int(number)].states = [{"status": "Cancelled"}]
+        return Reply(204)
+
     def _results(self, request, number):
         job = self.sent[int(number)]
         if reply := self.strike("result", int(number)):
@@ -227,6 +231,7 @@ _ROUTES = {
     "submit": "POST /jobs",
     "search": "GET /jobs",
     "job": r"GET /jobs/job(\d+)",
+    "cancel": r"POST /jobs/job(\d+)/cancel",
     "results": r"GET /jobs/job(\d+)/results",
 }
 

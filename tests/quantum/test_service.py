@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+import qiskit_ibm_runtime
 import requests
 from mock_service import FIRST, SECOND, TOKEN, Killed, Reply, install, save_account
 from qiskit import qasm3
@@ -21,6 +22,7 @@ from qpfr._cli.main import main
 from qpfr._quantum.plumbing.hardware import jobs
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
 from qpfr._quantum.plumbing.hardware.devices import find_device
+from qpfr._run.progress import Progress
 
 pytestmark = pytest.mark.filterwarnings("ignore:no signal")  # so few shots may not show one
 
@@ -98,6 +100,7 @@ def test_an_interrupted_run_resumes_and_sends_nothing_twice(service, unbroken, m
     with pytest.raises(Killed if isinstance(fault, Killed) else qpfr.BackendError) as caught:
         learn()
     assert TOKEN not in str(caught.value)
+    assert ("may still run" in str(caught.value)) == (fault is RESET and moment == "wait")
     service.faults.clear()
     assert_resumes(service, unbroken)
     assert service.shots == unbroken[0].cost.shots
@@ -125,6 +128,8 @@ def test_a_kill_in_the_middle_of_a_write(service, unbroken, monkeypatch, write):
         ({"status": "Cancelled"}, "was cancelled", 1),
         ({"status": "Cancelled", "reason": "too long", "reason_code": 1305}, "timed out", 1),
         (Reply(200, ""), "empty", 2),
+        (Reply(200, {"schema_version": "v99"}), "is done, but .* cannot be decoded", 2),
+        (Reply(404), "is done, but IBM no longer has", 2),
     ],
 )
 def test_a_job_without_shots_is_replaced(service, unbroken, tmp_path, fate, message, attempts):
@@ -382,3 +387,106 @@ def test_the_delay_between_shots(service):
         assert find_device(None, sampler).rep_delay == delay
     assert find_device(AerSimulator(), None).rep_delay is None
     assert find_device(None, SamplerV2()).rep_delay is None
+
+
+def test_a_result_that_could_not_be_decoded_gets_a_second_chance(service, unbroken):
+    stop_at(service, "wait", 1)
+    service.faults["result", 1] = [Reply(200, "<html>")]
+    with pytest.raises(qpfr.BackendError, match=r"cannot be decoded.*fetches it once more"):
+        learn()
+    assert_resumes(service, unbroken)
+
+
+def test_a_failed_job_whose_details_are_gone(service):
+    service.fates[0], service.faults["result", 0] = {"status": "Failed"}, [Reply(404)] * 9
+    with pytest.raises(qpfr.BackendError, match="job0 failed"):
+        learn()
+    stop_at(service, "wait", 1)
+
+
+@pytest.mark.parametrize(
+    ("account", "fault", "message"),
+    [
+        ({"instance": "frist"}, None, "no instance of the saved name"),
+        ({"instance": TOKEN}, None, "no instance of the saved name"),
+        ({"instance": FIRST.replace("a/0", "a/9")}, None, "no instance of the saved name"),
+        ({"token": TOKEN + "x"}, None, "refused the account's API key"),
+        ({}, RESET, "check the network"),
+        ({}, Reply(500), "HTTP 500"),
+    ],
+)
+def test_an_account_that_does_not_open_says_why(service, account, fault, message):
+    save_account(**{"instance": "first"} | account)
+    service.faults["instances"] = [fault]
+    with pytest.raises(qpfr.BackendError, match=message) as caught:
+        learn()
+    assert TOKEN not in str(caught.value)
+    assert ("network" in str(caught.value)) == (fault is RESET)
+
+
+def test_a_mistyped_device_is_shown_the_others(service):
+    with pytest.raises(qpfr.BackendError, match="'ibm_manilla': it has ibm_lima, ibm_manila"):
+        learn(backend="ibm_manilla")
+
+
+def test_the_limit_on_submissions_is_waited_out(service, unbroken):
+    service.per_minute = 1
+    assert_resumes(service, unbroken)
+    assert service.refused
+
+
+@pytest.mark.filterwarnings("ignore:IBM limits the rate")
+@pytest.mark.parametrize("saved", [None, "first"])
+def test_any_request_may_be_turned_down_for_a_while(service, unbroken, saved):
+    save_account(instance=saved)
+    stop_at(service, "after", 0)
+    routes = ("instances", "devices", "configuration", "properties", "usage", "status", "search")
+    for moment in (*routes, "job", "results", "submit"):
+        service.faults[moment] = [Reply(429)] * 5
+    service.faults["wait", 1] = [requests.exceptions.RetryError("too many 429 error responses")] * 3
+    assert_resumes(service, unbroken)
+    assert not any(service.faults.values())
+
+
+def test_a_job_that_was_taken_in_spite_of_a_refusal_is_not_sent_again(service, unbroken):
+    service.faults["after", 1] = [Reply(429, headers={"Retry-After": "77"})]
+    assert_resumes(service, unbroken)
+    assert service.clock == 77
+
+
+def test_a_refusal_without_end_stops_the_run(service):
+    service.per_minute = 0
+    with pytest.raises(qpfr.BackendError, match=r"too many requests: wait.* to resume"):
+        learn()
+
+
+def test_a_waiting_job_shows_its_id_and_status(service, monkeypatch):
+    shown, service.queue = [], ["Queued", "Running"]
+    monkeypatch.setattr(Progress, "show", lambda _, stage: shown.append(stage))
+    stop_at(service, "result", 0)
+    assert shown[-2:] == ["job job0 is queued", "job job0 is running"]
+
+
+def test_ctrl_c_says_how_to_resume_or_cancel(service):
+    service.queue, service.faults["wait", 0] = ["Queued"] * 3, [None, KeyboardInterrupt()]
+    with pytest.raises(KeyboardInterrupt, match=r"job0 is still queued.* to resume") as caught:
+        learn()
+    eval(str(caught.value).partition("instead: ")[2], {"qiskit_ibm_runtime": qiskit_ibm_runtime})
+    with pytest.raises(qpfr.BackendError, match=r"job0 .*was cancelled"):
+        learn()
+
+
+@pytest.mark.parametrize(
+    ("moment", "message"),
+    [
+        ("after", "a job with the tag qpfr-"),
+        ("wait", "job job0 is still queued or running"),
+        ("result", "job job0 has ended"),
+    ],
+)
+def test_ctrl_c_on_the_command_line(service, capsys, moment, message):
+    service.faults[moment, 0] = [KeyboardInterrupt()]
+    assert command("--yes") == 130
+    last = capsys.readouterr().err.splitlines()[-1]
+    assert f"qpfr: interrupted: {message}" in last
+    assert "run the same again to resume" in last

@@ -99,7 +99,9 @@ class Engine:
             first = preparation.readout(whole_bell_experiment(preparation.n, 0))
             compiler = Compiler.choosing(preparation, device.backend, first)
             self.header = replace(self.header, simulation="circuits")
-            return Jobs(device, compiler, preparation.readout, self.journal), compiler
+            return Jobs(
+                device, compiler, preparation.readout, self.journal, self.run.progress
+            ), compiler
         name = self.options.get("simulation", "auto")
         if name == "auto" and self.journal.header:
             name = self.journal.header.simulation or name

@@ -70,8 +70,20 @@ def http_status(error: BaseException) -> int | None:
     return getattr(http_reply(error), "status_code", None)
 
 
+def is_transport(error: BaseException) -> bool:
+    """Whether a request failed, as opposed to the use of its reply."""
+    return any(type(c).__module__.startswith(("requests.", "urllib3.")) for c in causes(error))
+
+
+def is_throttled(error: BaseException) -> bool:
+    """Whether the service asked for fewer requests. Once urllib3 has retried, only text tells."""
+    return http_status(error) == 429 or any("too many 429" in str(c) for c in causes(error))
+
+
 def explain(error: BaseException, service: Any) -> str:
     """An error's text, without any credential."""
+    if is_throttled(error):
+        return "HTTP 429, too many requests: wait, or pause other programs that use the account"
     text = f"{type(error).__name__}: {error}"
     account: dict[str, str] = getattr(service, "active_account", dict)() or {}
     if token := account.get("token"):

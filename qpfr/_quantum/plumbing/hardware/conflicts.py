@@ -30,7 +30,7 @@ def require_agreement(backend: Any, sampler: Any) -> None:
     if not _agrees(backend, own):
         name = backend if isinstance(backend, str) else backend.name
         other = "another " if name == own.name else ""
-        detail = ", of another instance, layout or noise" if other else ""
+        detail = ", of another instance, calibration, layout or noise" if other else ""
         raise ValueError(
             f"backend is {name!r}, but the sampler runs its jobs on {other}{own.name!r}{detail}: "
             "leave out backend, or make the sampler for that backend"
@@ -54,7 +54,8 @@ def _agrees(backend: Any, own: Any) -> bool:
 
 def _identity(backend: Any) -> tuple[Any, ...]:
     """What two objects for one device have in common. The name alone is not enough."""
-    instance = backend._instance if service_of(backend) else None
+    if service_of(backend):
+        return backend.name, backend._instance, backend.calibration_id
     noise = getattr(backend.options, "noise_model", None)
     target = backend.target
-    return type(backend), backend.name, instance, noise, target.num_qubits, set(target.qargs or ())
+    return type(backend), backend.name, noise, target.num_qubits, set(target.qargs or ())

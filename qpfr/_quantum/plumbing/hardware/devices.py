@@ -12,9 +12,14 @@ from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
 from qpfr._inputs.limits import TooLarge
-from qpfr._quantum.plumbing.hardware.account import job_mode, seconds_left
+from qpfr._quantum.plumbing.hardware.account import (
+    job_mode,
+    load_calibration,
+    open_device,
+    seconds_left,
+)
+from qpfr._quantum.plumbing.hardware.client import BackendError as BackendError
 from qpfr._quantum.plumbing.hardware.client import (
-    BackendError,
     client,
     explain,
     is_ibm,
@@ -146,6 +151,13 @@ class Device:
 
 def find_device(backend: Any, sampler: Any) -> Device | None:
     """The device for these arguments, or ``None`` for the built-in simulation on Aer."""
+    device = _device(backend, sampler)
+    if device and service_of(device.backend):
+        load_calibration(device.backend)
+    return device
+
+
+def _device(backend: Any, sampler: Any) -> Device | None:
     if sampler is not None and not callable(getattr(sampler, "run", None)):
         raise TypeError(f"sampler must be a SamplerV2, not {type(sampler).__name__}")
     if is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
@@ -177,19 +189,7 @@ def _named(name: str, sampler: Any) -> Device:
             f"unknown backend {name!r}: give 'aer', a device model such as 'fake_fez', "
             "or a device such as 'ibm_fez'"
         )
-    runtime = client()
-    try:
-        service = runtime.QiskitRuntimeService()
-    except Exception as error:  # its text may quote the account
-        raise BackendError(
-            f"no usable IBM Quantum account ({type(error).__name__}): check the network, and save "
-            "an account once with qiskit_ibm_runtime.QiskitRuntimeService.save_account(...)"
-        ) from None
-    try:
-        backend = service.backend(name)
-    except Exception as error:
-        reason = Device(None, service=service).explain(error)
-        raise BackendError(f"your account cannot reach the device {name!r} ({reason})") from None
+    service, backend = open_device(name)
     return Device(backend, sampler, backend, service=service)
 
 
