@@ -1,12 +1,19 @@
 """Independent tasks on a caller's executor."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future
-from typing import TypeVar
+from concurrent.futures import Executor, Future, wait
+from typing import Any, TypeVar
+from weakref import WeakSet
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+
+_LOOK_SECONDS = 1.0  # between counts of a cluster's workers, each a request to its scheduler
+_GRACE_SECONDS = 60.0  # enough for a worker to restart, or for a cluster to scale up from none
+
+_deserted: WeakSet[Executor] = WeakSet()  # clusters that have had their grace
 
 
 def ordered_map(
@@ -16,16 +23,25 @@ def ordered_map(
 
     A task that fails on a worker runs again here. If the worker was lost, the answer is
     unchanged; if the task is at fault, it raises here as it would without an executor.
+    So do the tasks of a Dask cluster that stays without workers, until it has one again.
     """
     items = list(items)
     if executor is None:
         return [function(item) for item in items]
     if not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    if _is_dask(executor) and executor in _deserted:
+        if not _has_workers(executor):
+            return [function(item) for item in items]
+        _deserted.discard(executor)
     futures = [_submit(executor, function, item) for item in items]
     values = []
     try:
         for item, future in zip(items, futures, strict=True):
+            if _is_dask(executor) and not _finishes(future, executor):
+                future.cancel()
+                values.append(function(item))
+                continue
             try:
                 values.append(future.result())
             except Exception as error:
@@ -44,3 +60,33 @@ def _submit(executor: Executor, function: Callable[[Item], Value], item: Item) -
         failed: Future[Value] = Future()
         failed.set_exception(error)
         return failed
+
+
+def _finishes(future: Future[Value], cluster: Executor) -> bool:
+    """Wait for a task, unless no one is left to run it. Dask itself would wait for ever."""
+    empty = 0.0  # seconds for which the cluster has had no worker
+    while not future.done() and cluster not in _deserted:
+        if wait([future], _LOOK_SECONDS).done or _has_workers(cluster):
+            empty = 0.0
+            continue
+        if not empty:
+            waiting = f"the Dask cluster has no workers: waiting {_GRACE_SECONDS:g} s for one"
+            warnings.warn(f"{waiting}. Start some with 'dask worker ADDRESS'", stacklevel=3)
+        empty += _LOOK_SECONDS
+        if empty > _GRACE_SECONDS:
+            _deserted.add(cluster)
+            warnings.warn("no Dask worker came, so tasks run here until one does", stacklevel=3)
+    return future.done()
+
+
+def _is_dask(executor: Executor) -> bool:
+    """Without loading Dask, which is optional."""
+    loaded = sys.modules.get("distributed.cfexecutor")
+    return loaded is not None and isinstance(executor, loaded.ClientExecutor)
+
+
+def _has_workers(cluster: Any) -> bool:
+    try:
+        return cluster._client.status == "running" and bool(cluster._client.nthreads())
+    except OSError:  # the scheduler is gone too
+        return False

@@ -1,5 +1,7 @@
 import multiprocessing
 import os
+import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -8,6 +10,7 @@ from distributed import Client, LocalCluster
 import qpfr
 from qpfr import families
 from qpfr._cli.executors import executor_for
+from qpfr._run import workers
 
 STATE = families.hoggar_state().input
 
@@ -39,6 +42,11 @@ def test_a_pool_that_loses_a_worker():
             assert learn(executor=pool) == learn()
 
 
+def local_cluster(size):
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    return LocalCluster(n_workers=size, threads_per_worker=1, protocol="tcp://", **settings)
+
+
 def test_a_dask_cluster_that_loses_a_worker():
     def family(r, seed):
         return families.coset_union(2, r, seed=seed)
@@ -48,9 +56,8 @@ def test_a_dask_cluster_that_loses_a_worker():
         runs = qpfr.sweep(family, [3, 4], seeds=2, seed=1, **options).runs
         return [run | {"seconds": 0} for run in runs]
 
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, protocol="tcp://", **settings) as cluster,
+        local_cluster(2) as cluster,
         Client(cluster) as client,
         executor_for(None, cluster.scheduler_address) as executor,
     ):
@@ -66,3 +73,46 @@ def test_a_dask_cluster_that_loses_a_worker():
         assert learn(executor=executor) == learn()
         assert covers(executor) == covers(None)
         assert len(client.nthreads()) == 1
+
+
+def who_runs(executor):
+    """For each of two tasks, whether it ran here or on a worker."""
+    here = threading.get_ident()
+    threads = workers.ordered_map(lambda _: threading.get_ident(), range(2), executor)
+    return ["here" if thread == here else "worker" for thread in threads]
+
+
+@pytest.mark.parametrize("size", [0, 1], ids=["never had one", "loses its last"])
+def test_a_dask_cluster_without_workers(monkeypatch, size):
+    monkeypatch.setattr(workers, "_LOOK_SECONDS", 0.02)
+    with (
+        local_cluster(size) as cluster,
+        Client(cluster) as client,
+        executor_for(None, cluster.scheduler_address) as executor,
+    ):
+        if size:
+            assert who_runs(executor) == ["worker"] * 2
+            cluster.scale(0)
+            cluster.sync(cluster._correct_state)
+        monkeypatch.setattr(workers, "_GRACE_SECONDS", 0.1)
+        with pytest.warns(UserWarning) as caught:
+            assert who_runs(executor) == who_runs(executor) == ["here"] * 2
+        waiting, leaving = (str(w.message) for w in caught if "Dask" in str(w.message))
+        assert "has no workers" in waiting
+        assert "tasks run here" in leaving
+        cluster.scale(1)
+        client.wait_for_workers(1)
+        assert who_runs(executor) == ["worker"] * 2
+
+
+def test_a_worker_that_joins_in_time_gets_the_tasks(monkeypatch):
+    monkeypatch.setattr(workers, "_LOOK_SECONDS", 0.02)
+    with (
+        local_cluster(0) as cluster,
+        executor_for(None, cluster.scheduler_address) as executor,
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("always", "the Dask cluster has no workers")
+        warnings.showwarning = lambda *_: cluster.scale(1)
+        assert who_runs(executor) == ["worker"] * 2
