@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -24,8 +25,6 @@ from qpfr._quantum.plumbing.hardware.compiling import Compiler
 from qpfr._quantum.plumbing.hardware.devices import find_device
 from qpfr._run.progress import Progress
 
-pytestmark = pytest.mark.filterwarnings("ignore:no signal")  # so few shots may not show one
-
 STATE = [0.8, 0.3j, 0.1, 0.51]
 RESET = requests.ConnectionError(f"reset, Bearer {TOKEN}")
 
@@ -36,7 +35,7 @@ def _compile_each_circuit_once():
     compile_, known = Compiler.compile, {}
 
     def remembering(self, readout):
-        steps = [*self.preparation.data, *readout.gates.data]
+        steps = readout.circuit(self.preparation).data
         key = repr(
             [getattr(self.backend, "name", ""), *((s.name, s.params, s.qubits) for s in steps)]
         )
@@ -62,7 +61,8 @@ def learn(state=STATE, **options):
 
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as monkeypatch:
+    with pytest.MonkeyPatch.context() as monkeypatch, warnings.catch_warnings():
+        warnings.filterwarnings("error", "no signal")
         service = install(monkeypatch, tmp_path_factory.mktemp("home"))
         return learn(journal=tmp_path_factory.mktemp("unbroken")), service
 
@@ -243,12 +243,14 @@ def test_twirled_shots_are_used_and_counted(service, unbroken):
         ({"num_randomizations": 2, "shots_per_randomization": 100}, False, 900),
     ],
 )
+@pytest.mark.filterwarnings("ignore:no signal")
 def test_twirling_keeps_within_the_budget(service, options, wrapped, budget):
     sampler = twirling(**options)
     result = learn(sampler=Wrapper(sampler) if wrapped else sampler, max_shots=budget)
     assert 0 < result.cost.shots == service.shots <= budget
 
 
+@pytest.mark.filterwarnings("ignore:no signal")
 def test_a_budget_below_one_twirl_buys_nothing(service):
     assert not learn(sampler=twirling(), max_shots=63).complete
     assert not service.sent
@@ -335,7 +337,8 @@ def test_a_lost_reply_in_the_second_instance(service, unbroken, saved):
 
 @pytest.mark.parametrize("moment", ["after", "wait"])
 def test_a_job_is_found_from_another_instance(service, moment):
-    stop_at(service, moment, 0, backend=device(instance="second"))
+    stop_at(service, moment, 0)
+    service.sent[0].instance = SECOND
     backend = device()
     stop_at(service, "result", 0, backend=backend)
     assert (len(service.sent), backend.service.active_instance()) == (1, FIRST)
