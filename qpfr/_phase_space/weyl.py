@@ -61,6 +61,16 @@ class Weyl(NamedTuple):
         return Weyl(self.a ^ other.a, self.b ^ other.b, sign)
 
 
+def local_basis(operators: Iterable[Weyl]) -> Weyl | None:
+    """The Pauli to measure on each qubit to read all the operators, if they agree on that."""
+    a = b = 0
+    for W in operators:
+        if ((a ^ W.a) | (b ^ W.b)) & (a | b) & (W.a | W.b):
+            return None
+        a, b = a | W.a, b | W.b
+    return Weyl(a, b)
+
+
 def cocycle(u: Weyl, v: Weyl) -> int:
     """The β in Z_4 with W(u) W(v) = i^β W(u + v)."""
     before = (u.a & u.b).bit_count() + (v.a & v.b).bit_count()

@@ -87,15 +87,17 @@ def test_any_backend_and_a_batch():
 
 
 def test_circuits_that_just_fit():
-    f = qpfr.BooleanFunction(3, lambda x: x == 7)  # the SWAP test would need a seventh qubit
+    f = qpfr.BooleanFunction(3, lambda x: x == 7)
     assert qpfr.find_quadratic(f, backend=GenericBackendV2(6, seed=1), seed=1).distance == 1
     assert qpfr.find_subspace(range(4), backend="fake_manila", seed=1).cost.qubits == 4
 
 
 def test_a_model_plans_what_it_cannot_simulate():
-    assert qpfr.plan(qpfr.learn_stabilizer, ghz_with_t(14), backend="fake_fez").qubits == 28
+    circuit = ghz_with_t(14)
+    circuit.ry(0.4, range(14))
+    assert qpfr.plan(qpfr.learn_stabilizer, circuit, backend="fake_fez").qubits == 28
     with pytest.raises(qpfr.TooLarge, match="fake_fez would need 28 qubits"):
-        qpfr.learn_stabilizer(ghz_with_t(14), backend="fake_fez")
+        qpfr.learn_stabilizer(circuit, backend="fake_fez")
 
 
 def test_ibms_own_sampler_brings_its_device():

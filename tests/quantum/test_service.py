@@ -22,7 +22,7 @@ import qpfr
 from qpfr._cli.main import main
 from qpfr._quantum.plumbing.hardware import jobs
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
-from qpfr._quantum.plumbing.hardware.devices import find_device
+from qpfr._quantum.plumbing.hardware.devices import Device, find_device
 from qpfr._run.progress import Progress
 
 STATE = [0.8, 0.3j, 0.1, 0.51]
@@ -493,3 +493,13 @@ def test_ctrl_c_on_the_command_line(service, capsys, moment, message):
     last = capsys.readouterr().err.splitlines()[-1]
     assert f"qpfr: interrupted: {message}" in last
     assert "run the same again to resume" in last
+
+
+def test_a_plan_that_may_exceed_the_allowance_says_so(service, monkeypatch):
+    monkeypatch.setattr(Device, "allowance", lambda _: 12.0)
+    plan = qpfr.plan(qpfr.learn_stabilizer, STATE, backend="ibm_manila", max_shots=30_000)
+    assert (plan.jobs, plan.allowance) == (4, 12)
+    assert 8 + 30_000 * 250e-6 < plan.qpu_seconds < 8 + 30_000 * 265e-6
+    assert "12 s, which this run may exceed" in str(plan)
+    with pytest.warns(UserWarning, match="the account has 12 s left"):
+        assert learn().cost.jobs <= plan.jobs

@@ -36,5 +36,6 @@ def estimate(lab: Lab, guesses: Sequence[tuple[StabilizerState, float, float]]) 
             if not tally.is_within(precision)
             and lab.used < lab.max_shots
             and lab.run.status.complete
+            and not lab.effort.noisy  # a second look is not worth a wait in the queue
         }
     return [NearState(state, tally.share, tally.interval()) for state, tally in tallies.items()]

@@ -20,6 +20,9 @@ class Effort:
         most_shots: The most shots of one experiment, whether they pass or not.
         precision: The half-width wanted of a reported fidelity.
         noisy: Whether Bell shots and single copies may disagree, by their circuits' errors.
+        jobs: The most jobs, where each is a wait in a queue.
+        local: Whether an entangling rotation of all the qubits is unlikely to survive the noise.
+        misreads: The calibrated readout error of each qubit of a single copy, if it is ``local``.
     """
 
     restarts: int | None
@@ -28,6 +31,9 @@ class Effort:
     most_shots: int
     precision: float
     noisy: bool = False
+    jobs: float = math.inf
+    local: bool = False
+    misreads: tuple[float, ...] = ()
 
 
 @dataclass

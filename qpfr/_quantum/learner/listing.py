@@ -7,6 +7,7 @@ from qpfr._quantum.learner.bootstrapping import descend
 from qpfr._quantum.learner.estimation import estimate
 from qpfr._quantum.learner.experiments import Learned
 from qpfr._quantum.learner.lab import Lab
+from qpfr._quantum.learner.local import local_estimate, local_shortlist
 from qpfr._quantum.learner.search import Candidate, Search
 from qpfr._quantum.learner.weights import fixed_pairs
 from qpfr._reductions.maximizers import local_maximizers
@@ -25,9 +26,11 @@ def list_decode(lab: Lab, tau: float) -> Learned:
     A beam is drawn to the nearest state and its neighbours. So each wave also descends on the
     shots that the listed states do not explain, which uncovers the others.
     """
+    if lab.effort.local:
+        return _list_finalists(lab, tau)
     search = Search(lab, phases=False, share=1 - _ESTIMATE_SHARE)
     width, listed, quiet = lab.effort.restarts or _WIDTH, dict[StabilizerState, Candidate](), 0
-    for _ in range(_MOST_WAVES):
+    for _ in range(int(min(_MOST_WAVES, lab.effort.jobs - 2))):
         search.explore(width, width, tau)
         if listed:
             _uncover(search, list(listed.values()), width, tau)
@@ -54,6 +57,14 @@ def list_decode(lab: Lab, tau: float) -> Learned:
         guesses = [(search.state(None), 1.0, 0.0)]
     states = sorted(estimate(lab, guesses), key=lambda near: -near.fidelity)
     return Learned(states, search.heard, best.basis.trace(best.outcome) if best else (1.0,))
+
+
+def _list_finalists(lab: Lab, tau: float) -> Learned:
+    found, heard, trace = local_shortlist(lab, phases=False)
+    likely = [near.state for near in local_maximizers(found) if near.fidelity >= tau / 2]
+    lab.run.status.complete = False
+    lab.run.status.notes.append("on so wide and noisy a state, only a few finalists are tried")
+    return Learned(sorted(local_estimate(lab, likely), key=lambda s: -s.fidelity), heard, trace)
 
 
 def _maximizers(search: Search, tau: float) -> dict[StabilizerState, Candidate]:

@@ -82,4 +82,4 @@ def _pace(search: Search, F: float, exacting: bool, hits: float) -> _Pace:
         rounds = _MOST_ROUNDS if shots > lab.used else 1
     if featureless and exacting:
         shots = max(shots, unit * _PER_PAULI * 4 ** min(search.core.free, 8) - lab.used)
-    return _Pace(jobs, rounds if width > 1 else 0, width, shots)
+    return _Pace(min(jobs, lab.effort.jobs - exacting), rounds if width > 1 else 0, width, shots)

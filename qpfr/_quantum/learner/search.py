@@ -20,6 +20,7 @@ from qpfr._quantum.learner.exact import Core
 from qpfr._quantum.learner.experiments import Experiment, Outcomes
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.pools import SMALL, Pool, bell_experiment, whole_bell_experiment
+from qpfr._quantum.learner.purity import note_purity
 
 Order: TypeAlias = tuple[Experiment, Callable[[Outcomes], None]]
 """An experiment, and where its outcomes go."""
@@ -27,6 +28,7 @@ Order: TypeAlias = tuple[Experiment, Callable[[Outcomes], None]]
 _FIRST = 256  # Bell shots beyond the 2n that can span the phase space; a weight of 0.3 then shows
 _SIGNS = 16  # copies for the signs of the exact stabilizers
 HITS = 64  # that a finalist's best state should get, which gives its fidelity to an eighth
+_NOISY_COPIES = 2048  # at once, since few jobs follow in which to race
 _CLEAR_HITS = 12  # below this, the counts of a basis do not show its shape
 _PER_QUBIT = 56  # Bell shots at first for each free qubit of a projection, and one qubit more
 _WORTH_A_JOB = 1.6  # the least growth of a pool
@@ -56,8 +58,10 @@ class Search:
 
     def __init__(self, lab: Lab, phases: bool, share: float) -> None:
         self.lab, self.phases, self._share, self.jobs = lab, phases, share, 1
-        first = whole_bell_experiment(lab.n, lab.shots_for(2 * lab.n + _FIRST, copies=2))
+        count = _SECOND if lab.effort.noisy else 2 * lab.n + _FIRST  # there, jobs are dearer
+        first = whole_bell_experiment(lab.n, lab.shots_for(count, copies=2))
         self._shots: Rows = lab.measure([first], share / 2)[0].rows
+        note_purity(lab, self._shots)
         self._begin()
 
     def _begin(self) -> None:
@@ -165,7 +169,7 @@ class Search:
             if not basis.asked:
                 basis.asked = True
                 guess = max(fidelity or 0, math.sqrt(basis.share), basis.pool.mass * 1e-3)
-                yield self.copies(basis, HITS / guess)
+                yield self.copies(basis, max(HITS / guess, _NOISY_COPIES * self.lab.effort.noisy))
             elif self._is_thin(basis):
                 yield self.copies(basis, basis.prepared * HITS / basis.hits / 2)
 

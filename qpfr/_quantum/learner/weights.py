@@ -54,18 +54,23 @@ def weigh_span(shots: Rows, basis: list[int], n: int) -> Weights:
     return np.where(odd, -means, means)
 
 
+def shot_columns(shots: Rows, width: int) -> Rows:
+    """For each of ``width`` bits, a row with that bit of every shot."""
+    return pack_matrix(unpack_matrix(shots, width).T.copy())
+
+
 def weigh(shots: Rows, points: Rows, n: int) -> Weights:
     """The weight of each of ``points``."""
-    columns = pack_matrix(np.roll(unpack_matrix(shots, 2 * n), n, axis=1).T.copy())
+    columns = np.roll(shot_columns(shots, 2 * n), n, axis=0)
     parts = np.array_split(points, 1 + len(points) * columns.size // (1 << 24))
     odd = np.concatenate(on_all_cores(lambda part: _count_odd(columns, part), parts))
-    return (1 - 2.0 * _imaginary(points, n)) * (1 - 2 * odd / max(1, len(shots)))
+    return (1 - 2.0 * is_imaginary(points, n)) * (1 - 2 * odd / max(1, len(shots)))
 
 
 def allowed(points: Rows, n: int, phases: bool) -> NDArray[np.bool_]:
     """Which points are not zero. To fix a phase state, W(a, b) must be real and have a ≠ 0."""
     if phases:
-        return _x_parts(points, n).any(axis=1) & ~_imaginary(points, n)
+        return _x_parts(points, n).any(axis=1) & ~is_imaginary(points, n)
     return np.asarray(points.any(axis=1))
 
 
@@ -126,7 +131,7 @@ def _x_parts(points: Rows, n: int) -> Rows:
     return images(points, [0] * n + [1 << i for i in range(n)], 2 * n)
 
 
-def _imaginary(points: Rows, n: int) -> NDArray[np.bool_]:
+def is_imaginary(points: Rows, n: int) -> NDArray[np.bool_]:
     """Whether each |a∘b| is odd."""
     overlap = np.bitwise_xor.reduce(_x_parts(points, n) & points, axis=1)
     return (np.bitwise_count(overlap) & 1) == 1

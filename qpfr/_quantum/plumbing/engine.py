@@ -7,14 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from qpfr._inputs.limits import TooLarge
 from qpfr._quantum.learner.experiments import Learned
-from qpfr._quantum.learner.lab import Lab
+from qpfr._quantum.learner.lab import Effort, Lab
 from qpfr._quantum.learner.pools import whole_bell_experiment
 from qpfr._quantum.plumbing.effort import choose_effort
 from qpfr._quantum.plumbing.hardware.compiling import Compiler
 from qpfr._quantum.plumbing.hardware.devices import BackendError, Device
 from qpfr._quantum.plumbing.hardware.jobs import Jobs
-from qpfr._quantum.plumbing.hardware.plan import Plan, first_round
+from qpfr._quantum.plumbing.hardware.noise import EXACT_NOISE
+from qpfr._quantum.plumbing.hardware.pauli_noise import NoisyCircuit
+from qpfr._quantum.plumbing.hardware.plan import Plan, first_round, price
 from qpfr._quantum.plumbing.journal.files import JournalError, Json
 from qpfr._quantum.plumbing.journal.identity import circuit_digest
 from qpfr._quantum.plumbing.journal.journal import Journal
@@ -22,7 +25,7 @@ from qpfr._quantum.plumbing.journal.records import Finished, Header
 from qpfr._quantum.plumbing.journal.spending import SHOT_COUNTS
 from qpfr._quantum.plumbing.options import Options
 from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.aer import require_qubits
+from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
 from qpfr._quantum.plumbing.simulation.sources import simulated_source
 from qpfr._quantum.plumbing.stock import Simulated, Stock
 from qpfr._reductions.dense_model import DenseModel
@@ -30,8 +33,6 @@ from qpfr._results.result import Result, spent
 from qpfr._run.run import Run
 
 Answer = TypeVar("Answer", bound=Result)
-
-_QUICK_MODEL = 12  # qubits, up to which Aer holds a noisy state whole
 
 
 @dataclass
@@ -59,16 +60,21 @@ class Engine:
                 self.header, model=model, circuit=circuit_digest(preparation.circuit)
             )
         self.journal.check(self.header)
-        self._confirm(preparation, compiler)
-        self._admit_noise(preparation)  # after the plan, which needs no simulation
+        effort = choose_effort(seller, self.settings, preparation.n)
+        self._confirm(preparation, compiler, effort)
+        seller = self._with_noise(seller, preparation)  # after the plan, which needs no simulation
         self.journal.start(self.header, preparation)
 
         meter, status = self.run.meter, self.run.status
         done = next((f for f in self.journal.finished() if f.settings == self.settings), None)
         if done is None:
-            learned = learner(self._lab(seller, preparation))
+            before = len(status.notes)
+            learned = learner(self._lab(seller, preparation, effort))
             counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
-            self.journal.finish(done := Finished(self.settings, learned, status.complete, counts))
+            done = Finished(self.settings, learned, status.complete, counts, status.notes[before:])
+            self.journal.finish(done)
+        else:
+            status.notes += done.notes
         vars(meter).update(done.spent)
         if preparation.calls_input:
             meter.merge_quantum_queries()
@@ -109,7 +115,7 @@ class Engine:
         self.header = replace(self.header, simulation=name)
         return Simulated(source, self.journal), None
 
-    def _lab(self, seller: Simulated | Jobs, preparation: Preparation) -> Lab:
+    def _lab(self, seller: Simulated | Jobs, preparation: Preparation, effort: Effort) -> Lab:
         run, budget = self.run, self.settings.get("max_shots", math.inf)
         stock = Stock(seller, self.journal.jobs(), preparation, run.meter, run.streams.seed)
         if stock.paid > budget:
@@ -117,7 +123,6 @@ class Engine:
                 f"the journal {self.journal.folder} already holds {stock.paid:,} shots, which "
                 f"count against max_shots: raise it from {budget:,}, or choose a new folder"
             )
-        effort = choose_effort(seller, self.settings)
         earlier = [near.state for done in self.journal.finished() for near in done.learned.states]
         return Lab(stock, run, effort, preparation.n, preparation.acceptance, budget, earlier)
 
@@ -135,24 +140,54 @@ class Engine:
         )
         return f"{cause} for {shots:,} shots to show. {helps} looks further"
 
-    def _admit_noise(self, preparation: Preparation) -> None:
-        if self.device and self.device.is_model:
-            require_qubits(qubits := 2 * preparation.width, f"two copies on {self.device.name}")
-            if qubits > _QUICK_MODEL:
-                slow = f"simulating noise on {qubits} qubits is slow: a run may take hours"
-                warnings.warn(slow, stacklevel=4)
+    def _with_noise(self, seller: Simulated | Jobs, preparation: Preparation) -> Simulated | Jobs:
+        """On a device model that is too wide for Aer to be quick, Pauli noise takes its place."""
+        device, qubits = self.device, 2 * preparation.width
+        if not (device and device.is_model and device.sampler is None and qubits > EXACT_NOISE):
+            return seller
+        assert isinstance(seller, Jobs) and device.backend is not None
+        bell = seller.compiler.compile(preparation.readout(whole_bell_experiment(preparation.n, 0)))
+        try:
+            NoisyCircuit(bell, device.backend.target)
+        except TooLarge as error:
+            if qubits > MOST_QUBITS:
+                raise TooLarge(
+                    f"too wide to simulate: two copies on {device.name} would need {qubits} "
+                    f"qubits, and {error}. A real device or backend='aer' can run it"
+                ) from None
+            slow = f"simulating noise on {qubits} qubits is slow: a run may take hours"
+            warnings.warn(slow, stacklevel=4)
+            return seller
+        self.run.status.notes.append(
+            f"the noise of {device.name} is approximated, by Pauli errors from its calibration"
+        )
+        return replace(seller, device=replace(device, pauli_noise=True))
 
-    def _confirm(self, preparation: Preparation, compiler: Compiler | None) -> None:
-        if confirm := self.options.get("confirm"):
-            asked, folder = time.perf_counter(), self.journal.folder
-            plan = Plan(
-                backend=self.header.backend,
-                real=bool(self.device and self.device.real),
-                max_shots=self.settings.get("max_shots"),
-                seed=self.header.seed,
-                journal=str(folder.resolve()) if folder else None,
-                **first_round(preparation, compiler or Compiler(preparation.circuit)),
+    def _confirm(self, preparation: Preparation, compiler: Compiler | None, effort: Effort) -> None:
+        confirm, device = self.options.get("confirm"), self.device
+        if not confirm and not (device and device.real):
+            return
+        asked, folder, budget = (
+            time.perf_counter(),
+            self.journal.folder,
+            self.settings.get("max_shots"),
+        )
+        first = first_round(preparation, compiler or Compiler(preparation.circuit))
+        plan = Plan(
+            backend=self.header.backend,
+            real=bool(device and device.real),
+            max_shots=budget,
+            seed=self.header.seed,
+            journal=str(folder.resolve()) if folder else None,
+            **first,
+            **price(device, first["circuits"]["bell"], effort, budget, preparation.acceptance),
+        )
+        if confirm is None and plan._exceeds_allowance():
+            warnings.warn(
+                f"this run may take {plan.qpu_seconds:.0f} s of the device, and the account has "
+                f"{plan.allowance:.0f} s left: lower max_shots to stay within that",
+                stacklevel=4,
             )
-            if not confirm(plan):
-                raise BackendError("the plan was not confirmed, so nothing was submitted")
-            self.run.meter.started += time.perf_counter() - asked
+        if confirm and not confirm(plan):
+            raise BackendError("the plan was not confirmed, so nothing was submitted")
+        self.run.meter.started += time.perf_counter() - asked

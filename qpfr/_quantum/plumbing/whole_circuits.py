@@ -8,7 +8,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 import circuits
 from qpfr._algebra.bits import Rows, dot, ones, pack, random_vector
 from qpfr._algebra.packed import inner_products
-from qpfr._phase_space.weyl import Weyl
+from qpfr._phase_space.weyl import Weyl, local_basis
 from qpfr._quantum.learner.experiments import Experiment, Outcomes
 
 REGISTER = "shot"
@@ -92,8 +92,13 @@ _Parts = tuple[QuantumCircuit, list[Parity], list[Parity]]
 
 def _single(experiment: Experiment, n: int, width: int) -> _Parts:
     k, operators = len(experiment.stabilizers), experiment.stabilizers + experiment.observables
-    rotation, rotated, _ = _rotate(operators, (), n)
-    parities = [(W.b, W.sign) for W in rotated]
+    if (basis := local_basis(operators)) is None:
+        rotation, rotated, _ = _rotate(operators, (), n)
+        parities = [(W.b, W.sign) for W in rotated]
+    else:
+        rotation, parities = QuantumCircuit(n), [(W.a | W.b, W.sign) for W in operators]
+        for qubit in ones(basis.a):
+            (rotation.sx if (basis.b >> qubit) & 1 else rotation.h)(qubit)
     return QuantumCircuit(width).compose(rotation, range(n)), parities[:k], parities[k:]
 
 

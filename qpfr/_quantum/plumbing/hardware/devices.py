@@ -31,6 +31,7 @@ from qpfr._quantum.plumbing.hardware.client import (
 )
 from qpfr._quantum.plumbing.hardware.conflicts import require_agreement
 from qpfr._quantum.plumbing.hardware.noise import noise_on
+from qpfr._quantum.plumbing.hardware.pauli_noise import run_with_pauli_noise
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Device:
         mode: The backend, batch or session for IBM's client.
         options: The caller's options for IBM's client.
         service: Where earlier jobs can be fetched, which only a real device has.
+        pauli_noise: Whether a model's noise is approximated, since Aer would be too slow.
     """
 
     backend: BackendV2 | None
@@ -50,6 +52,7 @@ class Device:
     mode: Any = None
     options: Any = None
     service: Any = None
+    pauli_noise: bool = False
 
     @property
     def real(self) -> bool:
@@ -123,6 +126,8 @@ class Device:
         if self.sampler is not None:
             return self.sampler.run(pubs)
         seed = seed % (1 << 30) + 1
+        if self.pauli_noise and self.backend is not None:
+            return run_with_pauli_noise(pubs, self.backend.target, seed)
         if self.mode is None:
             return BackendSamplerV2(backend=self.backend, options={"seed_simulator": seed}).run(
                 pubs

@@ -7,6 +7,8 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
 
+EXACT_NOISE = 12  # qubits, up to which Aer holds a noisy state whole
+
 
 def active_qubits(circuit: QuantumCircuit) -> set[int]:
     """The qubits that some operation acts on."""

@@ -1,5 +1,6 @@
 """What a run would ask of a device."""
 
+import math
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +10,8 @@ from qiskit import QuantumCircuit, qasm3
 
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.lab import Effort
+from qpfr._quantum.learner.local import budget_share
 from qpfr._quantum.learner.pools import whole_bell_experiment
 from qpfr._quantum.plumbing.hardware.compiling import (
     Compiler,
@@ -17,22 +20,29 @@ from qpfr._quantum.plumbing.hardware.compiling import (
     has_layout,
     two_qubit_gates,
 )
+from qpfr._quantum.plumbing.hardware.devices import Device
 from qpfr._quantum.plumbing.hardware.noise import active_qubits
+from qpfr._quantum.plumbing.hardware.timing import duration
 from qpfr._quantum.plumbing.preparation import Preparation
+
+_JOB_SECONDS = 2  # that IBM bills for loading a job
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
-    """The figures of a run's first Bell circuit. Later rounds add a Clifford rotation to it.
+    """The figures of a run's first Bell circuit, and the most that the run should cost.
 
     Attributes:
         backend: The name of what would run the circuits.
         real: Whether that is a real device, whose shots are paid for.
-        qubits: The qubits used. The SWAP test takes one more, and is left out if there is none.
+        qubits: The qubits used.
         two_qubit_gates: In the device's gates, or in CNOTs on a simulator.
         depth: In the same gates.
         fidelity: The chance that no gate or readout fails, by the device's calibration.
         max_shots: The run's budget, if it has one.
+        jobs: The most jobs, on a noisy backend. Elsewhere the state decides, and this is ``None``.
+        qpu_seconds: The most time that the device should bill, if its durations are known.
+        allowance: The seconds that the account has left, if the service tells.
         seed: The seed of the run that is planned.
         journal: The folder that would record it, if any.
         circuits: The compiled ``"bell"`` circuit, and the ``"single"`` one of a measured copy.
@@ -45,6 +55,9 @@ class Plan:
     depth: int
     fidelity: float
     max_shots: int | None
+    jobs: int | None = None
+    qpu_seconds: float | None = None
+    allowance: float | None = None
     seed: int
     journal: str | None
     circuits: dict[str, QuantumCircuit] = field(compare=False)
@@ -59,7 +72,11 @@ class Plan:
         for name, circuit in self.circuits.items():
             Path(folder, f"{name}.qasm").write_text(qasm3.dumps(circuit), encoding="utf-8")
 
+    def _exceeds_allowance(self) -> bool:
+        return self.allowance is not None and (self.qpu_seconds or 0) > self.allowance
+
     def __repr__(self) -> str:
+        short = ", which this run may exceed: lower the shot budget" * self._exceeds_allowance()
         lines = {
             "backend": self.backend + " (a real device)" * self.real,
             "qubits": self.qubits,
@@ -67,10 +84,13 @@ class Plan:
             "depth": f"{self.depth:,}",
             "expected circuit fidelity": f"{self.fidelity:.3g}",
             "shot budget": "no limit" if self.max_shots is None else f"{self.max_shots:,}",
+            "jobs": self.jobs and f"at most {self.jobs}",
+            "device time": self.qpu_seconds and f"at most {self.qpu_seconds:.0f} s",
+            "allowance left": None if self.allowance is None else f"{self.allowance:.0f} s{short}",
             "seed": self.seed,
             "journal": self.journal or "none",
         }
-        return "\n".join(f"{name:27}{value}" for name, value in lines.items())
+        return "\n".join(f"{name:27}{value}" for name, value in lines.items() if value is not None)
 
 
 def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
@@ -96,4 +116,24 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
         "depth": bell.depth(),
         "fidelity": 1.0 if target is None else expected_fidelity(bell, target),
         "circuits": circuits,
+    }
+
+
+def price(
+    device: Device | None,
+    bell: QuantumCircuit,
+    effort: Effort,
+    budget: int | None,
+    acceptance: float,
+) -> dict[str, Any]:
+    """The jobs and the device time, if every shot takes as long as one of the ``bell`` circuit."""
+    if device is None or device.backend is None or budget is None or math.isinf(effort.jobs):
+        return {}
+    shots = budget * (budget_share(acceptance) if effort.local else 1)
+    each = duration(bell, device.backend.target)
+    seconds = effort.jobs * _JOB_SECONDS + shots * (each + (device.rep_delay or 0))
+    return {
+        "jobs": int(effort.jobs),
+        "qpu_seconds": seconds if each else None,
+        "allowance": device.allowance(),
     }

@@ -107,6 +107,7 @@ class Finished:
     learned: Learned
     complete: bool
     spent: dict[str, int]
+    notes: Sequence[str] = ()
 
     def to_json(self) -> Json:
         states = [[near.generators, near.fidelity, near.interval] for near in self.learned.states]
@@ -117,7 +118,7 @@ class Finished:
         stored = data["learned"]
         states = [NearState(StabilizerState(g), F, tuple(i)) for g, F, i in stored["states"]]
         learned = Learned(states, stored["heard"], tuple(stored["trace"]))
-        return cls(data["settings"], learned, data["complete"], data["spent"])
+        return cls(data["settings"], learned, data["complete"], data["spent"], data["notes"])
 
 
 def _experiment_to_json(e: Experiment) -> Json:

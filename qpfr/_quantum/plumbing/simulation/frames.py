@@ -58,7 +58,7 @@ def compress(circuit: QuantumCircuit, most: float = math.inf) -> Framed | None:
     What is left of any other gate is a phase that depends on some commuting Paulis. The core gets
     at most one qubit for each of those, and none for one whose value is already known.
     """
-    frame = _Frame(circuit.num_qubits)
+    frame = Frame(circuit.num_qubits)
     for step in elementary_steps(circuit):
         if not frame.take(step) or frame.size > most:
             return None
@@ -68,7 +68,7 @@ def compress(circuit: QuantumCircuit, most: float = math.inf) -> Framed | None:
     return Framed(core, frame.inverse)
 
 
-class _Frame:
+class Frame:
     """The inverse of the frame so far, the ``size`` of the core, and the phases put on that."""
 
     def __init__(self, n: int) -> None:
@@ -106,6 +106,15 @@ class _Frame:
             self.inverse.prepend(_GATES["X"], [qubit])
         return True
 
+    def apply(self, cliffords: stim.Circuit) -> None:
+        self.inverse.prepend(cliffords.to_tableau().inverse(), range(cliffords.num_qubits))
+
+    def axes(self, qubits: Sequence[int]) -> list[stim.PauliString]:
+        """What Z on each of ``qubits`` does to the core, which grows if it must."""
+        for qubit in qubits:
+            self._gather(self.inverse.z_output(qubit))
+        return [axis[: self.size] * axis.sign for axis in map(self.inverse.z_output, qubits)]
+
     def _turn(self, qubits: Sequence[int], matrix: NDArray) -> None:
         if (gate := _inverse_of(matrix.tobytes())) is not None:
             self.inverse.prepend(gate, qubits)
@@ -126,9 +135,7 @@ class _Frame:
     def _phase(self, qubits: Sequence[int], phases: NDArray) -> bool:
         if len(qubits) > _MOST_JOINT:
             return False
-        for qubit in qubits:
-            self._gather(self.inverse.z_output(qubit))
-        axes = [axis[: self.size] * axis.sign for axis in map(self.inverse.z_output, qubits)]
+        axes = self.axes(qubits)
         if any(axis.weight for axis in axes):
             self.phases.append((axes, phases))
         return True

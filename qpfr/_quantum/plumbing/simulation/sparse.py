@@ -30,9 +30,12 @@ class Sparse:
 
     @classmethod
     def simulate(cls, circuit: QuantumCircuit) -> "Sparse":
-        amplitudes = statevector(circuit)
+        return cls.of(statevector(circuit))
+
+    @classmethod
+    def of(cls, amplitudes: Amplitudes) -> "Sparse":
         xs = np.flatnonzero(abs(amplitudes) > _NEGLIGIBLE)
-        return cls(xs.astype(np.uint64)[:, None], amplitudes[xs], circuit.num_qubits)
+        return cls(xs.astype(np.uint64)[:, None], amplitudes[xs], len(amplitudes).bit_length() - 1)
 
     def affordable(self) -> int:
         return 1 << 21 if self.bits <= _SHARED_BITS else self.shots_for(len(self.fs))

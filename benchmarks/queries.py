@@ -1,0 +1,68 @@
+"""Calls to an oracle circuit, its check included, against what a classical algorithm needs."""
+
+import argparse
+import resource
+import statistics
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+from table import Rows, main
+
+import classical
+import qpfr
+from qpfr import families
+from qpfr._algebra.bits import random_rows
+
+PRECISION = 0.05
+
+
+def _row(name: str, results: list[Any], found: int, floor: int | None = None) -> tuple[str, ...]:
+    most = max(result.cost.queries for result in results)
+    return (
+        name,
+        f"{found}/{len(results)}",
+        f"{most:,}",
+        f"{floor:,}" if floor else "",
+        f"{most / floor:.3f}" if floor else "",
+        f"{statistics.median(result.cost.seconds for result in results):.0f} s",
+        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB",
+    )
+
+
+def quadratics(arguments: Namespace) -> Rows:
+    for n, terms in ((64, 1), (128, 1), (256, 1), (512, 2), (1024, 2)):
+        results, found = [], 0
+        for seed in range(arguments.seeds if n in (256, 1024) else 3):
+            example = families.hidden_cubic(n, terms, seed=seed)
+            results.append(r := qpfr.find_quadratic(example.input, precision=PRECISION, seed=seed))
+            # On points of its own. The next correlation below the best is a third lower.
+            found += _correlation(r.polynomial, example.input) > 0.85 * example.value
+        name = f"n = {n:,}, {terms} cubic term{'s' * (terms > 1)}, quantum"
+        yield _row(name, results, found, n * (n + 1) // 2)
+
+
+def _correlation(q: qpfr.Quadratic, f: qpfr.CircuitFunction) -> float:
+    rows = random_rows(np.random.default_rng(99), 4000, f.n)
+    return abs(1 - 2 * float(np.mean(q.batch(rows) != f.batch(rows))))
+
+
+def cosets(arguments: Namespace) -> Rows:
+    for name, engine in (("quantum", qpfr), ("classical", classical)):
+        inputs = (families.hidden_cosets(200, 4, seed=s).input for s in range(arguments.seeds))
+        results = [
+            engine.find_subspace(A, precision=PRECISION, seed=s) for s, A in enumerate(inputs)
+        ]
+        # The best coset has dimension 198 and fidelity 0.45. The next of that size has 0.2.
+        found = sum(
+            len(r.translates) == 3 and len(r.learned.basis) == 198 and r.learned.fidelity > 0.33
+            for r in results
+        )
+        yield _row(f"H + {{0, e1, …, e4}} in F_2^200, {name}", results, found)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20)
+    header = ("Input", "Seeds that reach it", "Most queries", "Classical floor", "Ratio")
+    main(parser, (*header, "Median time", "Peak memory so far"), cosets, quadratics)
