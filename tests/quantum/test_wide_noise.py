@@ -1,5 +1,7 @@
 """Wide states on device models, and the Pauli noise that stands for the device there."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import stim
@@ -292,3 +294,11 @@ def test_a_missing_error_rate_counts_as_the_worst():
     worst = max(p.error or 0 for p in target["cz"].values())
     assert error_of(target, "cz", (0, 1)) == worst > 0
     assert set(good_patches(target, 2, 10, 0)[0]) != {0, 1}
+
+
+def test_a_line_of_a_hundred_qubits_is_found_on_fez():
+    device = FakeFez()
+    line, _ = good_patches(device.target, 100, 6, 4e-7)
+    assert len(set(line)) == 100
+    assert all(error_of(device.target, "cz", link) < 0.2 for link in pairwise(line))
+    assert set(pairwise(line)) <= set(device.coupling_map.get_edges())

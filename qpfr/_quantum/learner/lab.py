@@ -1,12 +1,16 @@
 """The learner's one door to the state: jobs of experiments, within a budget."""
 
 import math
+import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, Supply
 from qpfr._run.run import Run
+
+_PATIENCE = 30  # seconds, so that the message comes within a minute though a job takes long
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Lab:
     max_shots: float = math.inf
     earlier: Sequence[StabilizerState] = ()
     used: int = 0
+    explained: bool = False
 
     def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
         """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""
@@ -59,6 +64,7 @@ class Lab:
 
     def measure(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
         """Run one job. All its shots are cut alike if they exceed a ``share`` of those left."""
+        self._explain_delay()
         scale = min(1, share * (self.max_shots - self.used) / max(1, _total(experiments)))
         while True:
             cut = [replace(e, shots=int(e.shots * scale)) for e in experiments]
@@ -70,6 +76,18 @@ class Lab:
             self.run.status.complete = False
         self.used += _total(cut)
         return self.supply.run(cut)
+
+    def _explain_delay(self) -> None:
+        """The clock only speaks. It decides nothing, so that a seed gives one answer."""
+        waited = time.perf_counter() - self.run.meter.started
+        if waited > _PATIENCE and math.isinf(self.max_shots) and not self.explained:
+            self.explained = True
+            warnings.warn(
+                f"still searching after {self.used:,} shots: the fidelity is low, or this state's "
+                "shots are slow to simulate. A max_shots ends the search sooner, with the best "
+                "state so far",
+                stacklevel=2,
+            )
 
 
 def _total(experiments: Sequence[Experiment]) -> int:

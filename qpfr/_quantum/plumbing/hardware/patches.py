@@ -3,24 +3,20 @@
 Routing within a patch touches no other qubit, which keeps a device model quick to simulate.
 """
 
-import heapq
+import math
 import statistics
-from functools import reduce
-from itertools import islice
-from operator import or_
-from typing import Any, TypeAlias
+from random import Random
 
 import rustworkx
 from qiskit.transpiler import Target
 
-from qpfr._algebra.bits import ones
 from qpfr._inputs.limits import TooLarge
-
-_Path: TypeAlias = tuple[float, tuple[int, ...], int]  # its cost, its qubits and their mask
 
 _BROKEN = 0.2  # a link with this error is left out
 _BALLS = 3
-_LINES = 2000  # grown side by side; fewer run into dead ends before 100 qubits on a heavy hexagon
+_SNAKES, _STEPS = 12, 400  # and steps for each qubit: under a second for a line of 100
+_RETREAT = 0.6  # the chance that a growing snake backs up when it can, to leave dead ends
+_HOT, _COLD = 0.1, 0.002  # from a poor qubit's cost down to the differences among good ones
 
 
 def good_patches(
@@ -105,30 +101,37 @@ def _works(target: Target, qubit: int) -> bool:
 
 
 def _line(graph: rustworkx.PyGraph, size: int) -> list[int] | None:
-    """A cheap path, by a beam search that grows paths at one end."""
-    links = {q: graph.adj(q).items() for q in graph.node_indices()}
-    beam: list[_Path] = [(graph[q], (q,), 1 << q) for q in graph.node_indices() if links[q]]
-    for length in range(1, size):
-        longer = [
-            (cost + graph[q] + error, (*path, q), used | (1 << q))
-            for cost, path, used in beam
-            for q, error in links[path[-1]]
-            if not (used >> q) & 1
-        ]
-        beam = heapq.nsmallest(_LINES, longer) if length % 8 else _with_room(longer, links, size)
-    return list(min(beam)[1]) if beam else None
+    """A cheap path of ``size`` qubits, if one is found."""
+    links, rng = {q: graph.adj(q) for q in graph.node_indices() if graph.degree(q)}, Random(0)
+    starts = rng.sample(sorted(links), min(_SNAKES, len(links)))
+    found = (_crawl(graph, links, start, size, rng) for start in starts)
+    return min(found, key=lambda line: line[0], default=(0, None))[1]
 
 
-def _with_room(paths: list[_Path], links: dict[int, Any], size: int) -> list[_Path]:
-    """The cheapest whose end still reaches enough qubits, of which a path misses a fifth."""
-    masks = {q: sum(1 << other for other, _ in near) for q, near in links.items()}
-
-    def has_room(path: _Path) -> bool:
-        seen, edge = path[2], 1 << path[1][-1]
-        wanted = len(path[1]) + 1.2 * (size - len(path[1]))
-        while edge and seen.bit_count() < wanted:
-            edge = reduce(or_, (masks[q] for q in ones(edge))) & ~seen
-            seen |= edge
-        return seen.bit_count() >= wanted
-
-    return list(islice(filter(has_room, sorted(paths)), _LINES))
+def _crawl(
+    graph: rustworkx.PyGraph, links: dict[int, dict[int, float]], start: int, size: int, rng: Random
+) -> tuple[float, list[int] | None]:
+    """Simulated annealing on a snake. Either end steps to a free qubit, and the other follows once
+    it is full grown; or it bites the body, which is cut there to give a new end."""
+    path, cost, near = [start], graph[start], {q: sorted(links[q]) for q in links}
+    best: tuple[float, list[int] | None] = (math.inf, None)
+    for step in range(steps := _STEPS * size):
+        if rng.random() < 0.5:
+            path.reverse()
+        head, full = path[-1], len(path) == size
+        change = links[head][q := rng.choice(near[head])]
+        if not full and path[-2:-1] == [q] and rng.random() < _RETREAT:
+            moved, change = path[:-1], -change - graph[head]
+        elif q in path:
+            cut = path.index(q) + 1
+            moved, change = path[:cut] + path[: cut - 1 : -1], change - links[q][path[cut]]
+        elif full:
+            moved = [*path[1:], q]
+            change += graph[q] - graph[path[0]] - links[path[0]][moved[0]]
+        else:
+            moved, change = [*path, q], change + graph[q]
+        if not full or change < _HOT * (_COLD / _HOT) ** (step / steps) * rng.expovariate(1):
+            path, cost = moved, cost + change
+        if len(path) == size and cost < best[0]:
+            best = (cost, path.copy())
+    return best
