@@ -92,7 +92,7 @@ def wide(arguments: Namespace) -> Rows:
 
 
 def widest(arguments: Namespace) -> Rows:
-    seeds = -(-arguments.seeds // 3)
+    seeds = -(-arguments.seeds // 5)
     yield from _row(
         "Line graph state, 77 qubits", lambda s: _line(77, s), 1, arguments.backend, seeds
     )

@@ -28,7 +28,7 @@ def _row(path: Path, saved: Path) -> tuple[str, ...]:
     timer.cancel()
     spent = f"{time.perf_counter() - start:.0f} s", f"{usage.ru_maxrss / 2**20:.1f} GB"
     if status:
-        cause = message.strip().rpartition("error: ")[2].replace(f"{path}: ", "").split(". ")[0]
+        cause = message.strip().partition("error: ")[2].replace(f"{path}: ", "").split(". ")[0]
         return f"`{path.stem}`", cause or f"no answer in {LIMIT} s", "", "", *spent
     result = json.loads(saved.read_text())
     low, high = result["interval"]

@@ -51,17 +51,19 @@ def oracles_from_membership(
 def _oracle(
     name: str,
     call: Instruction,
-    embedding: QuantumCircuit,
+    embedding: tuple[QuantumCircuit, list[int]],
     m: int,
     outputs: int,
     terms: list[tuple[int, int]],
 ) -> QuantumCircuit:
     """For each term (shift, y), add y to the output if the embedded x plus the shift is in A."""
-    n = embedding.num_qubits
+    network, wires = embedding
+    n = network.num_qubits
     circuit = QuantumCircuit(call.num_qubits - 1 + outputs, name=name)
-    point = [*range(m), *range(m + outputs, n + outputs)]
+    register = [*range(m), *range(m + outputs, n + outputs)]
+    point = [register[wire] for wire in wires]
     scratch = range(n + outputs, circuit.num_qubits)
-    circuit.compose(embedding, point, inplace=True)
+    circuit.compose(network, register, inplace=True)
     for shift, y in terms:
         target, *others = (m + j for j in qubits_of(y))
         frame = QuantumCircuit(circuit.num_qubits)
@@ -72,12 +74,15 @@ def _oracle(
         circuit.compose(frame, inplace=True)
         circuit.append(call, [*point, target, *scratch])
         circuit.compose(frame, inplace=True)
-    circuit.compose(embedding.inverse(), point, inplace=True)
+    circuit.compose(network.inverse(), register, inplace=True)
     return circuit
 
 
-def _embedding(vectors: list[int], n: int) -> QuantumCircuit:
-    """CNOTs that take bit i to ``vectors[i]``."""
+def _embedding(vectors: list[int], n: int) -> tuple[QuantumCircuit, list[int]]:
+    """CNOTs that take bit i to ``vectors[i]``, and the wire on which each coordinate ends.
+
+    A vector's leading coordinate stays on its own wire, so no gate is spent on a permutation.
+    """
     by_length: dict[int, int] = {}
     for vector in vectors:
         if not 0 <= vector < 1 << n:
@@ -87,6 +92,7 @@ def _embedding(vectors: list[int], n: int) -> QuantumCircuit:
         if not vector:
             raise ValueError("the section and the kernel must be linearly independent")
         by_length[vector.bit_length()] = vector
-    columns = vectors + [1 << i for i in range(n) if i + 1 not in by_length]
-    matrix = np.array([[column >> i & 1 for column in columns] for i in range(n)], dtype=bool)
-    return synth_cnot_count_full_pmh(matrix)
+    rest = [i for i in range(n) if i + 1 not in by_length]
+    columns, order = vectors + [1 << i for i in rest], [length - 1 for length in by_length] + rest
+    matrix = np.array([[(column >> i) & 1 for column in columns] for i in order], dtype=bool)
+    return synth_cnot_count_full_pmh(matrix), np.argsort(order).tolist()
