@@ -62,3 +62,7 @@ def call(name, **options):
     function, *arguments = (TASKS | SETS)[task]()
     budget = {"max_shots": 60_000 if task in SETS else 12_000, "restarts": 2}
     return function(*arguments, **{"seed": 1} | budget | SOURCES[source]() | options)
+
+
+IN_FORMAT_2 = [f"{task}.{source}" for task in TASKS for source in ("one-copy", "sampler")]
+IN_FORMAT_2 += [f"{task}.one-copy" for task in SETS] + ["cover.model", "stabilizer.model"]

@@ -233,3 +233,14 @@ def test_a_job_from_another_journal_is_refused(tmp_path):
     shutil.copy(tmp_path / "b" / "job-00000.json", tmp_path / "a")
     with pytest.raises(qpfr.JournalError, match="comes from another journal"):
         learn(tmp_path / "a")
+
+
+def test_repeating_an_earlier_call_keeps_the_later_result(tmp_path):
+    def learn(max_shots):
+        return qpfr.learn_stabilizer(
+            [0.8, 0.3j, 0.1, 0.51], journal=tmp_path, max_shots=max_shots, seed=1
+        )
+
+    short, whole = learn(1000), learn(50_000)
+    assert learn(1000) == short
+    assert qpfr.load_result(tmp_path / "result.json") == whole != short

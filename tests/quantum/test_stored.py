@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qiskit_aer.primitives import SamplerV2
-from stored_calls import NAMES, TASKS, call
+from stored_calls import IN_FORMAT_2, NAMES, TASKS, call
 from stored_service import MockJob, install
 from truth import sampler_result
 
@@ -161,3 +161,20 @@ def test_a_damaged_job_stops_the_migration_and_nothing_is_written(tmp_path):
     with pytest.raises(qpfr.JournalError, match="another sampler or noise"):
         noisy = SamplerV2(options={"backend_options": {"method": "density_matrix"}})
         call("cover.sampler", journal=journal, sampler=noisy)
+
+
+@pytest.mark.parametrize("name", IN_FORMAT_2)
+def test_a_journal_of_format_2_gives_its_answer_and_continues(tmp_path, monkeypatch, name):
+    journal = shutil.copytree(STORED / "format-2" / name, tmp_path / name)
+    then = qpfr.load_result(journal / "result.json")
+    assert json.loads((journal / "result.json").read_text()).items() <= then.to_dict().items()
+    with monkeypatch.context() as patch:
+        patch.setattr(Stock, "run", None)
+        now = call(name, journal=journal)
+    assert (answer(now), now.cost.shots) == (answer(then), then.cost.shots)
+
+    for path in journal.glob("learned-*.json"):
+        path.unlink()
+    jobs = contents(journal).items() - {("result.json", (journal / "result.json").read_bytes())}
+    assert call(name, journal=journal).cost.shots >= then.cost.shots
+    assert jobs <= contents(journal).items()

@@ -22,6 +22,7 @@ class CircuitOracle:
         self.circuit, self.n, self._membership = unitary_part(circuit), n, membership
         self._program: Program | None = None
         self._phase: complex | None = None
+        self._first = ""  # the point that fixed the global phase
 
     def __call__(self, rows: Rows) -> NDArray[np.bool_]:
         """Whether each x is a member, or has the sign -1."""
@@ -39,7 +40,8 @@ class CircuitOracle:
         self._require(abs(abs(amplitudes) - 1) < TOLERANCE, rows, "it leaves a superposition")
         if changed[:, :n].any():
             qubit = int(changed[:, :n].any(axis=0).argmax())
-            self._require(~changed[:, qubit], rows, f"it changes qubit {qubit} of x", sized=True)
+            hint = ". If it has scratch qubits, give its n (--n)"
+            self._require(~changed[:, qubit], rows, f"it changes qubit {qubit} of x", hint)
         if changed[:, scratch:].any():
             qubit = scratch + int(changed[:, scratch:].any(axis=0).argmax())
             self._require(~changed[:, qubit], rows, f"it leaves the scratch qubit {qubit} at 1")
@@ -47,16 +49,18 @@ class CircuitOracle:
         if self._phase is None:  # ±1 stay as they are, whichever input comes first
             root = np.sqrt(np.round(amplitudes[0] ** 2, 6) + 0j)
             self._phase = complex(amplitudes[0] if self._membership else root)
+            self._first = f"x = {unpack(rows[:1])[0]:#x}"
         signs = amplitudes / self._phase
         if self._membership:
-            self._require(abs(signs - 1) < 10 * TOLERANCE, rows, "it changes the phase")
+            fault = f"it changes the phase, compared with {self._first}"
+            hint = ". A phase oracle is a CircuitFunction (--function)"
+            self._require(abs(signs - 1) < 10 * TOLERANCE, rows, fault, hint)
             return np.asarray(changed[:, n])
-        self._require(abs(signs.imag) < 10 * TOLERANCE, rows, "its phase is neither 1 nor -1")
+        fault = f"its phase is neither 1 nor -1 times that at {self._first}"
+        self._require(abs(signs.imag) < 10 * TOLERANCE, rows, fault)
         return np.asarray(signs.real < 0)
 
-    def _require(
-        self, good: NDArray[np.bool_], rows: Rows, fault: str, sized: bool = False
-    ) -> None:
+    def _require(self, good: NDArray[np.bool_], rows: Rows, fault: str, hint: str = "") -> None:
         if not good.all():
             kind, duty = "phase", "change only the sign"
             if self._membership:
@@ -64,7 +68,6 @@ class CircuitOracle:
                     "membership",
                     f"flip qubit {self.n} or leave it, and change nothing else",
                 )
-            hint = ". If it has scratch qubits, give its n" * sized
             x = unpack(rows[~good][:1])[0]
             raise OracleError(
                 f"the circuit is not a {kind} oracle: at x = {x:#x} {fault}. It must {duty}{hint}"

@@ -46,6 +46,7 @@ class Engine:
     journal: Journal
     header: Header
     learned: Learned | None = None
+    superseded: bool = False  # by a later search in the journal, whose result is the one to keep
 
     def learn(
         self,
@@ -66,7 +67,9 @@ class Engine:
         self.journal.start(self.header, preparation)
 
         meter, status = self.run.meter, self.run.status
-        done = next((f for f in self.journal.finished() if f.settings == self.settings), None)
+        finished = self.journal.finished()
+        done = next((f for f in finished if f.settings == self.settings), None)
+        self.superseded = done is not None and done is not finished[-1]
         if done is None:
             before = len(status.notes)
             learned = learner(self._lab(seller, preparation, effort))
@@ -96,7 +99,8 @@ class Engine:
             **answer,
             **spent(self.run),
         )
-        self.journal.save_result(result)
+        if not self.superseded:
+            self.journal.save_result(result)
         return result
 
     def _seller(self, preparation: Preparation) -> tuple[Simulated | Jobs, Compiler | None]:
