@@ -1,6 +1,6 @@
 """Learners that only guess. A test or a benchmark row that is about a learner must fail with one.
 
-``pytest --guess quantum`` runs the tests marked ``learner("quantum")`` with that engine's learner
+``pytest --guess=quantum`` runs the tests marked ``learner("quantum")`` with that engine's learner
 replaced, and passes only if each of them fails. The benchmarks take the same flag.
 """
 

@@ -26,8 +26,16 @@ def assert_covers(result, points):
 
 
 def learned_fidelity(result, points):
-    coset = {result.learned.offset ^ v for v in span(result.learned.basis)}
-    return len(coset & set(points)) ** 2 / (len(coset) * len(set(points)))
+    def reduced(x, basis):
+        for v in basis:
+            x = min(x, x ^ v)
+        return x
+
+    basis = []
+    for v in result.learned.basis:
+        basis.append(reduced(v, basis))
+    inside = sum(not reduced(x ^ result.learned.offset, basis) for x in set(points))
+    return inside**2 / (len(set(points)) << len(basis))
 
 
 @cache

@@ -69,6 +69,8 @@ def test_an_oracle_set(method, dim, r, most):
     A, calls = counted(hidden)
     result = classical.find_subspace(A, method=method, seed=1)
     assert (result.cost.queries, result.cost.samples) == (calls["queries"], calls["samples"])
+    assert result.learned.fidelity > 0.8 / (r + 1)  # two of the half-full cosets give 1 / (r + 1)
+    assert len(result.learned.basis) < dim + r  # the whole span is no find
     assert len(result.translates) <= most
     assert result.subspace.size <= A.size
     assert 0.99 < result.coverage_interval[0] < result.coverage == 1

@@ -51,10 +51,10 @@ def test_planted_sets_give_the_best_coset_and_a_cover_as_good_as_greedy(dim, r, 
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.learner("quantum")
 def test_the_learned_coset_is_near_the_best(seed):
-    points = np.random.default_rng(seed).choice(32, 6 + 2 * seed, replace=False).tolist()
+    points = np.random.default_rng(seed).choice(64, 8 + seed, replace=False).tolist()
     result = qpfr.find_subspace(points, seed=seed, simulation="one-copy")
     assert result.learned.fidelity == pytest.approx(learned_fidelity(result, points))
-    assert result.learned.fidelity >= best_coset_fidelity(points, 5) - 0.01
+    assert result.learned.fidelity >= best_coset_fidelity(points, 6) - 0.01
     assert result.doubling == len({x ^ y for x in points for y in points}) / len(points)
 
 

@@ -75,8 +75,9 @@ def test_a_hundred_qubits_with_six_t_gates():
 def test_a_wide_state_of_little_entanglement():
     example = families.w_state(30)
     result = qpfr.learn_stabilizer(example.input, seed=1)
-    support = list(result.state.to_normal_form().support)
-    assert (len(support), sum(x.bit_count() == 1 for x in support)) == (4, 3)
+    support = result.state.to_normal_form().support
+    assert support.subspace.dim == 2
+    assert sum(x.bit_count() == 1 for x in support) == 3
     assert result.simulation == "matrix-product" and qpfr.verify(result, example.input)
 
 
@@ -164,7 +165,7 @@ def test_the_list_is_empty_above_the_best_fidelity():
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.learner("quantum")
 def test_quadratics_against_brute_force(seed):
-    rng, n = np.random.default_rng(seed), 3 + seed % 3
+    rng, n = np.random.default_rng(seed), 5 - (seed % 3 == 1)
     values = 1.0 - 2 * rng.integers(2, size=1 << n)
     if seed % 2:
         values = rng.random(1 << n) * np.exp(2j * np.pi * rng.random(1 << n))
