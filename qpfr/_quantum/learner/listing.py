@@ -15,6 +15,7 @@ from qpfr._results.stabilizer import NearState
 
 _WIDTH = 32  # of the beam at first. It doubles while it keeps bringing new states.
 _WIDEST = 2048
+_ROOM = 4  # places in the beam for each listed state, since shot noise ranks tied ones unevenly
 _MOST_WAVES = 16
 _PLAUSIBLE = 3  # standard errors by which a state may fall short of tau
 _ESTIMATE_SHARE = 0.5  # of a budget, left for the last estimates
@@ -44,7 +45,7 @@ def list_decode(lab: Lab, tau: float) -> Learned:
         quiet = 0 if growing or any(e.kind == "bell" for e, _ in orders) else quiet + 1
         if quiet == 2 or not orders or (not lab.run.status.complete and search.candidates()):
             break
-        if 2 * len(listed) > width and width < _WIDEST:
+        if _ROOM * len(listed) > width and width < _WIDEST:
             width *= 2
             search.root.descents = []
     else:
