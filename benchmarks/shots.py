@@ -59,9 +59,6 @@ def _state(make: Callable[[int], Any], best: float | None = None) -> Any:
 
 
 def narrow_sets(arguments: Namespace) -> Rows:
-    def quarter(seed: int) -> list[int]:
-        return np.random.default_rng(seed).choice(512, 136, replace=False).tolist()
-
     cases = {
         "Nordstrom–Robinson, shortened twice": _cover(
             lambda _: families.nordstrom_robinson(2).input, 9 / 32
@@ -74,7 +71,6 @@ def narrow_sets(arguments: Namespace) -> Rows:
             lambda s: families.random_part(6, 3, seed=s).input
         ),
         "Hamming ball (7, 2)": _cover(lambda _: families.hamming_ball(7, 2).input, 8 / 29),
-        "136 random points of F_2^9": _cover(quarter, 136 / 512),
     }
     for name, attempt in cases.items():
         yield from _row(name, arguments.seeds, attempt)
