@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from qpfr._algebra.bits import dot, ones
 from qpfr._algebra.subspace import Subspace, pivots
-from qpfr._phase_space.weyl import Weyl, cocycle
+from qpfr._phase_space.weyl import Weyl, cocycle, product
 
 
 def logicals(points: Iterable[int], n: int) -> list[int]:
@@ -31,14 +31,11 @@ def logicals(points: Iterable[int], n: int) -> list[int]:
 def lift(W: Weyl, basis: list[int], n: int) -> Weyl:
     """The operator on all n qubits that acts as W on those whose logicals are ``basis``."""
     free = len(basis) // 2
-    x, z = (product(basis[start:], mask, n) for start, mask in ((free, W.a), (0, W.b)))
+    x, z = (_chosen(basis[start:], mask, n) for start, mask in ((free, W.a), (0, W.b)))
     turns = (W.a & W.b).bit_count() + cocycle(x, z)
     return Weyl(x.a ^ z.a, x.b ^ z.b, W.sign ^ x.sign ^ z.sign ^ ((turns >> 1) & 1))
 
 
-def product(points: list[int], choice: int, n: int) -> Weyl:
-    """The product of the chosen operators, which commute."""
-    total = Weyl(0, 0)
-    for i in ones(choice):
-        total = total.times(Weyl.from_point(points[i], n))
-    return total
+def _chosen(points: list[int], choice: int, n: int) -> Weyl:
+    operators = [Weyl.from_point(points[i], n) for i in ones(choice)]
+    return product(operators, (1 << len(operators)) - 1)

@@ -4,13 +4,13 @@ As one vector of F_2^2n, the point (a, b) is the int ``a << n | b``.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import stim
 
-from qpfr._algebra.bits import dot, to_text
+from qpfr._algebra.bits import dot, ones, to_text
 from qpfr._algebra.subspace import Subspace
 
 _X_BITS, _Z_BITS = str.maketrans("IXYZ", "0110"), str.maketrans("IXYZ", "0011")
@@ -59,6 +59,14 @@ class Weyl(NamedTuple):
         """The product with an operator that commutes with this one."""
         sign = self.sign ^ other.sign ^ cocycle(self, other) >> 1
         return Weyl(self.a ^ other.a, self.b ^ other.b, sign)
+
+
+def product(operators: Sequence[Weyl], choice: int) -> Weyl:
+    """The product of the operators that the bits of ``choice`` select, which commute."""
+    total = Weyl(0, 0)
+    for j in ones(choice):
+        total = total.times(operators[j])
+    return total
 
 
 def local_basis(operators: Iterable[Weyl]) -> Weyl | None:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpfr._algebra.bits import combine, dot, ones, pack, pack_matrix, unpack, unpack_matrix
+from qpfr._algebra.bits import combine, dot, pack, pack_matrix, unpack, unpack_matrix
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, pivots
 from qpfr._phase_space.stabilizer import echelon
-from qpfr._phase_space.weyl import Weyl
+from qpfr._phase_space.weyl import Weyl, product
 from qpfr._quantum.learner.bootstrapping import Descent
 from qpfr._quantum.learner.experiments import Outcomes
 from qpfr._quantum.learner.pools import SMALL, Pool
@@ -88,7 +88,7 @@ class Basis:
     def operators(self, outcome: int, checks: tuple[int, ...] | None = None) -> tuple[Weyl, ...]:
         """The generators of an outcome's state, or of its eigenspace for some ``checks``."""
         signed = [W._replace(sign=(outcome >> j) & 1) for j, W in enumerate(self.observables)]
-        products = signed if checks is None else [_product(signed, check) for check in checks]
+        products = signed if checks is None else [product(signed, check) for check in checks]
         return echelon([*self.pool.stabilizers, *products])
 
     def fidelity(self, outcome: int, bell: bool, more: tuple[int, int] = (0, 0)) -> Estimate:
@@ -173,10 +173,3 @@ class Basis:
         own = totals[sum(dot(outcome, check) << j for j, check in enumerate(checks))]
         purity = own**2 / sum(total**2 for total in totals.values())
         return Eigenspace(outcome, checks, own / self.prepared, promise, purity)
-
-
-def _product(operators: list[Weyl], choice: int) -> Weyl:
-    total = Weyl(0, 0)
-    for j in ones(choice):
-        total = total.times(operators[j])
-    return total

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, combine, dot, pack, random_vector, unpack
+from qpfr._algebra.bits import Rows, combine, dot, pack, random_vector, transpose, unpack
 from qpfr._algebra.compiled import kernel, on_all_cores, popcount
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
@@ -64,8 +64,7 @@ def _core(heavy: list[int], n: int, phases: bool) -> Core:
     lifts = extend_basis(Subspace(2 * n, exact), lifts)
     coordinates = unpack(in_coordinates(pack(lifts, 2 * n), plain, n))
     duals = dual_basis(coordinates, len(plain))
-    choices = (sum(((w >> j) & 1) << i for i, w in enumerate(duals)) for j in range(len(plain)))
-    return Core(n, exact, [combine(lifts, choice) for choice in choices])
+    return Core(n, exact, [combine(lifts, choice) for choice in transpose(duals, len(plain))])
 
 
 def _lightened(u: int, stabilizers: tuple[int, ...], n: int) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from qpfr._algebra.bits import random_vector, unpack_matrix
 from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
-from qpfr._phase_space.weyl import Weyl, local_basis
+from qpfr._phase_space.weyl import Weyl, local_basis, product
 from qpfr._quantum.learner.bootstrapping import descend
 from qpfr._quantum.learner.experiments import Experiment, Learned
 from qpfr._quantum.learner.lab import Lab
@@ -112,10 +112,7 @@ def _random_member(state: StabilizerState, rng: np.random.Generator) -> Weyl:
     """Any but the identity."""
     while not (choice := random_vector(rng, state.n)):
         pass
-    member = Weyl(0, 0)
-    for j, W in enumerate(operators_of(state)):
-        member = member.times(W) if (choice >> j) & 1 else member
-    return member
+    return product(operators_of(state), choice)
 
 
 def _means(lab: Lab, operators: list[Weyl]) -> dict[Weyl, float]:
