@@ -6,13 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classical._bootstrap.estimation import Queries
+from classical._bootstrap.goldreich_levin import Probe, probe_dimension
 from classical._bootstrap.targets import SMALL
 from classical._methods import check_method
 from classical._quadratics import solve_quadratic
 from qpfr._algebra.bits import Rows, all_rows, random_rows
+from qpfr._algebra.packed import parities
+from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function, OracleError
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._phase_space.quadratic import Quadratic
+from qpfr._inputs.steadiness import require_steady
+from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
@@ -20,15 +24,17 @@ from qpfr._run.arguments import COARSEST, fraction
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run, Status, running
 from qpfr._run.streams import Seed
-from qpfr._statistics.gowers import estimate_norm
+from qpfr._statistics.gowers import COSET, estimate_u3
 from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
 from qpfr.toolkit import gowers_norm
 
-_MOST_ROUNDS = 256
-_EXACT = 12  # up to this n, the U³ norm sums all 4^n coefficients
-_TRIALS = 32  # of its estimate beyond that, on cosets of that dimension: a million queries
+_MOST_TERMS = 256  # every value of the remainder evaluates them all
+_EXACT = COSET  # up to this n, the U³ norm sums all 4^n coefficients
+_SPARSE = 1 / 8  # the mean square, over the greatest, below which linear phases are sought first
+_MOST_PROBED = 18  # the dimension of the cosets that are read for those
 _SAMPLES = 1 << SMALL  # the points that the coefficients are fitted on, each to about 0.004
 _COARSEST = 0.1  # the most correlation that the search for one term may give away
+_MARGIN = 0.8  # on epsilon², since the norm is only estimated
 _SWEEPS = 2  # over the earlier coefficients, since a new term is not quite orthogonal to them
 
 
@@ -53,11 +59,16 @@ class _Remainder:
         values = self(rows)
         return values - self.truncate(values)
 
-    def fitted(self, q: Quadratic, rows: Rows) -> "_Remainder":
-        """With q among the terms, and each coefficient moved by its correlation with g."""
-        terms, values = {q: 0.0} | self.terms, self(rows)
+    @property
+    def most(self) -> float:
+        """A bound on its values before they are truncated."""
+        return 1 + sum(map(abs, self.terms.values()))
+
+    def fitted(self, new: list[Quadratic], rows: Rows) -> "_Remainder":
+        """With ``new`` among the terms, and each coefficient moved by its correlation with g."""
+        terms, values = dict.fromkeys(new, 0.0) | self.terms, self(rows)
         signs = {p: 1 - 2 * p.batch(rows).astype(np.int8) for p in terms}
-        for p in [q, *terms] * _SWEEPS:
+        for p in [*new, *terms] * _SWEEPS:
             step = np.mean(self.truncate(values) * signs[p]).item()
             terms[p] += step
             values = values - step * signs[p]
@@ -76,7 +87,7 @@ def decompose(
 
     This is "Efficient quadratic decomposition" in the paper. While g, the truncated remainder,
     has a large U³ norm, a quadratic phase that correlates with it becomes a term. The result is
-    not ``complete`` if g's norm is seen to stay above ``epsilon``.
+    not ``complete`` if g's norm is seen to stay above ``epsilon``, or 256 terms do not settle it.
 
     Args:
         f: A Boolean function, or a complex one bounded by 1.
@@ -97,21 +108,27 @@ def decompose(
     with running(seed, progress) as run:
         oracle = FunctionOracle(f, run.meter)
         n, listed = oracle.n, oracle.listed or oracle.n <= SMALL
+        require_steady(oracle.change if listed else None)
         query: Queries = oracle.look_up if listed else oracle
         rest = _Remainder(query, bound=max(1, 1 / (2 * epsilon)))
         signal, name = False, "bootstrap" if method == "bootstrap" else "direct"
-        norm, interval = u3_norm(rest.uniform, n, run.streams.checking)
-        for _ in range(_MOST_ROUNDS):
-            if interval[1] <= epsilon:
+        norm, interval = _u3_norm(rest, n, run)
+        for _ in range(_MOST_TERMS):
+            if interval[1] <= epsilon or (room := _MOST_TERMS - len(rest.terms)) <= 0:
                 break
-            found = _next_term(rest.uniform, n, epsilon, method, run)
-            if not found.signal and n > _EXACT:  # a small table's noise has a large norm too
-                break
-            signal, name = signal or found.signal, found.method
-            rest = rest.fitted(found.polynomial, _points(n, run))
-            norm, interval = u3_norm(rest.uniform, n, run.streams.checking)
+            if new := _linear_terms(rest.uniform, n, epsilon, run)[:room]:
+                signal = True
+            else:
+                found = _next_term(rest.uniform, n, epsilon, method, run)
+                if not found.signal and n > _EXACT:  # a small table's noise has a large norm too
+                    break
+                new, signal, name = [found.polynomial], signal or found.signal, found.method
+            rest = rest.fitted(new, _points(n, run))
+            norm, interval = _u3_norm(rest, n, run)
             run.progress.show(f"{len(rest.terms)} terms, U3 norm {norm:.3f}")
-        run.status.complete = interval[0] <= epsilon
+        if interval[1] > epsilon:
+            run.status.complete = interval[0] <= epsilon and len(rest.terms) < _MOST_TERMS
+            run.status.notes.append(f"the U3 norm of g is not shown to be at most {epsilon:g}")
         terms = (Term(complex(c), q) for q, c in rest.terms.items())
         return DecompositionResult(
             engine="classical",
@@ -126,15 +143,44 @@ def decompose(
         )
 
 
-def u3_norm(f: Queries, n: int, rng: np.random.Generator) -> tuple[float, Interval]:
+def _u3_norm(rest: _Remainder, n: int, run: Run) -> tuple[float, Interval]:
     if n > _EXACT:
-        return estimate_norm(f, n, 3, rng, trials=_TRIALS, dim=_EXACT)
-    norm = gowers_norm(f(all_rows(n)))
+        return estimate_u3(rest.uniform, n, min(rest.bound, rest.most), run.streams.checking)
+    norm = gowers_norm(rest.uniform(all_rows(n)))
     return norm, (norm, norm)
 
 
 def _points(n: int, run: Run) -> Rows:
     return all_rows(n) if n <= SMALL else random_rows(run.streams.learner, _SAMPLES, n)
+
+
+def _linear_terms(g: Queries, n: int, epsilon: float, run: Run) -> list[Quadratic]:
+    """For a sparse g, the heavy linear phases that bring its L² norm, and so U³, below epsilon.
+
+    Every phase has a small correlation with a sparse function, and the search for a quadratic
+    gives that much away. On a coset, g has the correlation ‖g‖₂² with many linear ones at once.
+    """
+    if n <= _EXACT:
+        return []
+    values = g(rows := _points(n, run))
+    power, peak = float(np.mean(abs(values) ** 2)), float(abs(values).max())
+    if not 0 < power < _SPARSE * peak**2:
+        return []
+    tau = 0.8 * power / peak
+    if (k := min(n, probe_dimension(tau / power**0.5))) > _MOST_PROBED:
+        return []
+    probe = Probe(n, k, run.streams.learner)
+    spectrum = abs(walsh(g(probe.random_coset()))) / (1 << k)
+    buckets = np.argsort(-spectrum, kind="stable")[:_MOST_TERMS]
+    if not len(buckets := buckets[spectrum[buckets] >= 0.7 * tau]):
+        return []
+    found = []
+    for b in probe.frequencies(buckets.tolist(), lambda coset: walsh(g(coset))[buckets]):
+        size = abs(np.mean(values * (1.0 - 2.0 * parities(rows, b))))
+        if size >= tau / 2 and power > _MARGIN * epsilon**2:
+            found.append(affine_function(n, b))
+            power -= size**2
+    return found
 
 
 def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> QuadraticResult:
@@ -156,7 +202,7 @@ def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> Qua
 def _small_part(rest: _Remainder, n: int, run: Run) -> ErrorPart:
     """h, with its L¹ norm."""
     sizes = abs(rest.small(_points(n, run)))
-    most = 1 + sum(map(abs, rest.terms.values())) - rest.bound
+    most = rest.most - rest.bound
     sampled = n > SMALL and most > 0
     radius = most * bernstein_radius(sizes / most, 1 - CONFIDENCE) if sampled else 0.0
     norm = float(sizes.mean())

@@ -8,6 +8,7 @@ from classical._methods import check_bootstrap_only
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.steadiness import require_steady
 from qpfr._results.fourier import FourierResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import fraction
@@ -50,6 +51,7 @@ def goldreich_levin(
         oracle = FunctionOracle(f, run.meter)
         n, k = oracle.n, probe_dimension(tau)
         if oracle.listed or (n <= _LARGEST and 1 << n <= ROUNDS * (max(1, n - k + 2) << k)):
+            require_steady(oracle.change)
             heavy, radius = _exact(oracle, tau), 0.0
         elif k <= _LARGEST:
             heavy, radius = _sampled(oracle, tau, run), tau / 4

@@ -106,7 +106,7 @@ def _search(F: Restricted, method: str, precision: float, run: Run) -> tuple[Che
     tried = []
     for name in ("direct", "bootstrap") if method == "auto" else (method,):
         psi = direct_affine(F, run) if name == "direct" else _bootstrap_affine(F, run)
-        found = check_affine(F, psi, run.streams.checking, precision)
+        found = check_affine(F, psi, run, precision)
         if found.signal or F.m <= WHOLE:  # queries have nothing to add to a table decoded whole
             return found, name
         tried.append((found, name))

@@ -144,7 +144,7 @@ def solve_quadratic(
         q, name = _bootstrap(oracle, epsilon, run), "bootstrap"
     precision = min(precision, max(_FINEST, epsilon / 2))
     with run.meter.finishing():
-        found = check_quadratic(oracle, q or affine_function(f.n), run.streams.checking, precision)
+        found = check_quadratic(oracle, q or affine_function(f.n), run, precision)
     return QuadraticResult(engine="classical", method=name, **found._asdict(), **spent(run))
 
 

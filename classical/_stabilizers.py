@@ -1,5 +1,6 @@
 """The stabilizer states near a function or a vector."""
 
+import math
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -7,9 +8,11 @@ from numpy.typing import ArrayLike
 from classical._bootstrap.list_decoding import ROUNDING, list_decode, nearest
 from classical._bootstrap.targets import Listed, Sampled, Target, target_of
 from classical._methods import check_bootstrap_only
+from qpfr._algebra.bits import all_rows
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.states import unit_vector
+from qpfr._inputs.steadiness import first_change, require_steady
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._reductions.maximizers import local_maximizers
@@ -116,6 +119,9 @@ def _read(state: Any, run: Run) -> Target:
         target = target_of(f, f.n, run, listed=f.listed, samples=_SAMPLES)
         if isinstance(target, Listed) and not target.vector.any():
             raise ValueError("the function is zero everywhere, so it is not a state")
+        if isinstance(target, Listed) and not (f.listed or f.is_circuit):
+            table = target.vector * math.sqrt(target.power * 2**f.n)
+            require_steady(first_change(f, all_rows(f.n), table))
         if isinstance(target, Sampled) and not target.power_interval[0]:
             run.status.notes.append("f is almost always tiny or zero, so samples bound no fidelity")
         return target

@@ -18,6 +18,7 @@ from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
 from qpfr._reductions.pfr import learn_coset
+from qpfr._reductions.survey import Survey
 from qpfr._results.cover import CoverResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import PRECISION, checked_precision
@@ -39,7 +40,7 @@ def find_subspace(
     """A subspace V with |V| ≤ |A| whose few translates cover A: the algorithmic PFR theorem.
 
     ``"bootstrap"`` is the paper's algorithm, which learns a stabilizer state on a dense model of
-    A. ``"direct"``, the choice of ``"auto"``, spans the popular differences of sampled points.
+    A. ``"direct"``, the choice of ``"auto"``, spans the fibres A ∩ (A + z) by sampling them.
 
     Args:
         A: A ``PointSet``, ``CosetUnion``, ``OracleSet`` or ``CircuitSet``, or a collection of
@@ -62,10 +63,13 @@ def find_subspace(
 def solve_cover(A: Any, method: str, precision: float, run: Run) -> CoverResult:
     """The method ``"fitting"`` learns nothing, and is the baseline of a comparison."""
     oracle = open_set(A, run).remembering()
-    learners = {"direct": direct_coset, "bootstrap": _bootstrap_coset}
-    coset = learners[method](oracle, run) if method in learners else None
+    coset, survey = None, None
+    if method == "direct":
+        coset = direct_coset(survey := Survey(oracle, run), run)
+    elif method == "bootstrap":
+        coset = _bootstrap_coset(oracle, run)
     with run.meter.finishing():
-        cover = cover_from(oracle, coset, run, precision)
+        cover = cover_from(oracle, coset, run, precision, survey)
     return CoverResult(engine="classical", method=method, **cover._asdict(), **spent(run))
 
 

@@ -43,6 +43,6 @@ from ._results.maps import LinearResult as LinearResult
 from ._results.quadratic import QuadraticResult as QuadraticResult
 from ._results.stabilizer import StabilizerListResult as StabilizerListResult
 from ._results.stabilizer import StabilizerResult as StabilizerResult
-from ._verification import verify as verify
+from ._verification.verify import verify as verify
 
 __version__: str

@@ -28,7 +28,8 @@ def random_state(n, rng):
     return qpfr.StabilizerState(random_clifford(n, seed=rng).to_labels(mode="S"))
 
 
-def two_points(A, run):
+def two_points(survey, run):
+    A = survey.A
     x, y = unpack(A.sample(2, run.streams.learner))
     return qpfr.Coset(qpfr.Subspace(A.n, [x ^ y]), x)
 

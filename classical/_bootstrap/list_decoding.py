@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from classical._bootstrap.targets import Target
 from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._reductions.maximizers import local_maximizers, note_unfinished
 from qpfr._results.stabilizer import NearState
 from qpfr._statistics.intervals import Interval
 
@@ -16,6 +17,7 @@ _SLACK = 0.75  # a search goes this far below its aim, since its weights are est
 _UNBEATABLE = math.cos(math.pi / 8) ** 2  # distinct stabilizer states are π/4 apart or more
 _MOST_DESCENTS = 64
 _PATIENCE = 3  # fruitless descents in a row; one fewer when only a rival to the best is sought
+_ENTRIES, _BROADEST = 16, 32  # a list of so many more gets as wide a beam again, up to a factor
 ROUNDING = 1e-9
 
 
@@ -37,16 +39,23 @@ def nearest(target: Target, *, floor: float) -> NearState | None:
 
 def list_decode(target: Target, *, floor: float, share: float = 0) -> list[NearState]:
     """The states found whose fidelity may reach ``floor``, and ``share`` of the best one's."""
-    search = _Search(target)
+    search, listed = _Search(target), set[StabilizerState]()
     while search.may_go_on(_PATIENCE):
         best, on_remainder = search.best, not search.afresh
         aim = max(floor, share * best)
-        if (reached := search.descend(aim, share)) is None:
+        reached = search.descend(aim, share)
+        if reached is None and not (on_remainder and search.breadth > 1):
             break
-        low, high = reached
+        low, high = reached or (0, 0)
         if low > _UNBEATABLE and share > 0.5:
             break
-        search.judge(fruitful=low > best + ROUNDING or (on_remainder and high >= aim))
+        fruitful = low > best + ROUNDING or (on_remainder and high >= aim)
+        if not share:  # a whole list is wanted, so any new entry counts
+            near = (near for near in search.ranked() if near.interval[1] >= floor - ROUNDING)
+            before, listed = listed, {near.state for near in local_maximizers(near)}
+            fruitful |= not listed <= before
+            search.breadth = min(_BROADEST, 1 + len(listed) // _ENTRIES)
+        search.judge(fruitful)
     return search.ranked()
 
 
@@ -58,6 +67,7 @@ class _Search:
     found: dict[StabilizerState, NearState] = field(default_factory=dict)
     descents: int = 0
     failures: int = 0
+    breadth: int = 1
 
     def __post_init__(self) -> None:
         self._rest = self.target
@@ -74,7 +84,7 @@ class _Search:
 
     def may_go_on(self, patience: int) -> bool:
         if self.failures < patience and self.descents == _MOST_DESCENTS:
-            self.target.run.status.complete = False
+            note_unfinished(self.target.run)
         return self.failures < patience and self.descents < _MOST_DESCENTS
 
     def descend(self, aim: float, share: float) -> Interval | None:
@@ -82,7 +92,9 @@ class _Search:
         for state in self._to_subtract:
             self._rest = self._rest.minus(state)
         self.descents += 1
-        states = (self.target if self.afresh else self._rest).search(_SLACK * aim, share)
+        states = (self.target if self.afresh else self._rest).search(
+            _SLACK * aim, share, self.breadth
+        )
         if states is None:
             return None
         self._to_subtract = [] if self.afresh else states[:1]

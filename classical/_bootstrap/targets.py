@@ -42,10 +42,10 @@ class Listed:
     def n(self) -> int:
         return len(self.vector).bit_length() - 1
 
-    def search(self, least: float, share: float) -> list[StabilizerState] | None:
+    def search(self, least: float, share: float, breadth: int) -> list[StabilizerState] | None:
         """States of fidelity ``least`` or more, and at least ``share`` of the best one's."""
-        found = search_table(self.vector, least, _WIDTH, self.run)
-        return _leading(found, share, _WIDTH) or None
+        found = search_table(self.vector, least, breadth * _WIDTH, self.run)
+        return _leading(found, share, breadth * _WIDTH) or None
 
     def measure(self, state: StabilizerState) -> NearState:
         fidelity = min(1.0, float(abs(np.vdot(state.to_vector(), self.vector)) ** 2))
@@ -78,10 +78,10 @@ class Sampled:
         power, radius = float(mass.mean()), bernstein_radius(mass, _RISK)
         return cls(f, n, run, power, (max(0.0, power - radius), min(1.0, power + radius)), samples)
 
-    def search(self, least: float, share: float) -> list[StabilizerState] | None:
+    def search(self, least: float, share: float, breadth: int) -> list[StabilizerState] | None:
         """States of fidelity about ``least`` or more, or None if f shows no structure."""
         found = sample_states(self.f, self.n, least * self.power, self.run) if self.power else None
-        return None if found is None else _leading(found, share, _RUNNERS_UP)
+        return None if found is None else _leading(found, share, breadth * _RUNNERS_UP)
 
     def measure(self, state: StabilizerState) -> NearState:
         form = state.to_normal_form()

@@ -1,4 +1,4 @@
-"""Learning a coset near a set from the differences of its samples, with no dense model."""
+"""Learning a coset near a set from its fibres, with no dense model."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -8,40 +8,39 @@ import numpy as np
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows
-from qpfr._inputs.oracles import SetOracle
-from qpfr._reductions.localization import require_members
-from qpfr._reductions.popularity import popular_directions
+from qpfr._reductions.merging import joined, merge_greedily
+from qpfr._reductions.survey import Survey, cores
 from qpfr._run.run import Run
 
-_SAMPLES = 2048
-_PER_COSET = 8  # samples, at which they show how A spreads over the cosets
-_DOUBTFUL = 4  # the least popular directions, which may lower the fidelity
+_SAMPLES = 2048  # on which cosets are compared, unless the fibres took more
+_MOST_SAMPLES = 1 << 14
+_MOST_CLASSES = 1024  # whose differences are counted
+_MOST_MERGES = 6
 _MOST_JOINS = 8
 
 
-def direct_coset(A: SetOracle, run: Run) -> Coset | None:
-    """Span popular differences until the samples fall into few cosets, then pick the best."""
-    count = max(64, round(_SAMPLES * run.thrift))
-    samples = A.sample(count, run.streams.learner)
-    require_members(A, samples[:64])
-
-    directions: list[int] = []
-    for found in popular_directions(A, samples, samples, run.streams.learner, run.thrift):
-        directions += found
-        run.progress.show(f"{len(directions)} popular directions")
-        cosets = distinct(reduce_rows(Subspace(A.n, directions), samples))[0]
-        if directions and not found and len(cosets) * _PER_COSET <= count:
-            break
-    if not directions and len(distinct(samples)[0]) == count:
+def direct_coset(survey: Survey, run: Run) -> Coset | None:
+    """The best coset that grows from a fibre's span, from its core, or from popular differences."""
+    A, spans, rng = survey.A, survey.spans, run.streams.learner
+    samples = survey.draw(round(_SAMPLES * run.thrift))[:_MOST_SAMPLES]
+    if not spans and len(distinct(samples)[0]) == len(samples):
         return None
-    lengths = [0, *range(max(1, len(directions) - _DOUBTFUL), len(directions) + 1)]
-    rivals = (rival for k in lengths for rival in _growing(Subspace(A.n, directions[:k]), samples))
+    starts = [*spans, *(W for V in spans for W in cores(V, samples, rng))] or [Subspace(A.n)]
+    starts += _merging(min(starts, key=lambda V: V.dim), samples, rng)
+    rivals = (rival for V in dict.fromkeys(starts) for rival in _growing(V, samples))
 
     def fidelity(rival: tuple[Coset, int]) -> Fraction:
         size, hits = rival[0].subspace.size, rival[1]
-        return min(Fraction(hits * A.size, count), Fraction(size)) ** 2 / (size * A.size)
+        return min(Fraction(hits * A.size, len(samples)), Fraction(size)) ** 2 / (size * A.size)
 
     return max(rivals, key=fidelity)[0]
+
+
+def _merging(V: Subspace, samples: Rows, rng: np.random.Generator) -> Iterator[Subspace]:
+    """``V`` with the most popular difference of its classes, and with the next, and so on."""
+    for _ in range(_MOST_MERGES):
+        classes = rng.permutation(distinct(reduce_rows(V, samples))[0])[:_MOST_CLASSES]
+        yield (V := V + joined(classes, V.n, 1, merge_greedily, rng))
 
 
 def _growing(V: Subspace, samples: Rows) -> Iterator[tuple[Coset, int]]:

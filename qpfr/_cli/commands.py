@@ -139,6 +139,6 @@ def _verify(arguments: Namespace) -> int:
     domain = arguments.domain and read_domain(arguments.domain, value)
     verdict = qpfr.verify(result, value, domain=domain, seed=arguments.seed)
     checks = [{"passed": bool(passed), "found": text} for passed, text in verdict.checks]
-    as_json = json.dumps({"valid": bool(verdict), "checks": checks}, indent=2)
-    print(as_json if arguments.json else verdict)
+    data = {"valid": bool(verdict), "checks": checks, "not_checked": list(verdict.not_checked)}
+    print(json.dumps(data, indent=2) if arguments.json else verdict)
     return 0 if verdict else 1

@@ -16,7 +16,7 @@ from qpfr._algebra.bits import random_rows
 from qpfr._algebra.subspace import Coset
 from qpfr._comparison.methods import LEARNERS, Found, Method, is_function
 from qpfr._inputs.oracles import FunctionOracle, open_set
-from qpfr._reductions.covers import coset_fidelity
+from qpfr._reductions.covers import score
 from qpfr._results.comparison import Row
 from qpfr._run.run import running
 
@@ -86,6 +86,6 @@ def _judge(value: Any, seed: int) -> Callable[[Any], float]:
 
     def fidelity(found: Any) -> float:
         coset = found.learned and Coset(found.learned.subspace, found.learned.offset)
-        return coset_fidelity(coset, A, points) if coset else 0.0
+        return score(coset, A, points).fidelity if coset else 0.0
 
     return fidelity

@@ -88,6 +88,8 @@ def _check(value: Any, hint: Any, name: str) -> None:
             raise ValueError(f"{name!r} must have {len(parts)} entries, not {len(value)}")
         for entry in value:
             _check(entry, parts[0], name)
+    elif (name, value) == ("doubling_interval", math.inf):
+        pass
     elif not _is_instance(value, origin or hint):
         expected = getattr(origin or hint, "__name__", hint)
         raise ValueError(f"{name!r} has the wrong type: {shown(str(value))} is no {expected}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +29,7 @@ _POINTS = 4096  # found at first, which gives a size to 4%
 _COUNTED = 8 * _POINTS  # a set of fewer points is cheaper to list than to sample for a whole run
 _MOST_CALLS = 1 << 26  # for those first points, or for the listing
 _MOST_AT_ONCE = 1 << 20
+_NEVER = 1e-9  # a risk that is not worth counting
 
 
 class CircuitFunction(BooleanFunction):
@@ -91,7 +93,7 @@ class CircuitSet:
         return Membership(self._oracle.circuit, self.span, self._count)
 
     def _open_(self, meter: Meter, status: Status, rng: np.random.Generator) -> AnySet:
-        A = _Sampled(self._oracle, self.span, meter)
+        A = _Sampled(self._oracle, self.span, meter, stated=bool(self.size))
         if self.span.size <= _COUNTED // 2:
             return self._count(meter)
         A.search(_POINTS // 64, rng)
@@ -129,7 +131,7 @@ class CircuitSet:
             return [(round(share * 2**60) * self.span.size) >> 60 for share in shares]
 
         if self.size:
-            low, high = sizes(1e-9)
+            low, high = sizes(_NEVER)
             if not low <= self.size <= high:
                 raise OracleError(
                     f"the circuit accepts {hits / trials:.3g} of the span, but its size says "
@@ -157,6 +159,7 @@ class _Sampled:
     oracle: "CircuitOracle"
     span: Subspace
     meter: Meter
+    stated: bool  # whether the size was given, and is no estimate
     size: int = 0
     hits: int = 0
     trials: int = 0
@@ -189,6 +192,11 @@ class _Sampled:
 
     def _known_(self) -> Known | None:
         return None
+
+    def _sparsity_(self) -> Fraction:
+        if self.stated:
+            return Fraction(self.span.size, self.size)
+        return 1 / Fraction(binomial_interval(self.hits, self.trials, _NEVER)[0])
 
 
 def _oracle(circuit: Any, n: int | None, membership: bool) -> "CircuitOracle":

@@ -1,5 +1,6 @@
 """The access that algorithms have to an input: batched, checked and counted."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from qpfr._algebra.bits import Rows, all_rows, pack, unpack
 from qpfr._algebra.row_set import labels
 from qpfr._inputs.functions import BooleanFunction, Function, VectorFunction
 from qpfr._inputs.sets import AnySet, as_set, known_of
+from qpfr._inputs.steadiness import first_change
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run
 
@@ -41,6 +43,13 @@ class FunctionOracle:
             self._table = self(all_rows(self.n))
         return self._table
 
+    @cached_property
+    def change(self) -> str | None:
+        """Read every value. If the oracle then changes one, a remark that says so."""
+        if self.listed or self.is_circuit:
+            return None
+        return first_change(self, all_rows(self.n), self.read_all())
+
     def in_hand(self) -> bool:
         """Whether every value is listed or has been read."""
         return self.listed or self._table is not None
@@ -67,13 +76,13 @@ class MapOracle:
 class SetOracle:
     """Membership queries to a set, and uniform samples from it, at one price for every kind.
 
-    ``known`` is the set as H + B if it is written out.
+    ``known`` is the set as H + B if it is written out, and ``sparsity`` bounds |span A| / |A|.
     """
 
     def __init__(self, A: Any, meter: Meter) -> None:
         self._set: AnySet = A
         self._meter, self.n, self.size = meter, self._set.n, self._set.size
-        self.known = self._set._known_()
+        self.known, self.sparsity = self._set._known_(), self._set._sparsity_()
 
     def contains(self, rows: Rows) -> NDArray[np.bool_]:
         self._meter.queries += len(rows)

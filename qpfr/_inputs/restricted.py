@@ -1,5 +1,6 @@
 """Counted access to a map on a domain."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from qpfr._algebra.packed import images
 from qpfr._inputs.functions import BooleanFunction, VectorFunction
 from qpfr._inputs.oracles import MapOracle, SetOracle
 from qpfr._inputs.sets import GivenSet, PointSet, known_of, rows_of
+from qpfr._inputs.steadiness import first_change
 from qpfr._run.meter import Meter
 
 SAMPLES = 1 << 14  # gives a share to within 0.01; a domain no larger is read whole
@@ -57,6 +59,16 @@ class Restricted:
         self._listing = self._listing or self._list()
         return self._listing
 
+    @cached_property
+    def change(self) -> str | None:
+        """If f changes a value of the listing, a remark that says so."""
+        listing = self.listing()
+        return first_change(self._f, *listing) if listing and not self._f.listed else None
+
+    def exact_listing(self) -> tuple[Rows, Rows] | None:
+        """The listing, if a figure that is counted on it is exact."""
+        return None if self.change else self.listing()
+
     def _list(self) -> tuple[Rows, Rows] | None:
         if self._table is not None or 1 << self.m <= SAMPLES:
             return self._listing_from_table()
@@ -78,7 +90,7 @@ class Restricted:
         if listing := self.listing():
             points, values = listing
             chosen = rng.integers(len(points), size=count)
-            return points[chosen], values[chosen]
+            return points[chosen], self._f(points[chosen]) if self.change else values[chosen]
         if isinstance(self._domain, SetOracle):
             points = self._domain.sample(count, rng)
         else:

@@ -53,6 +53,9 @@ class AnySet(Protocol):
     def _known_(self) -> "Known | None":
         """The whole set, if it is written out."""
 
+    def _sparsity_(self) -> Fraction:
+        """At least the size of its span over its own."""
+
 
 @runtime_checkable
 class WrittenSet(AnySet, Protocol):
@@ -93,6 +96,12 @@ class Membership(NamedTuple):
 
 class _Ready:
     """A set that has no circuit and knows its size."""
+
+    n: int
+    size: int
+
+    def _sparsity_(self) -> Fraction:
+        return Fraction(1 << self.n, self.size)
 
     def _circuit_(self) -> None:
         return None

@@ -95,4 +95,4 @@ def _learn_map(F: Restricted, task: str, call: Call) -> tuple[CheckedMap, Engine
     learned = engine.learn(preparation, partial(shortlist, count=_FINALISTS, phases=True))
     quadratics = [round_to_quadratics(near.state)[0] for near in learned.states[:_FINALISTS]]
     psi = affine_from_quadratics(F, quadratics, engine.run.streams.fitting)
-    return check_affine(F, psi, engine.run.streams.checking), engine
+    return check_affine(F, psi, engine.run, call.precision), engine

@@ -62,5 +62,5 @@ def find_quadratic(
             learned = engine.learn(preparation, partial(shortlist, phases=True))
             best, _ = round_to_quadratics(learned.states[0].state)
         with call.meter.finishing():
-            checked = check_quadratic(oracle, best, engine.run.streams.checking, call.precision)
+            checked = check_quadratic(oracle, best, engine.run, call.precision)
         return engine.result(QuadraticResult, **checked._asdict())

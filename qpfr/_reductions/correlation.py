@@ -10,6 +10,7 @@ from qpfr._algebra.bits import random_rows
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._run.arguments import PRECISION
+from qpfr._run.run import Run
 from qpfr._statistics.intervals import Interval, mean_radius
 from qpfr._statistics.sequential import estimate_share
 from qpfr._statistics.signal import quadratic_has_signal
@@ -28,7 +29,7 @@ class CheckedQuadratic(NamedTuple):
 
 
 def check_quadratic(
-    f: FunctionOracle, q: Quadratic, rng: np.random.Generator, precision: float = PRECISION
+    f: FunctionOracle, q: Quadratic, run: Run, precision: float = PRECISION
 ) -> CheckedQuadratic:
     """The correlation of q with f: exact if f is in hand or small, else from new samples.
 
@@ -36,11 +37,14 @@ def check_quadratic(
     """
 
     def products(count: int) -> NDArray:
-        rows = random_rows(rng, count, f.n)
+        rows = random_rows(run.streams.checking, count, f.n)
         return f(rows) * (1.0 - 2.0 * q.batch(rows))
 
     samples = math.ceil((mean_radius(1, real=f.boolean) / precision) ** 2)
     exact = f.in_hand() or 1 << f.n <= (samples if f.is_circuit else max(_READ_WHOLE, samples))
+    if exact and f.change:
+        run.status.notes.append(f"{f.change}. The correlation is a mean over its answers")
+        exact = False
     if f.boolean and not exact:
         tally = estimate_share(lambda count: products(count) > 0, precision / 2)
         mean, power = 2 * tally.share - 1, 1.0

@@ -20,7 +20,7 @@ Keys: TypeAlias = NDArray[np.uint64]
 
 TRANSFORM_BITS = 22  # the widest table that is transformed whole
 _MOST_PAIRS = 1 << 24  # the most words of pairwise sums that are listed
-_KEY_BITS = 63
+KEY_BITS = 63
 
 
 def key_map(directions: Rows, n: int, rng: np.random.Generator) -> tuple[list[int], int]:
@@ -30,13 +30,13 @@ def key_map(directions: Rows, n: int, rng: np.random.Generator) -> tuple[list[in
     and so very likely a Freiman isomorphism (the lemma "Algorithmic dense model").
     """
     span = span_of_rows(directions, n)
-    if span.dim > _KEY_BITS:
-        return unpack(random_rows(rng, n, _KEY_BITS)), _KEY_BITS
+    if span.dim > KEY_BITS:
+        return unpack(random_rows(rng, n, KEY_BITS)), KEY_BITS
     return coordinate_columns(span), span.dim
 
 
 def to_keys(rows: Rows, columns: list[int]) -> Keys:
-    return images(rows, columns, _KEY_BITS)[:, 0]
+    return images(rows, columns, KEY_BITS)[:, 0]
 
 
 def sorted_set(keys: Keys) -> Keys:
@@ -115,9 +115,3 @@ def all_differences(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]] | N
     if A.size**2 * rows.shape[1] ** 2 > _MOST_PAIRS:
         return None
     return span, *distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))
-
-
-def exact_sumset_size(A: PointSet) -> int | None:
-    """|A + A|, if it can be counted."""
-    differences = all_differences(A)
-    return None if differences is None else len(differences[1])

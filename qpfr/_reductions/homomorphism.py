@@ -19,6 +19,7 @@ from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._phase_space.quadratic import Quadratic, polar_form
 from qpfr._reductions.error_sets import with_fewer_errors
 from qpfr._run.arguments import PRECISION
+from qpfr._run.run import Run
 from qpfr._statistics.intervals import Interval, binomial_interval
 from qpfr._statistics.sequential import estimate_share
 from qpfr._statistics.signal import map_has_signal, sampled_map_has_signal
@@ -64,26 +65,30 @@ def affine_from_quadratics(
 
 
 def check_affine(
-    F: Restricted, psi: AffineMap, rng: np.random.Generator, precision: float = PRECISION
+    F: Restricted, psi: AffineMap, run: Run, precision: float = PRECISION
 ) -> CheckedMap:
     """The agreement of ``psi`` with f: exact if S is listed or small, else from new samples."""
 
     def agreeing(points: Rows, values: Rows) -> NDArray[np.bool_]:
         return np.asarray((psi.batch(points) == values).all(axis=1))
 
-    if listing := F.listing():
+    if listing := F.exact_listing():
         points, hits = listing[0], int(agreeing(*listing).sum())
         share, dim = hits / len(points), span_of_rows(points ^ points[0], F.m).dim
         signal = share == 1 or map_has_signal(hits, len(points), dim, F.n)
         return CheckedMap(psi, share, (share, share), F.restricted, signal)
-    tally = estimate_share(lambda count: agreeing(*F.sample(count, rng)), precision)
+    if F.change:
+        run.status.notes.append(f"{F.change}. The figures are means over its answers")
+    tally = estimate_share(
+        lambda count: agreeing(*F.sample(count, run.streams.checking)), precision
+    )
     signal = sampled_map_has_signal(tally.interval()[0], F.n)
     return CheckedMap(psi, tally.share, tally.interval(), F.restricted, signal)
 
 
 def linear_errors(F: Restricted, near: CheckedMap, rng: np.random.Generator) -> LinearErrors:
     """A linear M close to the affine map that is ``near`` f, and the values of f + M."""
-    listing, psi = F.listing(), near.map
+    listing, psi = F.exact_listing(), near.map
     points, values = listing or F.sample(SAMPLES, rng)
     if near.signal or listing:
         psi = with_fewer_errors(psi, points, values)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._results.stabilizer import NearState
+from qpfr._run.run import Run
 
 _GAMMA = 2 / 3
 
@@ -25,3 +26,8 @@ def local_maximizers(states: Iterable[NearState]) -> list[NearState]:
 
 def _shadow(near: NearState, state: StabilizerState) -> float:
     return near.fidelity * near.state.fidelity(state) ** -math.log2(_GAMMA)
+
+
+def note_unfinished(run: Run) -> None:
+    run.status.complete = False
+    run.status.notes.append("new states were still turning up, so the list is not whole")

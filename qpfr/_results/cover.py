@@ -1,5 +1,6 @@
 """The result of the algorithmic PFR theorem."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,16 +8,28 @@ from qpfr._algebra.bits import to_text
 from qpfr._algebra.subspace import Subspace
 from qpfr._results.result import Result
 from qpfr._results.vectors import bit_strings, listing, stored_vectors
-from qpfr._statistics.intervals import Interval, describe
+from qpfr._statistics.intervals import CONFIDENCE, Interval, describe
+
+_LATER = ("unaided", "lower_bound", "bound_by", "optimal")  # keys that an older result lacks
+_ARGUMENTS = {
+    "size": "fewer cannot hold so many points",
+    "span": "fewer cannot reach across the set's span",
+    "popularity": "fewer would need more popular differences than the set has",
+    "search": "an exact search found no subspace with fewer",
+}
 
 
 @dataclass(frozen=True)
 class LearnedCoset:
-    """The coset v + V as the learner gave it, and |A ∩ (v + V)|² / (|A| |V|)."""
+    """The coset v + V as the learner gave it, and |A ∩ (v + V)|² / (|A| |V|).
+
+    That has an ``interval`` if it comes from samples.
+    """
 
     subspace: Subspace
     offset: int
     fidelity: float
+    interval: Interval | None = None
 
     @property
     def basis(self) -> tuple[int, ...]:
@@ -31,8 +44,10 @@ class CoverResult(Result):
     Attributes:
         size: |A|.
         doubling: K = |A + A| / |A|, or an estimate of it unless ``doubling_exact``.
+        doubling_interval: It holds K. For an oracle it is wide, and may end at infinity.
         subspace: V.
         translates: The least vector of each coset of V that meets A.
+        occupancy: The number of points of A in each translate, unless A is an oracle.
         coverage: The share of A in those cosets. It is exactly 1 unless A is an oracle, where
             it comes from fresh samples, as does ``learned.fidelity``.
         learned: What the learner found before any fitting, if anything.
@@ -40,6 +55,10 @@ class CoverResult(Result):
             oracle, they are counted on the same samples.
         fitted_from: ``"learned"`` if the learned coset led to fewer translates than that, and
             otherwise ``"greedy"``: classical merging alone does as well.
+        lower_bound: No subspace with |V| ≤ |A| covers A by fewer translates. This is proved.
+        bound_by: The argument: ``"size"``, ``"span"``, ``"popularity"`` or ``"search"``.
+        optimal: Whether this cover meets that bound. For an oracle, that it covers all of A is
+            known only as far as ``coverage_interval`` goes.
     """
 
     kind = "cover"
@@ -54,6 +73,11 @@ class CoverResult(Result):
     learned: LearnedCoset | None
     fitted_from: str
     unaided: int | None = None
+    lower_bound: int | None = None
+    bound_by: str | None = None
+    optimal: bool | None = None
+    occupancy: tuple[int, ...] | None = None
+    doubling_interval: Interval | None = None
 
     @property
     def n(self) -> int:
@@ -66,14 +90,16 @@ class CoverResult(Result):
         return self.subspace.basis
 
     def _answer_to_dict(self) -> dict[str, Any]:
-        n, learned = self.n, self.learned
+        n, learned, K = self.n, self.learned, self.doubling_interval
         return {
             "n": n,
             "size": self.size,
             "doubling": self.doubling,
             "doubling_exact": self.doubling_exact,
+            "doubling_interval": K and [K[0], K[1] if K[1] < math.inf else None],
             "basis": bit_strings(self.basis, n),
             "translates": bit_strings(self.translates, n),
+            "occupancy": self.occupancy and list(self.occupancy),
             "coverage": self.coverage,
             "coverage_interval": list(self.coverage_interval),
             "learned": learned
@@ -81,18 +107,21 @@ class CoverResult(Result):
                 "basis": bit_strings(learned.basis, n),
                 "offset": to_text(learned.offset, n),
                 "fidelity": learned.fidelity,
+                **({"interval": list(learned.interval)} if learned.interval else {}),
             },
             "fitted_from": self.fitted_from,
-            "unaided": self.unaided,
+            **{key: getattr(self, key) for key in _LATER},
         }
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        n, learned = data["n"], data["learned"]
+        n, learned, K = data["n"], data["learned"], data.get("doubling_interval")
         plain = ("size", "doubling", "doubling_exact", "coverage", "fitted_from")
         return {key: data[key] for key in plain} | {
             "subspace": Subspace(n, stored_vectors(data["basis"], n)),
-            "unaided": data.get("unaided"),
+            **{key: data.get(key) for key in _LATER},
+            "doubling_interval": K and (K[0], math.inf if K[1] is None else K[1]),
+            "occupancy": tuple(data.get("occupancy") or ()) or None,
             "translates": stored_vectors(data["translates"], n),
             "coverage_interval": tuple(data["coverage_interval"]),
             "learned": learned
@@ -100,33 +129,69 @@ class CoverResult(Result):
                 Subspace(n, stored_vectors(learned["basis"], n)),
                 stored_vectors([learned["offset"]], n)[0],
                 learned["fidelity"],
+                tuple(learned.get("interval") or ()) or None,
             ),
         }
 
     def _answer_lines(self) -> list[tuple[str, str]]:
-        doubling = f"K = {self.doubling:.4g}" + ("" if self.doubling_exact else " (estimate)")
-        count = len(self.translates)
-        cover = (
-            f"{count} translate{'s' * (count != 1)} of a subspace of dimension {len(self.basis)}"
-        )
-        if self.coverage_interval == (1, 1):
-            checked = "every point is covered"
-        else:
+        dim, checked = len(self.basis), "every point is covered"
+        if self.coverage_interval != (1, 1):
             checked = f"share covered {describe(self.coverage, self.coverage_interval)}"
-        learned = "nothing"
-        if self.learned:
-            dim, fidelity = len(self.learned.basis), self.learned.fidelity
-            learned = f"a coset of dimension {dim} with fidelity {fidelity:.4g}"
-            learned += " (estimate)" * (self.coverage_interval != (1, 1))
         return [
-            ("set", f"{self.size:,} point{'s' * (self.size != 1)} in F_2^{self.n}, {doubling}"),
-            ("cover", cover),
+            ("set", f"{_counted(self.size, 'point')} in F_2^{self.n}, {self._doubling()}"),
+            ("cover", f"{self._translates()} of a subspace of dimension {dim}"),
             ("checked", checked),
-            ("learned", learned),
+            ("learned", self._learned()),
             ("unaided", self._credit()),
-            ("basis", listing(bit_strings(self.basis, self.n))),
-            ("translates", listing(bit_strings(self.translates, self.n))),
+            ("bound", self._bound()),
+            self._subspace_line(),
+            ("translates", listing(self._fullest_first())),
         ]
+
+    def _translates(self) -> str:
+        return _counted(len(self.translates), "translate")
+
+    def _doubling(self) -> str:
+        if self.doubling_exact or self.doubling_interval is None:
+            return f"K = {self.doubling:.4g}" + " (estimate)" * (not self.doubling_exact)
+        low, high = self.doubling_interval
+        interval = f"{CONFIDENCE:.0%} interval {low:.4g} to {high:.4g}"
+        return f"K = {self.doubling:.4g} (estimate; {interval})"
+
+    def _learned(self) -> str:
+        if not (learned := self.learned):
+            return "nothing"
+        figure = f"{learned.fidelity:.4g}"
+        if self.coverage_interval != (1, 1):
+            interval = learned.interval
+            figure = describe(learned.fidelity, interval) if interval else f"{figure} (estimate)"
+        return f"a coset of dimension {len(learned.basis)} with fidelity {figure}"
+
+    def _bound(self) -> str:
+        count, least = len(self.translates), self.lower_bound
+        if least is None:
+            return "not recorded"
+        if self.optimal:
+            seen = " if no point was missed" * (self.coverage_interval != (1, 1))
+            claim = f"{self._translates()}, which is the least possible{seen}"
+        else:
+            claim = f"{count:,}, and at least {least:,} {'are' if least > 1 else 'is'} needed"
+        argument = _ARGUMENTS.get(self.bound_by or "", self.bound_by)
+        missed = ", so the samples missed some" * (least > count)
+        return claim if least == 1 else f"{claim}: {argument}{missed}"
+
+    def _subspace_line(self) -> tuple[str, str]:
+        """V by the parity checks that vanish on it, if they are fewer than its basis."""
+        if 2 * len(self.basis) <= self.n:
+            return "basis", listing(bit_strings(self.basis, self.n))
+        return "checks", listing(bit_strings(self.subspace.complement().basis, self.n))
+
+    def _fullest_first(self) -> list[str]:
+        texts = bit_strings(self.translates, self.n)
+        if self.occupancy is None:
+            return texts
+        pairs = sorted(zip(texts, self.occupancy, strict=False), key=lambda pair: -pair[1])
+        return [f"{text}  holds {count:,}" for text, count in pairs]
 
     def _credit(self) -> str:
         """What the learned coset added to the classical fitting."""
@@ -136,3 +201,7 @@ class CoverResult(Result):
         saved = self.unaided - len(self.translates)
         credit = f", so the learned coset saves {saved or 'none'}" if self.learned else ""
         return f"classical fitting alone reaches {self.unaided:,}{credit}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

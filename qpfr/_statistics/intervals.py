@@ -11,6 +11,8 @@ Interval: TypeAlias = tuple[float, float]
 
 CONFIDENCE = 0.99
 _TAIL = (1 - CONFIDENCE) / 2
+_STAKES = np.array([0.999, 0.5, 0.2, 0.07, 0.02])  # the best is about the margin over the variance
+_HALVINGS = 30
 
 
 def binomial_interval(hits: int, trials: int, risk: float = 2 * _TAIL) -> Interval:
@@ -42,9 +44,35 @@ def bernstein_radius(values: NDArray, risk: float) -> float:
     return math.hypot(*(spread + 14 * log / (3 * (count - 1)) for spread in spreads))
 
 
-def student(freedom: int) -> float:
+def least_mean(values: NDArray, risk: float) -> float:
+    """A number that the mean of independent values ≥ 0 lies above, but with chance ``risk``.
+
+    A gambler who bets on the values against their true mean seldom multiplies the stake by
+    1 / risk (Ville's inequality). That holds however lopsided they are, and wherever sampling
+    stops.
+    """
+    levels, counts = np.unique(values, return_counts=True)
+
+    def refuted(mean: float) -> bool:
+        gains = np.log1p(_STAKES[:, None] * (levels / mean - 1)) @ counts
+        return bool(np.logaddexp.reduce(gains) >= math.log(len(_STAKES) / risk))
+
+    low, high = 0.0, float(values.mean())
+    for _ in range(_HALVINGS if high else 0):
+        middle = (low + high) / 2
+        low, high = (middle, high) if refuted(middle) else (low, middle)
+    return low
+
+
+def mean_interval(values: NDArray, bound: float, risk: float = 2 * _TAIL) -> Interval:
+    """For the mean of independent values between -``bound`` and ``bound``."""
+    low, high = (least_mean(np.maximum(0, bound + sign * values), risk / 2) for sign in (1, -1))
+    return low - bound, bound - high
+
+
+def student(freedom: int, risk: float = 2 * _TAIL) -> float:
     """The standard errors on each side of Student's interval."""
-    return float(stdtrit(freedom, 1 - _TAIL))
+    return float(stdtrit(freedom, 1 - risk / 2))
 
 
 def describe(value: float, interval: Interval) -> str:
@@ -52,4 +80,5 @@ def describe(value: float, interval: Interval) -> str:
     low, high = interval
     if low == high:
         return f"{value:.6g} (exact)"
-    return f"{value:.4f} ({CONFIDENCE:.0%} interval {low:.4f} to {high:.4f})"
+    form = ".4f" if high >= 0.001 else ".2g"
+    return f"{value:{form}} ({CONFIDENCE:.0%} interval {low:{form}} to {high:{form}})"

@@ -13,7 +13,6 @@ from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.sampling import expectations
 from classical._bootstrap.tables import search_table
 from classical._bootstrap.targets import target_of
-from classical._decomposition import u3_norm
 from qpfr import Subspace
 from qpfr._algebra.bits import all_rows, pack
 from qpfr._algebra.packed import inner_products
@@ -23,7 +22,9 @@ from qpfr._phase_space.quadratic import random_quadratic
 from qpfr._phase_space.stabilizer import fixed_by
 from qpfr._phase_space.weyl import Weyl
 from qpfr._run.run import running
+from qpfr._statistics.gowers import estimate_u3
 from qpfr._statistics.intervals import bernstein_radius
+from qpfr.toolkit import gowers_norm
 
 
 def random_vector(rng, n):
@@ -119,8 +120,8 @@ def test_the_gowers_norm_against_all_cubes():
     def f(rows):
         return t[rows[:, 0] & np.uint64(7)]
 
-    assert np.isclose(u3_norm(f, 3, rng)[0], truth)
-    low, high = u3_norm(f, 70, rng)[1]
+    assert np.isclose(gowers_norm(t), truth)
+    low, high = estimate_u3(f, 70, 1, rng)[1]
     assert low < truth < high < low + 0.05
 
 

@@ -225,7 +225,7 @@ def test_queries_are_counted_and_results_repeat_and_load(call, n):
     f = BooleanFunction(n, counted, batched=True)
     result = call(f, seed=12)
     assert result.cost.queries == sum(seen)
-    assert n > 6 or sum(seen) == 64
+    assert n > 6 or sum(seen) == 64 + 128  # read once, and then checked for changes
     assert call(f, seed=12) == result
     loaded = type(result)._from_dict(json.loads(json.dumps(result.to_dict())))
     assert loaded == result

@@ -42,6 +42,9 @@ RESULTS = [
         epsilon=0.1, bound=2.0, terms=(Term(0.5, Q),), uniform=PART, small=PART, **RUN
     ),
 ]
+LATER = {  # the first release did not store these
+    *("unaided", "lower_bound", "bound_by", "optimal", "occupancy", "doubling_interval"),
+}
 DERIVED = {"confidence"}  # written for other readers, and not needed to rebuild a result
 each_result = pytest.mark.parametrize("result", RESULTS, ids=lambda result: result.kind)
 
@@ -67,7 +70,7 @@ def test_round_trip(result, tmp_path):
 @each_result
 def test_a_missing_key_is_named(result):
     data = result.to_dict()
-    for key in data.keys() - DERIVED - {"unaided"}:  # the first release did not store it
+    for key in data.keys() - DERIVED - LATER:
         with pytest.raises(ValueError, match=repr(key)):
             load({other: value for other, value in data.items() if other != key})
 
@@ -76,7 +79,11 @@ def test_a_missing_key_is_named(result):
 def test_a_wrong_type_is_refused(result):
     data = result.to_dict()
     for key in data.keys() - DERIVED - {"intervals"}:
-        text = 7 if isinstance(data[key], str) or key in ("simulation", "backend") else "01"
+        text = (
+            7
+            if isinstance(data[key], str) or key in ("simulation", "backend", "bound_by")
+            else "01"
+        )
         for wrong in (text, [[[]]], {"a": 1}, float("nan")):
             with pytest.raises(ValueError):
                 load(data | {key: wrong})

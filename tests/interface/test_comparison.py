@@ -31,7 +31,7 @@ def test_rows_repeat_what_each_engine_reports(tmp_path):
 def test_a_method_that_cannot_run_says_why():
     rows = qpfr.compare(families.random_part(40, 20, n=80, seed=1).input, seed=1).rows
     assert [row["cover"] for row in rows[:4]] == [None, None, 18, None]
-    assert [bool(row["note"]) for row in rows] == [True, True, False, True, True]
+    assert [bool(row["note"]) for row in rows] == [True, True, False, True, False]
 
 
 def test_a_sweeps_statistics_match_scipy(tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from guessing import two_points
 from scipy import stats
+from unions import as_list, ball, blocks
 
 import circuits
 import classical
@@ -24,7 +25,6 @@ from qpfr._statistics.sequential import Tally
 )
 def test_two_random_points_get_no_credit(monkeypatch, example, seed):
     monkeypatch.setattr("classical._subspace.direct_coset", two_points)
-    monkeypatch.setattr("qpfr._reductions.covers._MOST_SAMPLES", 1)
     result = classical.find_subspace(example.input, seed=seed)
     assert (result.fitted_from, result.signal) == ("greedy", False)
     assert result.unaided == len(result.translates)
@@ -42,10 +42,9 @@ def test_unaided_is_what_a_run_without_a_learner_reaches():
 
 @pytest.mark.learner("classical")
 def test_a_learned_coset_that_helps_is_credited():
-    result = classical.find_subspace(families.random_part(30, 20, n=50, seed=1).input, seed=1)
-    assert (result.fitted_from, len(result.translates)) == ("learned", 18)
-    assert result.unaided > 100
-    assert f"the learned coset saves {result.unaided - 18}" in str(result)
+    result = classical.find_subspace(as_list(blocks(4, 4) + ball(10, 2)), seed=1)
+    assert (result.fitted_from, len(result.translates), result.unaided) == ("learned", 31, 37)
+    assert "the learned coset saves 6" in str(result)
 
 
 @pytest.mark.parametrize("engine", [qpfr, classical])

@@ -10,14 +10,15 @@ from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.local import local_estimate, local_shortlist
 from qpfr._quantum.learner.search import Candidate, Search
 from qpfr._quantum.learner.weights import fixed_pairs
-from qpfr._reductions.maximizers import local_maximizers
+from qpfr._reductions.maximizers import local_maximizers, note_unfinished
 from qpfr._results.stabilizer import NearState
 
 _WIDTH = 32  # of the beam at first. It doubles while it keeps bringing new states.
-_WIDEST = 2048
+_WIDEST = 4096
 _ROOM = 4  # places in the beam for each listed state, since shot noise ranks tied ones unevenly
+_ROUGH = 0.06  # a relative error at which a shadow of a listed state could pass for one
 _MOST_WAVES = 16
-_PLAUSIBLE = 3  # standard errors by which a state may fall short of tau
+_PLAUSIBLE = 4  # standard errors by which a state may fall short of tau, even one in hundreds
 _ESTIMATE_SHARE = 0.5  # of a budget, left for the last estimates
 
 
@@ -31,6 +32,7 @@ def list_decode(lab: Lab, tau: float) -> Learned:
         return _list_finalists(lab, tau)
     search = Search(lab, phases=False, share=1 - _ESTIMATE_SHARE)
     width, listed, quiet = lab.effort.restarts or _WIDTH, dict[StabilizerState, Candidate](), 0
+    narrower: set[StabilizerState] | None = None  # the list when the beam was last widened
     for _ in range(int(min(_MOST_WAVES, lab.effort.jobs - 2))):
         search.explore(width, width, tau)
         if listed:
@@ -38,19 +40,27 @@ def list_decode(lab: Lab, tau: float) -> Learned:
             search.follow_leads(tau, width)
         search.follow_ends(tau)
         orders = [*search.singles(tau), *(search.bell(tau) if lab.run.status.complete else [])]
+        if narrower is not None:  # among so many, some would look new by luck alone
+            rough = [c.basis for c in listed.values() if c.fidelity.error > _ROUGH * tau]
+            orders += [search.copies(basis, 2 / (_ROUGH**2 * tau)) for basis in rough]
         if orders:
             search.run(orders)
         before, listed = listed, _maximizers(search, tau)
         growing = bool(listed.keys() - before.keys())
         quiet = 0 if growing or any(e.kind == "bell" for e, _ in orders) else quiet + 1
-        if quiet == 2 or not orders or (not lab.run.status.complete and search.candidates()):
+        if not lab.run.status.complete and (search.candidates() or not orders):
             break
-        if _ROOM * len(listed) > width and width < _WIDEST:
-            width *= 2
-            search.root.descents = []
+        settled = quiet == 2 or not orders
+        rewarded = narrower is not None and bool(listed.keys() - narrower)
+        if settled and not rewarded:
+            break
+        if settled and width >= _WIDEST:
+            note_unfinished(lab.run)
+            break
+        if (settled or (_ROOM * len(listed) > width and growing)) and width < _WIDEST:
+            width, narrower, quiet, search.root.descents = 2 * width, set(listed), 0, []
     else:
-        lab.run.status.complete = False
-        lab.run.status.notes.append("new states were still turning up, so the list is not whole")
+        note_unfinished(lab.run)
 
     best = next(iter(search.candidates()), None)
     guesses = [(state, *c.fidelity) for state, c in listed.items()]

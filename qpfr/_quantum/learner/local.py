@@ -20,7 +20,7 @@ from qpfr._quantum.learner.light import light_core
 from qpfr._quantum.learner.pools import SMALL, whole_bell_experiment
 from qpfr._quantum.learner.purity import note_purity
 from qpfr._results.stabilizer import NearState
-from qpfr._statistics.intervals import Interval, student
+from qpfr._statistics.intervals import Interval, mean_interval
 
 JOBS = 3
 # Shares of the budget, for a state that is always prepared. By default the first is 8,000 shots,
@@ -87,7 +87,8 @@ def local_estimate(lab: Lab, states: Sequence[StabilizerState]) -> list[NearStat
         seen = [(W, o) for W, o in zip(sample, outcomes, strict=False) if o.prepared]
         measured = np.array([2 * len(o.rows) / o.prepared - 1 for _, o in seen])
         F, (low, high) = _mean(measured, lab.n)
-        corrected, (_, higher) = _mean(measured / [_legibility(lab, W) for W, _ in seen], lab.n)
+        factors = np.array([_legibility(lab, W) for W, _ in seen])
+        corrected, (_, higher) = _mean(measured / factors, lab.n, 1 / factors.min(initial=1))
         if higher > high:
             lab.run.status.notes.append(
                 f"without the calibrated readout errors the fidelity is {corrected:.3f}, and the "
@@ -139,11 +140,10 @@ def _legibility(lab: Lab, W: Weyl) -> float:
     return math.prod(1 - 2 * e for j, e in enumerate(lab.effort.misreads) if ((W.a | W.b) >> j) & 1)
 
 
-def _mean(values: np.ndarray, n: int) -> tuple[float, Interval]:
-    """Over the whole group, with Student's interval, from the means of some members."""
-    if len(values) < 2:
+def _mean(values: np.ndarray, n: int, bound: float = 1) -> tuple[float, Interval]:
+    """Over the whole group, from the means of some members, which are at most ``bound``."""
+    if not len(values):
         return 0.0, (0.0, 1.0)
-    error = max(values.std(ddof=1) / math.sqrt(len(values)), 1 / len(values) ** 2)
-    spread = np.array([0, -1, 1]) * student(len(values) - 1) * error
-    F, low, high = np.clip(2.0**-n + (1 - 2.0**-n) * (values.mean() + spread), 0, 1).tolist()
-    return F, (low, max(high, min(1.0, spread[2])))
+    means = np.array([values.mean(), *mean_interval(values, bound)])
+    F, low, high = np.clip(2.0**-n + (1 - 2.0**-n) * means, 0, 1).tolist()
+    return F, (low, high)

@@ -7,6 +7,7 @@ from qpfr._algebra.packed import images
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.sets import GivenSet, PointSet, WrittenSet, listed
+from qpfr._inputs.steadiness import first_change, require_steady
 from qpfr._quantum.plumbing.call import Call
 from qpfr._quantum.plumbing.engine import Engine
 from qpfr._quantum.plumbing.journal.identity import circuit_digest
@@ -46,7 +47,8 @@ def _tabulated(A: SetOracle, rng: np.random.Generator) -> PointSet:
             "it as a CircuitSet or a CosetUnion, or use classical.find_subspace"
         )
     rows = images(all_rows(dim), span.subspace.basis, A.n) ^ pack([span.offset], A.n)
-    return listed(rows[A.contains(rows)], A.n)
+    require_steady(first_change(A.contains, rows, inside := A.contains(rows)))
+    return listed(rows[inside], A.n)
 
 
 def _identify(A: GivenSet, call: Call) -> tuple[PointSet | None, tuple[object, ...]]:

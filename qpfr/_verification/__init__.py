@@ -1,0 +1,1 @@
+"""Rechecking a result against its input, without any learner."""

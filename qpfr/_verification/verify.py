@@ -1,0 +1,55 @@
+"""The entry point, which picks the checks for a kind of result."""
+
+from typing import Any
+
+from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.restricted import Restricted
+from qpfr._results.cover import CoverResult
+from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._results.quadratic import QuadraticResult
+from qpfr._results.result import Result
+from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
+from qpfr._run.run import running
+from qpfr._run.streams import Seed
+from qpfr._verification.answers import map_checks, quadratic_checks, state_checks
+from qpfr._verification.covers import cover_checks
+from qpfr._verification.verdict import Verdict
+
+
+def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None) -> Verdict:
+    """Recheck what ``result`` claims of ``input``: exactly if it is listed, else on new samples.
+
+    This checks that the answer is as good as stated, and a cover's lower bound. A figure that
+    cannot be checked is listed as such.
+
+    Args:
+        result: What an algorithm returned, or :func:`load_result` read.
+        input: What that algorithm was given.
+        domain: The one that ``find_affine_map`` was given.
+        seed: An int or a numpy ``Generator``.
+
+    >>> import qpfr
+    >>> result = qpfr.find_subspace([0, 1, 2, 3, 8], seed=1)
+    >>> bool(verify(result, [0, 1, 2, 3, 8])), bool(verify(result, [0, 1, 2, 4, 8]))
+    (True, False)
+    """
+    with running(seed) as run:
+        if isinstance(result, CoverResult):
+            checks = cover_checks(result, input, run)
+        elif isinstance(result, QuadraticResult):
+            checks = quadratic_checks(result, FunctionOracle(input, run.meter), run)
+        elif isinstance(result, AffineResult | LinearResult):
+            if getattr(result, "restricted", False) and domain is None:
+                raise ValueError("this map was found on a domain, which verify needs too")
+            checks = map_checks(result, Restricted(input, domain, run.meter), run)
+        elif isinstance(result, StabilizerResult | StabilizerListResult):
+            checks = state_checks(result, input, run)
+        else:
+            raise TypeError(
+                f"a {getattr(result, 'kind', type(result).__name__)} cannot be verified"
+            )
+        found = [*checks, "what the search itself reports: signal, complete, trace and cost"]
+        return Verdict(
+            tuple(check for check in found if not isinstance(check, str)),
+            tuple(check for check in found if isinstance(check, str)),
+        )
