@@ -76,7 +76,8 @@ def quadratics(_: Namespace) -> Rows:
             if seed % 4 > 1:
                 values = values * (1 - np.bitwise_count(np.arange(32) & rng.integers(1, 32)) % 2)
             result = engine.find_quadratic(qpfr.Function.from_table(values), seed=seed)
-            return result.correlation >= truth.best_correlation(values) - 0.02
+            reached = result.correlation if engine is classical else result.learned
+            return reached >= truth.best_correlation(values) - 0.02
 
         yield from _row(f"Random functions, n = 5: within 0.02 of brute force, {name}", near_best)
     for n, flipped in ((32, 0.25), (100, 0.1)):
@@ -100,7 +101,8 @@ def maps(_: Namespace) -> Rows:
 
         def recovered(seed: int, engine: Any = engine, shape: Any = (m, n, share)) -> bool:
             e = families.noisy_affine_map(*shape, seed=seed)
-            return engine.find_affine_map(e.input, seed=seed).map == e.answer
+            result = engine.find_affine_map(e.input, seed=seed)
+            return result.map == e.answer and result.learned in (None, result.agreement)
 
         yield from _row(f"A map from {m} bits to {n}, affine on {share:.0%}, {name}", recovered)
 

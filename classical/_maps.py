@@ -1,5 +1,6 @@
 """Homomorphism testing: the affine or linear map that a given map is near."""
 
+from concurrent.futures import Executor
 from typing import Any
 
 from classical._bootstrap.quadratics import bootstrap_quadratics
@@ -16,14 +17,18 @@ from qpfr._reductions.homomorphism import (
     check_affine,
     linear_errors,
 )
+from qpfr._reductions.tables.maps import MapTable
 from qpfr._results.maps import AffineResult, LinearResult
-from qpfr._results.result import spent
-from qpfr._run.arguments import PRECISION, checked_precision
+from qpfr._results.result import delivered, spent
+from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
 
 # The graph correlates with a quadratic by the share of all F_2^m on which f agrees with a map.
 _EPSILON = 0.1  # the least share that the paper's route looks for, unless that is half the domain
+_QUICK = (
+    16  # beyond this dimension, a table is searched whole only on request, or for want of a map
+)
 _SPARSEST = 0.03  # on a sparser domain, that route takes hundreds of millions of queries
 
 
@@ -32,6 +37,8 @@ def find_affine_map(
     domain: Any = None,
     *,
     method: str = "auto",
+    effort: int = 1,
+    executor: Executor | None = None,
     precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
@@ -48,6 +55,8 @@ def find_affine_map(
             indicator as a ``BooleanFunction`` or a callable. By default, all of F_2^m.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic
             one. ``"auto"`` turns to the first if the second finds nothing.
+        effort: A factor on the time of the direct method's search of a table.
+        executor: Where that search runs its restarts. By default, in a thread on each core.
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
@@ -59,16 +68,20 @@ def find_affine_map(
     ((3, 6, 12), 5, 0.7)
     """
     check_method(method)
-    precision = checked_precision(precision)
+    precision, effort = checked_precision(precision), whole_number(effort, "effort")
     with running(seed, progress) as run:
-        found, method = _search(Restricted(f, domain, run.meter), method, precision, run)
-        return AffineResult(engine="classical", method=method, **found._asdict(), **spent(run))
+        F = Restricted(f, domain, run.meter)
+        found, method = _search(F, MapTable.of(F, run, effort, executor), method, precision, run)
+        result = AffineResult(engine="classical", method=method, **found._asdict(), **spent(run))
+        return delivered(result, run)
 
 
 def find_linear_map(
     f: VectorFunction,
     *,
     method: str = "auto",
+    effort: int = 1,
+    executor: Executor | None = None,
     precision: float = PRECISION,
     seed: Seed = None,
     progress: bool | None = None,
@@ -82,6 +95,8 @@ def find_linear_map(
         f: A map from F_2^m to F_2^n.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic one.
             ``"auto"`` turns to the first if the second finds nothing.
+        effort: A factor on the time of the direct method's search of a table.
+        executor: Where that search runs its restarts. By default, in a thread on each core.
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
@@ -93,24 +108,31 @@ def find_linear_map(
     ((3, 6, 12), (1, 2, 4))
     """
     check_method(method)
-    precision = checked_precision(precision)
+    precision, effort = checked_precision(precision), whole_number(effort, "effort")
     with running(seed, progress) as run:
         F = Restricted(f, None, run.meter)
-        found, method = _search(F, method, precision, run)
+        found, method = _search(F, MapTable.of(F, run, effort, executor), method, precision, run)
         errors = linear_errors(F, found, run.streams.fitting)
-        return LinearResult(engine="classical", method=method, **errors._asdict(), **spent(run))
+        result = LinearResult(engine="classical", method=method, **errors._asdict(), **spent(run))
+        return delivered(result, run)
 
 
-def _search(F: Restricted, method: str, precision: float, run: Run) -> tuple[CheckedMap, str]:
+def _search(
+    F: Restricted, table: MapTable | None, method: str, precision: float, run: Run
+) -> tuple[CheckedMap, str]:
     """The checked map of the first method that finds one, else the better guess, and the method."""
-    tried = []
-    for name in ("direct", "bootstrap") if method == "auto" else (method,):
-        psi = direct_affine(F, run) if name == "direct" else _bootstrap_affine(F, run)
-        found = check_affine(F, psi, run, precision)
-        if found.signal or F.m <= WHOLE:  # queries have nothing to add to a table decoded whole
-            return found, name
-        tried.append((found, name))
-    return max(tried, key=lambda pair: pair[0].agreement)
+    if method == "bootstrap":
+        return check_affine(F, _bootstrap_affine(F, run), run, precision), method
+    guesses = [] if table and table.dim <= _QUICK else [direct_affine(F, run)]
+    found = check_affine(F, guesses[0], run, precision) if guesses else None
+    if table and (found is None or table.effort > 1 or not found.signal):
+        psi = max([*guesses, table.search()], key=table.matches)
+        return check_affine(F, psi, run, precision, table.chance(psi)), "direct"
+    assert found is not None
+    if found.signal or method == "direct" or F.m <= WHOLE:  # queries add nothing to a whole table
+        return found, "direct"
+    other = check_affine(F, _bootstrap_affine(F, run), run, precision)
+    return (other, "bootstrap") if other.agreement > found.agreement else (found, "direct")
 
 
 def _bootstrap_affine(F: Restricted, run: Run) -> AffineMap:

@@ -16,6 +16,7 @@ from qpfr._phase_space.quadratic import random_quadratic
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._quantum.learner.experiments import Learned
 from qpfr._quantum.plumbing.engine import Engine
+from qpfr._reductions.tables.maps import MapTable
 from qpfr._results.stabilizer import NearState
 from qpfr._statistics.intervals import binomial_interval
 
@@ -59,6 +60,7 @@ def replace_learner(engine, patch=setattr):
         "direct_quadratic": lambda f, run, **_: random_quadratic(rng, f.n),
         "direct_affine": affine,
     }
+    patch(MapTable, "search", lambda table: affine(table, table.run))
     for module in [m for name, m in sys.modules.items() if name.startswith("classical.")]:
         for name in guesses.keys() & vars(module).keys():
             patch(module, name, guesses[name])

@@ -7,13 +7,12 @@ is decoded there, the same growth on the graph of f carries it to the rest.
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._direct.interpolation import interpolate
-from classical._direct.map_tables import agreeing_points
-from qpfr._algebra.affine import AffineMap
+from qpfr._algebra.affine import AffineMap, interpolate
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import parities
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import coordinates, reduce_rows, span_of_rows
+from qpfr._reductions.tables.decoding import agreeing_points
 
 _FLAT = 12  # the dimension that is decoded as a table
 

@@ -9,25 +9,14 @@ So a basis may hold as many wrong points as there are independent errors, up to 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.affine import AffineMap
-from qpfr._algebra.bits import Rows, combine, pack, pack_matrix, transpose, unpack, unpack_matrix
+from qpfr._algebra.affine import UNBEATABLE, AffineMap, interpolate
+from qpfr._algebra.bits import Rows, pack, pack_matrix, unpack_matrix
 from qpfr._algebra.compiled import kernel
 from qpfr._algebra.packed import independent_rows
-from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis, reduce_rows, span_of_rows
+from qpfr._algebra.subspace import reduce_rows, span_of_rows
 
 _WORK = 1 << 30  # word operations of one search: about half a second
 _MOST_TRIALS = 1 << 12
-UNBEATABLE = 3 / 4  # two affine maps agree on at most half of a space, so no other one has more
-
-
-def interpolate(points: Rows, values: Rows, m: int, n: int) -> AffineMap:
-    """An affine map that takes each point's value, unless the earlier points imply another."""
-    value_at = dict(zip(unpack(points)[::-1], unpack(values)[::-1], strict=True))
-    origin, *others = unpack(points)
-    basis = extend_basis(Subspace(m), (x ^ origin for x in others))
-    slopes = [value_at[v ^ origin] ^ value_at[origin] for v in basis]
-    columns = tuple(combine(slopes, choice) for choice in transpose(dual_basis(basis, m), m))
-    return AffineMap(n, columns, value_at[origin] ^ combine(columns, origin))
 
 
 def agreement(psi: AffineMap, points: Rows, values: Rows) -> float:

@@ -7,16 +7,16 @@ from typing import TypeAlias
 import numpy as np
 
 from classical._direct.growth import grow_affine
-from classical._direct.interpolation import UNBEATABLE, completed, interpolate, interpolate_most
-from classical._direct.map_tables import agreeing_points
+from classical._direct.interpolation import completed, interpolate_most
 from classical._direct.self_correction import Corrector
-from qpfr._algebra.affine import AffineMap
+from qpfr._algebra.affine import UNBEATABLE, AffineMap, interpolate
 from qpfr._algebra.bits import Rows, all_rows, pack, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, extend_basis, random_basis, span_of_rows
 from qpfr._inputs.restricted import Restricted
 from qpfr._reductions.homomorphism import with_popular_offset
 from qpfr._reductions.popularity import popularity
+from qpfr._reductions.tables.decoding import agreeing_points
 from qpfr._run.run import Run
 from qpfr._statistics.signal import map_has_signal
 

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classical._direct.extension import Signal, extend_quadratic
-from classical._direct.reed_muller import decode_table
 from qpfr._algebra.bits import Rows, all_rows, random_rows, transpose
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function, substitute
+from qpfr._reductions.tables.quadratics import correlation
+from qpfr._reductions.tables.reed_muller import decode_table
 from qpfr._run.run import Run
 from qpfr._statistics.signal import quadratic_has_signal
 
@@ -51,7 +52,7 @@ def direct_quadratic(
             whole = decode_table(f.read_all(), rng, effort=effort, executor=executor)
             return (
                 best
-                if best and _overlap(f.read_all(), best) > _overlap(f.read_all(), whole)
+                if best and correlation(f.read_all(), best) > correlation(f.read_all(), whole)
                 else whole
             )
         run.progress.show(f"decoding on a subspace of dimension {k}")
@@ -60,21 +61,17 @@ def direct_quadratic(
         found = _extended(query, basis, local, values, epsilon, run)
         if found is not None:
             x = random_rows(rng, 2 * points, n)
-            correlation = abs(np.mean(query(x) * (1.0 - 2.0 * found.batch(x))))
-            if correlation > reached:
-                best, reached = found, correlation
+            size = abs(np.mean(query(x) * (1.0 - 2.0 * found.batch(x))))
+            if size > reached:
+                best, reached = found, size
         unseen = math.sqrt(_VISIBLE * np.mean(abs(values) ** 2) / 2 ** ((k - 1) / 2))
-        ceiling = max(unseen, _overlap(values, local) + epsilon / 4)
+        ceiling = max(unseen, correlation(values, local) + epsilon / 4)
         if reached + epsilon >= ceiling and (best is not None or not f.listed):
             return best
     run.status.notes.append(
         f"the direct search stopped short: it leaves room for correlation {ceiling:.2g}"
     )
     return best
-
-
-def _overlap(table: NDArray, q: Quadratic) -> float:
-    return float(abs(np.mean(table * (1.0 - 2.0 * q.to_table()))))
 
 
 def _extended(
@@ -91,13 +88,13 @@ def _extended(
     if not spectrum[b]:
         return None
     phase = abs(spectrum[b]) / spectrum[b]
-    rival, correlation = np.partition(abs((phase * spectrum).real), -2)[-2:]
+    rival, peak = np.partition(abs((phase * spectrum).real), -2)[-2:]
     variance = float(np.mean((phase * values).real ** 2))
 
     k, n = local.n, len(basis)
-    if not quadratic_has_signal(correlation**2 / variance, k):
+    if not quadratic_has_signal(peak**2 / variance, k):
         return None
-    signal = Signal(correlation, max(epsilon, correlation - rival), variance, run.thrift)
+    signal = Signal(peak, max(epsilon, peak - rival), variance, run.thrift)
     start = local + affine_function(k, b)
     q = extend_quadratic(lambda rows: (phase * query(rows)).real, basis, start, signal, run)
     return None if q is None else substitute(q, transpose(dual_basis(basis, n), n))

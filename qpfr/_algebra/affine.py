@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, combine, pack, unpack_matrix
+from qpfr._algebra.bits import Rows, combine, pack, transpose, unpack, unpack_matrix
 from qpfr._algebra.packed import images
-from qpfr._algebra.subspace import checked_vector
+from qpfr._algebra.subspace import Subspace, checked_vector, dual_basis, extend_basis
+
+UNBEATABLE = 3 / 4  # two affine maps agree on at most half of a space, so no other one has more
 
 
 @dataclass(frozen=True)
@@ -42,3 +44,13 @@ class AffineMap:
     def to_matrix(self) -> NDArray[np.uint8]:
         """M as an n × m array of 0/1, whose entry (j, i) is bit j of ``columns[i]``."""
         return unpack_matrix(pack(self.columns, self.n), self.n).T
+
+
+def interpolate(points: Rows, values: Rows, m: int, n: int) -> AffineMap:
+    """An affine map that takes each point's value, unless the earlier points imply another."""
+    value_at = dict(zip(unpack(points)[::-1], unpack(values)[::-1], strict=True))
+    origin, *others = unpack(points)
+    basis = extend_basis(Subspace(m), (x ^ origin for x in others))
+    slopes = [value_at[v ^ origin] ^ value_at[origin] for v in basis]
+    columns = tuple(combine(slopes, choice) for choice in transpose(dual_basis(basis, m), m))
+    return AffineMap(n, columns, value_at[origin] ^ combine(columns, origin))

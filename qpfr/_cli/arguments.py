@@ -40,7 +40,6 @@ def parser() -> argparse.ArgumentParser:
     sub.add_argument("--tau", type=float, help="list the states of this fidelity or more")
     sub = command("quadratic", "find a quadratic polynomial near a table or an oracle", "TABLE")
     sub.add_argument("--epsilon", type=float, help="how near the best to aim (default 0.1)")
-    sub.add_argument("--effort", type=int, help="classical: search this many times as long")
     sub = command("affine", "find an affine map near an S-box", "TABLE")
     sub.add_argument("--linear", action="store_true", help="find M with few values of f(x) + Mx")
     sub = command("compare", "run every method on one input, and tabulate the costs", "SET")
@@ -70,8 +69,9 @@ def _running(sub: argparse.ArgumentParser, name: str) -> None:
     if name != "compare":
         sub.add_argument("--engine", choices=["quantum", "classical"], default="quantum")
         sub.add_argument("--method", choices=["auto", "bootstrap", "direct"], help="classical only")
-    if name != "affine":
-        sub.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf")
+    if name in ("quadratic", "affine"):
+        sub.add_argument("--effort", type=int, help="search a table this many times as long")
+    sub.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf")
     sub.add_argument("--precision", type=float, help="the half-width of a sampled figure (0.01)")
     sub.add_argument("--quiet", action="store_true", help="show no progress")
     group = sub.add_mutually_exclusive_group()

@@ -10,9 +10,10 @@ import qpfr
 from qpfr._cli.executors import executor_for
 from qpfr._cli.pictures import check_plot, save_plot
 from qpfr._cli.reading import read_domain, read_for_result, read_input
+from qpfr._results.result import Interrupted, Result
 
 _QUANTUM_OPTIONS = ("backend", "max_shots", "restarts", "simulation", "journal")
-_CLASSICAL_OPTIONS = ("method", "effort")
+_CLASSICAL_OPTIONS = ("method",)
 _FUNCTIONS = {
     "cover": "find_subspace",
     "stabilizer": "learn_stabilizer",
@@ -49,15 +50,24 @@ def _solve(arguments: Namespace) -> int:
     if arguments.dry_run:
         return _dry_run(arguments, name, value, options)
     with executor_for(arguments.workers, arguments.scheduler) as executor:
-        if quantum:
-            result = getattr(qpfr, name)(value, executor=executor, **options | _gate(arguments))
-        else:
-            result = _classical(name, value, executor, options, notes)
+        try:
+            if quantum:
+                options |= {"executor": executor} | _gate(arguments)
+                result = getattr(qpfr, name)(value, **options)
+            else:
+                result = _classical(name, value, executor, options, notes)
+        except Interrupted as interruption:
+            _print(interruption.result, notes, arguments)
+            raise KeyboardInterrupt from None
+    _print(result, notes, arguments)
+    if "plot" in given:
+        save_plot(arguments.plot, result, value, options.get("domain"))
+    return 0
+
+
+def _print(result: Result, notes: list[str], arguments: Namespace) -> None:
     result = replace(result, notes=(*notes, *result.notes))
     print(json.dumps(result.to_dict(), indent=2) if arguments.json else result, flush=True)
-    if "plot" in given:
-        save_plot(arguments.plot, result, value)
-    return 0
 
 
 def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
@@ -68,6 +78,7 @@ def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
         "epsilon",
         "precision",
         "success",
+        "effort",
         *_QUANTUM_OPTIONS,
         *_CLASSICAL_OPTIONS,
     )
@@ -92,7 +103,7 @@ def _classical(
         require_qubits(value.num_qubits, "the amplitudes for the classical engine")
         value = statevector(value)
         notes.append("Aer computed the amplitudes that the classical engine was given")
-    if name == "find_quadratic":
+    if name in ("find_quadratic", "find_affine_map", "find_linear_map"):
         options["executor"] = executor
     elif executor is not None:
         notes.append("this classical algorithm has no independent restarts, so no worker ran")

@@ -21,7 +21,7 @@ def check_plot(file: str) -> None:
         raise ValueError(f"--plot {file}: there is no folder {Path(file).parent}")
 
 
-def save_plot(file: str, result: Result, value: Any) -> None:
+def save_plot(file: str, result: Result, value: Any, domain: Any = None) -> None:
     from matplotlib.figure import Figure
 
     from qpfr import plots
@@ -32,6 +32,8 @@ def save_plot(file: str, result: Result, value: Any) -> None:
         panels.append(partial(plots.comparison, result))
     elif isinstance(result, qpfr.CoverResult):
         panels += [partial(plots.cover, result, value)] * (known_of(value) is not None)
+    elif isinstance(result, qpfr.AffineResult | qpfr.LinearResult):
+        panels.append(partial(plots.agreement, result, value, domain))
     elif isinstance(result, qpfr.StabilizerResult | qpfr.QuadraticResult):
         small = result.to_dict()["n"] <= MOST_QUBITS
         panels += [partial(plots.phase_space, result, value)] * small

@@ -20,7 +20,9 @@ from qpfr._reductions.homomorphism import (
     linear_errors,
 )
 from qpfr._reductions.rounding import round_to_quadratics
+from qpfr._reductions.tables.maps import MapTable
 from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._run.arguments import whole_number
 from qpfr._run.streams import Seed
 
 _FINALISTS = 4  # quadratics whose maps are compared on f
@@ -31,6 +33,7 @@ def find_affine_map(
     f: VectorFunction,
     domain: Any = None,
     *,
+    effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
     sampler: Any = None,
@@ -39,26 +42,29 @@ def find_affine_map(
 ) -> AffineResult:
     """An affine map that equals f on as much of ``domain`` as can be found.
 
-    This is the quantum form of the lemma "Algorithmic restricted homomorphism". The agreement
-    reported is exact.
+    This is the quantum form of the lemma "Algorithmic restricted homomorphism". A classical search
+    then improves the learned map, and also runs without it. The result gives all three agreements.
 
     Args:
         f: A map from F_2^m to F_2^n. It is never called outside the domain.
         domain: A set, a collection of points, or an indicator. By default, all of F_2^m.
+        effort: A factor on the time of the classical search.
 
     >>> result = find_affine_map(VectorFunction.from_table([1, 0, 3, 2, 2, 3, 0, 0]), seed=1)
     >>> result.columns, result.offset, result.agreement
     ((1, 2, 3), 1, 0.875)
     """
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
-        found, engine = _learn_map(Restricted(f, domain, call.meter), "find_affine_map", call)
-        return engine.result(AffineResult, **found._asdict())
+        F = Restricted(f, domain, call.meter)
+        found, credit, engine = _learn_map(F, "find_affine_map", effort, call)
+        return engine.result(AffineResult, **found._asdict(), **credit)
 
 
 @explains_options
 def find_linear_map(
     f: VectorFunction,
     *,
+    effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
     sampler: Any = None,
@@ -71,6 +77,7 @@ def find_linear_map(
 
     Args:
         f: A map from F_2^m to F_2^n.
+        effort: A factor on the time of the classical search that follows the learner.
 
     >>> result = find_linear_map(VectorFunction.from_table([0, 1, 2, 3, 3, 2, 1, 1]), seed=1)
     >>> result.columns, result.errors
@@ -78,13 +85,16 @@ def find_linear_map(
     """
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         F = Restricted(f, None, call.meter)
-        found, engine = _learn_map(F, "find_linear_map", call)
+        found, _, engine = _learn_map(F, "find_linear_map", effort, call)
         errors = linear_errors(F, found, engine.run.streams.fitting)
         return engine.result(LinearResult, **errors._asdict())
 
 
-def _learn_map(F: Restricted, task: str, call: Call) -> tuple[CheckedMap, Engine]:
+def _learn_map(
+    F: Restricted, task: str, effort: int, call: Call
+) -> tuple[CheckedMap, dict[str, float], Engine]:
     """Quadratics near 1_S(x) (-1)^(f(x)·y) have the map as their bilinear part."""
+    effort = whole_number(effort, "effort")
     call.admit(F.m + F.n, f"a map from {F.m} bits to {F.n}")
     inside, values = F.read_all()
     engine = call.engine(task, [F.n, inside, values])
@@ -95,4 +105,10 @@ def _learn_map(F: Restricted, task: str, call: Call) -> tuple[CheckedMap, Engine
     learned = engine.learn(preparation, partial(shortlist, count=_FINALISTS, phases=True))
     quadratics = [round_to_quadratics(near.state)[0] for near in learned.states[:_FINALISTS]]
     psi = affine_from_quadratics(F, quadratics, engine.run.streams.fitting)
-    return check_affine(F, psi, engine.run, call.precision), engine
+    if (table := MapTable.of(F, engine.run, effort, call.options.get("executor"))) is None:
+        return check_affine(F, psi, engine.run, call.precision), {}, engine
+    stages = {"learned": psi, "improved": table.improve(psi), "unaided": table.search()}
+    best = max(stages.values(), key=table.matches)
+    found = check_affine(F, best, engine.run, call.precision, table.chance(best))
+    credit = {name: table.matches(psi) / len(table.points) for name, psi in stages.items()}
+    return found, credit if found.size else {}, engine

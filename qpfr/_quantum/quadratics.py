@@ -12,9 +12,13 @@ from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import Preparation, prepare_function
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.rounding import round_to_quadratics
+from qpfr._reductions.tables.quadratics import correlation, improve_quadratic
+from qpfr._reductions.tables.reed_muller import decode_table
 from qpfr._results.quadratic import QuadraticResult
-from qpfr._run.arguments import fraction
+from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed
+
+_DECODED = 18  # variables, up to which decoding a whole table takes about a second
 
 
 @explains_options
@@ -22,6 +26,7 @@ def find_quadratic(
     f: BooleanFunction | Function,
     epsilon: float = 0.1,
     *,
+    effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
     sampler: Any = None,
@@ -32,18 +37,20 @@ def find_quadratic(
 
     It learns the quadratic phase state nearest to Σ f(x)|x⟩. A ``CircuitFunction`` is only called,
     at any width, and its correlation comes from fresh points. Any other f is read once, to build
-    its oracle, and its correlation is exact.
+    its oracle, and its correlation is exact. Up to 18 variables, a classical search then improves
+    the learned polynomial, and a decoder runs without it. The result gives all three correlations.
 
     Args:
         f: A Boolean function, or a complex one bounded by 1.
         epsilon: The correlation that may be given away. The search always aims at the best.
+        effort: A factor on the work of that decoder.
 
     >>> f = BooleanFunction(4, lambda x: (x & 3 == 3) ^ (x == 4))
     >>> result = find_quadratic(f, seed=1)
     >>> str(result.polynomial), result.distance
     ('x0*x1', 1)
     """
-    epsilon = fraction(epsilon, "epsilon")
+    epsilon, effort = fraction(epsilon, "epsilon"), whole_number(effort, "effort")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         oracle = FunctionOracle(f, call.meter)
         preparation: Preparation | None
@@ -61,6 +68,13 @@ def find_quadratic(
         if preparation:
             learned = engine.learn(preparation, partial(shortlist, phases=True))
             best, _ = round_to_quadratics(learned.states[0].state)
+        credit: dict[str, float] = {}
         with call.meter.finishing():
+            if preparation and not oracle.is_circuit and f.n <= _DECODED and not oracle.change:
+                rng, executor = engine.run.streams.fitting, options.get("executor")
+                stages = {"learned": best, "improved": improve_quadratic(table, best)}
+                stages["unaided"] = decode_table(table, rng, effort=effort, executor=executor)
+                credit = {name: correlation(table, q) for name, q in stages.items()}
+                best = stages[max(credit, key=lambda name: round(credit[name], 12))]
             checked = check_quadratic(oracle, best, engine.run, call.precision)
-        return engine.result(QuadraticResult, **checked._asdict())
+        return engine.result(QuadraticResult, **checked._asdict(), **credit)

@@ -24,6 +24,8 @@ from qpfr._statistics.intervals import Interval, binomial_interval
 from qpfr._statistics.sequential import estimate_share
 from qpfr._statistics.signal import map_has_signal, sampled_map_has_signal
 
+_MOST_LISTED = 4096  # points of agreement in a result
+
 
 class CheckedMap(NamedTuple):
     """The answer of an ``AffineResult``."""
@@ -33,6 +35,10 @@ class CheckedMap(NamedTuple):
     interval: Interval
     restricted: bool
     signal: bool
+    size: int | None = None
+    matches: int | None = None
+    points: tuple[int, ...] | None = None
+    chance: float | None = None
 
 
 class LinearErrors(NamedTuple):
@@ -65,18 +71,30 @@ def affine_from_quadratics(
 
 
 def check_affine(
-    F: Restricted, psi: AffineMap, run: Run, precision: float = PRECISION
+    F: Restricted, psi: AffineMap, run: Run, precision: float = PRECISION, chance: int | None = None
 ) -> CheckedMap:
-    """The agreement of ``psi`` with f: exact if S is listed or small, else from new samples."""
+    """The agreement of ``psi`` with f: exact if S is listed or small, else from new samples.
+
+    ``chance`` is the number of points that the search for ``psi`` matches in a random table.
+    """
 
     def agreeing(points: Rows, values: Rows) -> NDArray[np.bool_]:
         return np.asarray((psi.batch(points) == values).all(axis=1))
 
     if listing := F.exact_listing():
-        points, hits = listing[0], int(agreeing(*listing).sum())
-        share, dim = hits / len(points), span_of_rows(points ^ points[0], F.m).dim
-        signal = share == 1 or map_has_signal(hits, len(points), dim, F.n)
-        return CheckedMap(psi, share, (share, share), F.restricted, signal)
+        points, right = listing[0], listing[0][agreeing(*listing)]
+        size, hits, dim = len(points), len(right), span_of_rows(points ^ points[0], F.m).dim
+        return CheckedMap(
+            psi,
+            hits / size,
+            (hits / size, hits / size),
+            F.restricted,
+            signal=hits == size or map_has_signal(hits, size, dim, F.n, chance),
+            size=size,
+            matches=hits,
+            points=tuple(sorted(unpack(right))) if hits <= _MOST_LISTED else None,
+            chance=None if chance is None else chance / size,
+        )
     if F.change:
         run.status.notes.append(f"{F.change}. The figures are means over its answers")
     tally = estimate_share(

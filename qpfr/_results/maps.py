@@ -1,13 +1,17 @@
 """The results of homomorphism testing."""
 
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import to_text
+from qpfr._results.credit import Credit
 from qpfr._results.result import Result
 from qpfr._results.vectors import bit_strings, listing, stored_vectors
 from qpfr._statistics.intervals import Interval, describe
+
+_COUNTS = ("size", "matches", "chance")  # keys that an older result lacks
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -30,10 +34,17 @@ class _MapResult(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class AffineResult(_MapResult):
+class AffineResult(_MapResult, Credit):
     """An affine ``map``, and the share of the domain on which f equals it, its ``agreement``.
 
-    ``restricted`` says that the domain was a given subset of F_2^m.
+    Attributes:
+        restricted: Whether the domain was a given subset of F_2^m.
+        size: The number of points in the domain, if all of them were read.
+        matches: The number of those at which f equals the map.
+        points: Those points, unless there are over 4,096.
+        chance: The agreement that the same search reaches on a table of random values.
+        learned, improved, unaided: The quantum engine's agreement: as learned, after a classical
+            local search, and by the classical search with nothing learned.
     """
 
     kind = "affine"
@@ -41,6 +52,10 @@ class AffineResult(_MapResult):
     agreement: float
     interval: Interval
     restricted: bool = False
+    size: int | None = None
+    matches: int | None = None
+    points: tuple[int, ...] | None = None
+    chance: float | None = None
 
     @property
     def offset(self) -> int:
@@ -53,23 +68,42 @@ class AffineResult(_MapResult):
             "agreement": self.agreement,
             "interval": list(self.interval),
             "restricted": self.restricted,
+            **{key: getattr(self, key) for key in _COUNTS},
+            "points": None if self.points is None else bit_strings(self.points, self.map.m),
+            **self._credit_to_dict(),
         }
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        n = data["n"]
+        n, points = data["n"], data.get("points")
         (offset,) = stored_vectors([data["offset"]], n)
         return {
             "map": AffineMap(n, stored_vectors(data["columns"], n), offset),
             "agreement": data["agreement"],
             "interval": tuple(data["interval"]),
             "restricted": data["restricted"],
+            **{key: data.get(key) for key in _COUNTS},
+            "points": None if points is None else stored_vectors(points, data["m"]),
+            **cls._credit_from_dict(data),
         }
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         agreement = describe(self.agreement, self.interval) + " on the domain" * self.restricted
+        if self.size:
+            agreement = f"{self.matches:,} of {self.size:,} points, or {agreement}"
         offset = to_text(self.offset, self.map.n)
-        return [*self._matrix_lines(), ("offset", offset), ("agreement", agreement)]
+        lines = [*self._matrix_lines(), ("offset", offset), ("agreement", agreement)]
+        if self.points:
+            lines.append(("points", listing(textwrap.wrap(" ".join(map(str, self.points)), 84))))
+        lines += self._credit_lines(self._count)
+        if self.chance is not None:
+            lines.append(
+                ("chance", f"{self._count(self.chance)} of a random table, by the same search")
+            )
+        return lines
+
+    def _count(self, share: float) -> str:
+        return f"{round(share * self.size):,} points" if self.size else f"{share:.6g}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -4,18 +4,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from qpfr._phase_space.quadratic import Quadratic
+from qpfr._results.credit import Credit
 from qpfr._results.result import Result
 from qpfr._statistics.intervals import Interval, describe
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class QuadraticResult(Result):
+class QuadraticResult(Result, Credit):
     """A quadratic near f.
 
     Attributes:
         polynomial: q. For a Boolean f it is the near one, not its complement.
         correlation: |E f(x) (-1)^q(x)|, exact where ``interval`` is a single point.
         distance: The number of x with f(x) ≠ q(x), if f is Boolean and all of it was read.
+        learned, improved, unaided: The quantum engine's correlation on a table: as learned, after a
+            classical local search, and by the classical decoder with nothing learned.
     """
 
     kind = "quadratic"
@@ -32,7 +35,7 @@ class QuadraticResult(Result):
             "correlation": self.correlation,
             "interval": list(self.interval),
             "distance": self.distance,
-        }
+        } | self._credit_to_dict()
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -41,7 +44,7 @@ class QuadraticResult(Result):
             "correlation": data["correlation"],
             "interval": tuple(data["interval"]),
             "distance": data["distance"],
-        }
+        } | cls._credit_from_dict(data)
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         lines = [
@@ -50,4 +53,4 @@ class QuadraticResult(Result):
         ]
         if self.distance is not None:
             lines.append(("distance", f"{self.distance:,} of {1 << self.polynomial.n:,} values"))
-        return lines
+        return lines + self._credit_lines(lambda value: f"correlation {value:.6g}")

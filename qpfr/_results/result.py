@@ -7,13 +7,15 @@ import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypedDict
+from typing import Any, ClassVar, Self, TypedDict, TypeVar
 
 from qpfr._run.meter import Ledger
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import CONFIDENCE
 
 FORMAT = 1
+
+Answer = TypeVar("Answer", bound="Result")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,3 +152,18 @@ def spent(run: Run) -> Spent:
     )
     notes = tuple(status.notes)
     return Spent(seed=run.streams.seed, complete=status.complete, cost=cost, notes=notes)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search that had an answer by then, which is ``result``."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(f"the best answer so far is in this exception's result:\n{result}")
+        self.result = result
+
+
+def delivered(result: Answer, run: Run) -> Answer:
+    """The result, unless Ctrl-C ended its search, which must then reach the caller."""
+    if run.status.interrupted:
+        raise Interrupted(result)
+    return result

@@ -15,6 +15,16 @@ class Status:
 
     complete: bool = True
     notes: list[str] = field(default_factory=list)
+    interrupted: bool = False
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Around a search whose best answer so far is worth having after Ctrl-C."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.complete, self.interrupted = False, True
+            self.notes.append("the search was interrupted, and this is its best answer so far")
 
 
 @dataclass(frozen=True)

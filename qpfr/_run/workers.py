@@ -1,9 +1,10 @@
 """Independent tasks on a caller's executor."""
 
+import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future, wait
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -19,38 +20,48 @@ _deserted: WeakSet[Executor] = WeakSet()  # clusters that have had their grace
 def ordered_map(
     function: Callable[[Item], Value], items: Iterable[Item], executor: Executor | None
 ) -> list[Value]:
-    """``function`` on each item, in order. Each item must carry its own seed.
+    """``function`` on each item, in order. Each item must carry its own seed."""
+    if executor is None:
+        return [function(item) for item in items]
+    return list(each_result(function, list(items), executor))
+
+
+def each_result(
+    function: Callable[[Item], Value], items: Sequence[Item], executor: Executor | None
+) -> Generator[Value, None, None]:
+    """As :func:`ordered_map`, one value at a time. Without an executor, in a thread on each core.
 
     A task that fails on a worker runs again here. If the worker was lost, the answer is
     unchanged; if the task is at fault, it raises here as it would without an executor.
     So do the tasks of a Dask cluster that stays without workers, until it has one again.
     """
-    items = list(items)
     if executor is None:
-        return [function(item) for item in items]
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            yield from pool.map(function, items)
+        return
     if not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     if _is_dask(executor) and executor in _deserted:
         if not _has_workers(executor):
-            return [function(item) for item in items]
+            yield from map(function, items)
+            return
         _deserted.discard(executor)
     futures = [_submit(executor, function, item) for item in items]
-    values = []
     try:
         for item, future in zip(items, futures, strict=True):
             if _is_dask(executor) and not _finishes(future, executor):
                 future.cancel()
-                values.append(function(item))
+                yield function(item)
                 continue
             try:
-                values.append(future.result())
+                value = future.result()
             except Exception as error:
-                values.append(function(item))
+                value = function(item)
                 warnings.warn(f"a worker failed ({error!r}), so its task ran here", stacklevel=2)
+            yield value
     finally:
         for future in futures:
             future.cancel()
-    return values
 
 
 def _submit(executor: Executor, function: Callable[[Item], Value], item: Item) -> Future[Value]:

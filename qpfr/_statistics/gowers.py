@@ -32,6 +32,9 @@ _POINTS_AT_ONCE = 1 << 14  # bounds the memory of an estimate
 _DIRECTIONS = 16  # derivatives a trial, which share their queries
 _TRIALS, COSET = 32, 12  # trials, and the dimension of their cosets: a million queries
 _RARE = 1 / 64  # a part of F_2^n that is this small may show in no trial
+# A trial tries few directions a, and so misses cubes whose a is of a rare kind. The norm is
+# symmetric in a cube's seven directions, so unless all are rare, that is at most 3 in 7 of them.
+_UNSEEN = 7 / 4
 _CORNERS = 4096  # points wanted for the weighted cubes
 _MOST_POINTS = 1 << 20  # that are tried for those
 _RISK = (1 - CONFIDENCE) / 4  # for each of the figures that the interval rests on
@@ -66,7 +69,7 @@ def estimate_u3(
     powers = _powers(f, n, 3, _TRIALS, COSET, rng) / bound**8
     mean, error = powers.mean(), powers.std(ddof=1) / math.sqrt(_TRIALS)
     radius = student(_TRIALS - 1, _RISK) * max(error, 1e-9 * abs(mean))
-    low, high = np.clip([mean - radius, max(0, mean) + radius + rare], least, most)
+    low, high = np.clip([mean - radius, _UNSEEN * (max(0, mean) + radius) + rare], least, most)
     power = np.clip(weighted if least > mean - radius and least > 0 else mean, low, high)
     low, norm, high = (bound * float(p) ** (1 / 8) for p in (low, power, high))
     return norm, (low, high)
@@ -97,7 +100,7 @@ def _weighted_cubes(
 def _powers(
     f: Queries, n: int, order: int, trials: int, dim: int, rng: np.random.Generator
 ) -> NDArray[np.float64]:
-    step = max(1, _POINTS_AT_ONCE >> dim)
+    step = 1 if dim else _POINTS_AT_ONCE  # those of one batch share their subspace
     counts = (min(step, trials - done) for done in range(0, trials, step))
     return np.concatenate([_trials(f, n, order, count, dim, rng) for count in counts])
 

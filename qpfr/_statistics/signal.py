@@ -1,6 +1,6 @@
 """``signal``: whether an answer is better than an input without structure would give.
 
-It rests on the answer's checked figure and the input's size alone, so it means the same
+It rests on the answer's checked figure and the input's size, so it means the same
 whichever engine found the answer.
 """
 
@@ -10,6 +10,7 @@ from scipy.special import xlogy
 
 _SMALL = 8  # up to this n, chance fits nearly anything, and the best fit is the answer regardless
 _RARE = 2.0**-14  # an agreement that a single lucky sample could show
+_SPREAD = 3  # points; a search on two random tables seldom ends so far apart
 _LOG_ODDS = 5  # against chance passing for a map
 
 
@@ -46,14 +47,25 @@ def coset_has_signal(fidelity: float, span: int, size: int) -> bool:
     return fidelity == 1 or (fidelity > arbitrary and quadratic_has_signal(fidelity, span))
 
 
-def map_has_signal(hits: int, count: int, dim: int, n: int) -> bool:
-    """For a map on F_2^dim that takes ``hits`` of ``count`` given values in F_2^n."""
+def map_has_signal(hits: int, count: int, dim: int, n: int, chance: int | None = None) -> bool:
+    """For a map on F_2^dim that takes ``hits`` of ``count`` given values in F_2^n.
+
+    Either no map would take so many random values, or the search that took ``chance`` of them
+    would not.
+    """
+    level = (dim + 1) * n * math.log(2)
+    if chance is not None and hits >= chance + _SPREAD:
+        level = min(level, _surprise(chance, count, n))
+    return _surprise(hits, count, n) > level + _LOG_ODDS
+
+
+def _surprise(hits: int, count: int, n: int) -> float:
+    """Chernoff's exponent for a given map to take so many random values."""
     share, chance = hits / count, 2.0**-n
     if share <= chance:
-        return False
-    surprise = xlogy(share, share) + share * n * math.log(2)
-    surprise += xlogy(1 - share, (1 - share) / (1 - chance))
-    return bool(count * surprise > (dim + 1) * n * math.log(2) + _LOG_ODDS)
+        return 0.0
+    each = xlogy(share, share) + share * n * math.log(2)
+    return float(count * (each + xlogy(1 - share, (1 - share) / (1 - chance))))
 
 
 def sampled_map_has_signal(agreement: float, n: int) -> bool:

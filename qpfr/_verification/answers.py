@@ -11,6 +11,7 @@ from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.homomorphism import check_affine
+from qpfr._results.credit import Credit
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
@@ -35,6 +36,12 @@ def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run) -> Ch
     yield agree("the correlation", *stated, found.correlation, found.interval)
     if f.boolean and found.polynomial != q and found.interval[0] > 0:
         yield False, "the polynomial's complement is the near one"
+    yield from _credit(result)
+
+
+def _credit(result: Credit) -> Checks:
+    if result.learned is not None:
+        yield "the figures as learned, as improved and unaided"
 
 
 def map_checks(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks:
@@ -45,6 +52,17 @@ def map_checks(result: AffineResult | LinearResult, F: Restricted, run: Run) -> 
         found = check_affine(F, psi, run)
         stated = result.agreement, result.interval
         yield agree("the agreement", *stated, found.agreement, found.interval)
+        if result.size is not None:
+            same = (result.matches, result.size) == (found.matches, found.size)
+            counted = f"{found.matches:,} of {found.size:,}" if found.size else "no exact number of"
+            stated_count = f"{result.matches} of {result.size}"
+            yield same, f"the map takes {counted} values, and {stated_count} are stated"
+        if result.points is not None:
+            same = result.points == found.points
+            yield same, f"the listed points are {'' if same else 'not '}those at which it does"
+        if result.chance is not None:
+            yield "the agreement on a random table"
+        yield from _credit(result)
     else:
         points, values = F.exact_listing() or F.sample(SAMPLES, run.streams.checking)
         errors, seen = set(result.errors), unpack(values ^ psi.batch(points))

@@ -5,8 +5,9 @@ from importlib.util import find_spec
 if find_spec("matplotlib") is None:
     raise ImportError("plots need the extra 'plot': pip install matplotlib")
 
+from qpfr.plots._agreement import agreement
 from qpfr.plots._costs import comparison, costs
 from qpfr.plots._cover import cover
 from qpfr.plots._learning import phase_space, rounds
 
-__all__ = ["comparison", "costs", "cover", "phase_space", "rounds"]
+__all__ = ["agreement", "comparison", "costs", "cover", "phase_space", "rounds"]

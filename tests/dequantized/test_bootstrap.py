@@ -122,7 +122,7 @@ def test_the_gowers_norm_against_all_cubes():
 
     assert np.isclose(gowers_norm(t), truth)
     low, high = estimate_u3(f, 70, 1, rng)[1]
-    assert low < truth < high < low + 0.05
+    assert low < truth < high < low + 0.1
 
 
 def test_a_sparse_function_of_many_variables():

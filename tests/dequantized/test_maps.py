@@ -68,7 +68,7 @@ def test_elimination_kernel_matches_plain_elimination():
         (24, 24, 0.4, "bootstrap"),
         (6, 4, 0.6, "direct"),
         (24, 24, 0.4, "direct"),
-        (16, 16, 0.05, "direct"),
+        (17, 16, 0.05, "direct"),
         (40, 1, 0.6, "direct"),
         (100, 100, 0.1, "direct"),
     ],
@@ -181,7 +181,7 @@ def test_linear_map_leaves_only_the_planted_errors(m, count, method):
 
 
 def test_random_map_gives_no_signal():
-    f = noisy_affine_map(12, 12, 1e-9, seed=0).input
+    f = noisy_affine_map(9, 9, 1e-9, seed=0).input
     assert not find_affine_map(f, seed=0).signal
     result = find_linear_map(noisy_affine_map(30, 30, 1e-9, seed=0).input, method="direct", seed=0)
     assert not result.signal and result.coverage_interval[1] < 0.01

@@ -44,6 +44,7 @@ RESULTS = [
 ]
 LATER = {  # the first release did not store these
     *("unaided", "lower_bound", "bound_by", "optimal", "occupancy", "doubling_interval"),
+    *("size", "matches", "points", "chance", "learned", "improved"),
 }
 DERIVED = {"confidence"}  # written for other readers, and not needed to rebuild a result
 each_result = pytest.mark.parametrize("result", RESULTS, ids=lambda result: result.kind)

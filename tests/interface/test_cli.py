@@ -118,7 +118,7 @@ def test_bad_input_gets_one_line(qpfr_command, arguments, message):
     assert message in err
 
 
-@pytest.mark.parametrize("command", ["cover", "stabilizer", "quadratic", "compare"])
+@pytest.mark.parametrize("command", ["cover", "stabilizer", "quadratic", "affine", "compare"])
 def test_plots(qpfr_command, tmp_path, command):
     file = tmp_path / "picture.png"
     arguments = RUNS.get(command, ["compare", "nordstrom_robinson_shortened.txt"])

@@ -88,7 +88,7 @@ def test_any_backend_and_a_batch():
 
 def test_circuits_that_just_fit():
     f = qpfr.BooleanFunction(3, lambda x: x == 7)
-    assert qpfr.find_quadratic(f, backend=GenericBackendV2(6, seed=1), seed=1).distance == 1
+    assert qpfr.find_quadratic(f, backend=GenericBackendV2(6, seed=1), seed=1).learned == 0.75
     assert qpfr.find_subspace(range(4), backend="fake_manila", seed=1).cost.qubits == 4
 
 

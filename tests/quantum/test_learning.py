@@ -176,7 +176,7 @@ def test_quadratics_against_brute_force(seed):
     )
     signs = [(-1) ** result.polynomial(x) for x in range(1 << n)]
     assert result.correlation == pytest.approx(abs(np.mean(values * signs)))
-    assert result.correlation >= best_correlation(values) - 0.05
+    assert result.learned >= best_correlation(values) - 0.05
 
 
 @pytest.mark.learner("quantum")
@@ -189,7 +189,7 @@ def test_a_boolean_oracle_is_read_once_and_gives_the_near_polynomial():
 
     result = qpfr.find_quadratic(qpfr.BooleanFunction(5, f), seed=1)
     assert (result.polynomial, result.distance, result.cost.queries) == (q, 2, len(seen))
-    assert len(seen) == 32
+    assert (result.learned, sorted(seen[:32]), len(seen)) == (7 / 8, list(range(32)), 32 + 128)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -197,7 +197,7 @@ def test_a_boolean_oracle_is_read_once_and_gives_the_near_polynomial():
 def test_an_affine_map(seed):
     example = families.noisy_affine_map(6, 4, 0.6, seed=seed)
     result = qpfr.find_affine_map(example.input, seed=seed)
-    assert result.map == example.answer
+    assert (result.map, result.learned) == (example.answer, result.agreement)
     assert result.agreement == np.mean([result.map(x) == example.input(x) for x in range(64)])
 
 
@@ -206,11 +206,10 @@ def test_an_affine_map_on_a_domain():
     domain = [x for x in range(32) if x % 3 == 0]
     f = qpfr.VectorFunction(5, 2, lambda x: (x & 3) ^ 1 if x in domain else 1 / 0)
     result = qpfr.find_affine_map(f, domain, seed=1)
-    assert result.agreement == 1
+    assert result.learned == result.agreement == 1
     assert all(result.map(x) == f(x) for x in domain)
 
 
-@pytest.mark.learner("quantum")
 def test_a_linear_map_with_few_errors():
     errors = np.random.default_rng(1).choice([0, 5, 9], size=32)
     f = qpfr.VectorFunction.from_table([(x ^ x >> 2) & 7 ^ int(e) for x, e in enumerate(errors)], 4)

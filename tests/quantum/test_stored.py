@@ -18,7 +18,7 @@ from qpfr._quantum.plumbing.stock import Stock
 
 STORED = Path(__file__).parents[1] / "stored"
 OLD = STORED / "format-1"
-ANSWERS = ("learned", "generators", "states", "polynomial", "columns", "offset")
+ANSWERS = ("generators", "states", "polynomial", "columns", "offset")
 
 
 class Device:
@@ -43,7 +43,8 @@ def no_jobs(monkeypatch):
 
 
 def answer(result):
-    return {key: value for key, value in result.to_dict().items() if key in ANSWERS}
+    answers = {*ANSWERS, *["learned"] * (result.kind == "cover")}
+    return {key: value for key, value in result.to_dict().items() if key in answers}
 
 
 def contents(folder):

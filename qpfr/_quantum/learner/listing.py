@@ -18,7 +18,7 @@ _WIDEST = 4096
 _ROOM = 4  # places in the beam for each listed state, since shot noise ranks tied ones unevenly
 _ROUGH = 0.06  # a relative error at which a shadow of a listed state could pass for one
 _MOST_WAVES = 16
-_PLAUSIBLE = 4  # standard errors by which a state may fall short of tau, even one in hundreds
+_PLAUSIBLE = 3.5  # standard errors by which a state may fall short of tau, even one in hundreds
 _ESTIMATE_SHARE = 0.5  # of a budget, left for the last estimates
 
 
@@ -51,13 +51,14 @@ def list_decode(lab: Lab, tau: float) -> Learned:
         if not lab.run.status.complete and (search.candidates() or not orders):
             break
         settled = quiet == 2 or not orders
-        rewarded = narrower is not None and bool(listed.keys() - narrower)
+        likely = {state for state, c in listed.items() if sum(c.fidelity) >= tau}
+        rewarded = narrower is not None and not likely <= narrower
         if settled and not rewarded:
             break
         if settled and width >= _WIDEST:
             note_unfinished(lab.run)
             break
-        if (settled or (_ROOM * len(listed) > width and growing)) and width < _WIDEST:
+        if (settled or (_ROOM * len(likely) > width and growing)) and width < _WIDEST:
             width, narrower, quiet, search.root.descents = 2 * width, set(listed), 0, []
     else:
         note_unfinished(lab.run)

@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 from qpfr._inputs.limits import TooLarge
 from qpfr._quantum.learner.experiments import Learned
@@ -29,10 +29,8 @@ from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
 from qpfr._quantum.plumbing.simulation.sources import simulated_source
 from qpfr._quantum.plumbing.stock import Simulated, Stock
 from qpfr._reductions.dense_model import DenseModel
-from qpfr._results.result import Result, spent
+from qpfr._results.result import Answer, delivered, spent
 from qpfr._run.run import Run
-
-Answer = TypeVar("Answer", bound=Result)
 
 
 @dataclass
@@ -101,7 +99,7 @@ class Engine:
         )
         if not self.superseded:
             self.journal.save_result(result)
-        return result
+        return delivered(result, self.run)
 
     def _seller(self, preparation: Preparation) -> tuple[Simulated | Jobs, Compiler | None]:
         if device := self.device:

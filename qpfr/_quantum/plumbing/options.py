@@ -39,7 +39,7 @@ Keyword Args:
     simulation: The source of shots without a backend: ``"circuits"``, ``"one-copy"``,
         ``"clifford-frame"``, ``"matrix-product"`` or ``"auto"``.
     journal: A folder in which to record the run, or from which to resume or continue it.
-    executor: A ``concurrent.futures.Executor`` that simulates circuits side by side.
+    executor: A ``concurrent.futures.Executor`` that runs circuits, or a search's restarts.
     confirm: A function that gets the ``Plan`` before the first job, and returns whether to go on.
     progress: Whether to show progress. By default, on a terminal and in a notebook.
 """

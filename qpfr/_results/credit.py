@@ -1,0 +1,39 @@
+"""What a quantum answer owes to its learner, and what to the classical search that follows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+_KEYS = ("learned", "improved", "unaided")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Credit:
+    """The result's own figure at three stages, where the quantum engine had a table to search.
+
+    Attributes:
+        learned: That of the answer as the learner gave it.
+        improved: That after a classical local search from there.
+        unaided: That which the classical search reaches with nothing learned.
+    """
+
+    learned: float | None = None
+    improved: float | None = None
+    unaided: float | None = None
+
+    def _credit_to_dict(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in _KEYS}
+
+    @staticmethod
+    def _credit_from_dict(data: dict[str, Any]) -> dict[str, Any]:
+        return {key: data.get(key) for key in _KEYS}
+
+    def _credit_lines(self, shown: Callable[[float], str]) -> list[tuple[str, str]]:
+        lines = []
+        if self.learned is not None and self.improved is not None:
+            after = f"which a classical search improves to {shown(self.improved)}"
+            after = after if self.improved > self.learned else "which is not improved"
+            lines.append(("learned", f"{shown(self.learned)}, {after}"))
+        if self.unaided is not None:
+            lines.append(("unaided", f"the classical search alone reaches {shown(self.unaided)}"))
+        return lines
