@@ -57,7 +57,8 @@ def list_stabilizers(
 
     These are the approximate local maximizers of the theorem "List-decoding stabilizer states".
     A state is listed if its interval reaches ``tau``. The search ends when restarts stop finding
-    new ones, so the list is likely, not certain, to be whole.
+    new ones, so the list is likely, not certain, to be whole. If they were still turning up at the
+    end, the result has ``complete=False``.
 
     Args:
         state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a

@@ -28,6 +28,6 @@ def _shadow(near: NearState, state: StabilizerState) -> float:
     return near.fidelity * near.state.fidelity(state) ** -math.log2(_GAMMA)
 
 
-def note_unfinished(run: Run) -> None:
+def note_unfinished(run: Run, advice: str = "") -> None:
     run.status.complete = False
-    run.status.notes.append("new states were still turning up, so the list is not whole")
+    run.status.notes.append(f"new states were still turning up, so the list is not whole{advice}")

@@ -146,7 +146,8 @@ def test_random_bits_give_no_signal():
 
 
 @pytest.mark.learner("quantum")
-def test_the_list_holds_each_planted_state():
+def test_the_list_holds_each_planted_state(monkeypatch):
+    monkeypatch.setattr("qpfr._quantum.learner.listing._WIDEST", 64)  # hundreds more reach tau
     planted = [Statevector(random_clifford(7, seed=s).to_circuit()).data for s in range(3)]
     state = np.sqrt([0.45, 0.3, 0.25]) @ np.array(planted)
     state /= np.linalg.norm(state)

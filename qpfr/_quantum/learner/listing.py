@@ -14,7 +14,7 @@ from qpfr._reductions.maximizers import local_maximizers, note_unfinished
 from qpfr._results.stabilizer import NearState
 
 _WIDTH = 32  # of the beam at first. It doubles while it keeps bringing new states.
-_WIDEST = 4096
+_WIDEST = 1024  # unless ``restarts`` begins wider; a beam of this width takes ten seconds
 _ROOM = 4  # places in the beam for each listed state, since shot noise ranks tied ones unevenly
 _ROUGH = 0.06  # a relative error at which a shadow of a listed state could pass for one
 _MOST_WAVES = 16
@@ -56,7 +56,7 @@ def list_decode(lab: Lab, tau: float) -> Learned:
         if settled and not rewarded:
             break
         if settled and width >= _WIDEST:
-            note_unfinished(lab.run)
+            note_unfinished(lab.run, ". A larger restarts, such as 4096, looks further")
             break
         if (settled or (_ROOM * len(likely) > width and growing)) and width < _WIDEST:
             width, narrower, quiet, search.root.descents = 2 * width, set(listed), 0, []
