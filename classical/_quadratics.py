@@ -7,6 +7,7 @@ from classical._bootstrap.targets import SMALL
 from classical._direct.quadratics import direct_quadratic
 from classical._methods import check_method
 from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.limits import require_width
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._reductions.correlation import check_quadratic
@@ -138,6 +139,7 @@ def solve_quadratic(
 ) -> QuadraticResult:
     """The checked answer of the first method that finds one, or else the zero polynomial's."""
     oracle, q, name = FunctionOracle(f, run.meter), None, "direct"
+    require_width(f.n, "variables")
     if method != "bootstrap":
         q = direct_quadratic(oracle, run, epsilon=epsilon, effort=effort, executor=executor)
     if q is None and method != "direct":

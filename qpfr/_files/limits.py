@@ -2,6 +2,8 @@
 
 import re
 
+from qpfr._algebra.bits import words
+
 MAX_BYTES = 1 << 30  # a million points of 1,000 bits, as text
 MAX_BITS = 100_000  # of a vector; also variables and qubits
 MAX_ENTRIES = 1 << 24  # lines, points, listed values, and terms of a polynomial
@@ -23,3 +25,11 @@ def check_depth(text: str) -> None:
     for bracket in re.findall(r"[][(){}]", text):
         depth = depth + 1 if bracket in "[({" else max(0, depth - 1)
         within(depth, MAX_DEPTH, "levels of nesting")
+
+
+def check_size(count: int, n: int) -> None:
+    """Refuse more vectors, or longer ones, than the limits allow."""
+    within(count, MAX_ENTRIES, "entries")
+    within(
+        64 * words(within(n, MAX_BITS, "bits in a vector")) * count, MAX_TOTAL_BITS, "bits in all"
+    )

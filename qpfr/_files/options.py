@@ -2,17 +2,27 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from qpfr._files.limits import MAX_BITS, within
 from qpfr._run.arguments import whole_number
 
 _MEANINGS = {
     "form": ("bits", "decimal", "hex", "signs", "polynomial"),
-    "layout": ("list", "indexed"),
+    "layout": ("list", "indexed", "outputs", "cycles"),
+    "origin": ("from-0", "from-1"),
     "order": ("f0-first", "f0-last"),
 }
-SET_WORDS = ("bits", "decimal", "hex", "list", "indexed", "column=K")
-FUNCTION_WORDS = (*SET_WORDS, "signs", "polynomial", "f0-first", "f0-last")
+SET_WORDS = ("bits", "decimal", "hex", "list", "indexed", "column=K", "row=K", "skip=K")
+MAP_WORDS = (
+    *SET_WORDS,
+    "outputs",
+    "cycles",
+    "polynomial",
+    *_MEANINGS["origin"],
+    *_MEANINGS["order"],
+)
+FUNCTION_WORDS = (*MAP_WORDS, "signs")
 
 
 @dataclass(frozen=True)
@@ -22,7 +32,10 @@ class Format:
     form: str | None = None
     layout: str | None = None
     order: str | None = None
+    origin: str | None = None
     column: int | None = None
+    row: int | None = None
+    skip: int | None = None
 
 
 def parse_format(format: str | None, allowed: tuple[str, ...]) -> Format:
@@ -30,17 +43,18 @@ def parse_format(format: str | None, allowed: tuple[str, ...]) -> Format:
     if not isinstance(format, str | None):
         raise TypeError(f"format must be a string, not {format!r}")
     chosen: dict[str, str] = {}
-    column = None
+    numbers: dict[str, int] = {}
     for word in (format or "").lower().replace(",", " ").split():
-        if re.fullmatch(r"column=[1-9][0-9]{0,8}", word):
-            column = int(word.removeprefix("column="))
+        if numbered := re.fullmatch(r"(column|row|skip)=([1-9][0-9]{0,8})", word):
+            numbers[numbered[1]] = int(numbered[2])
         elif word in allowed:
-            meaning = next(key for key, words in _MEANINGS.items() if word in words)
+            meaning = next(key for key, known in _MEANINGS.items() if word in known)
             if chosen.setdefault(meaning, word) != word:
                 raise ValueError(f"--format cannot be both {chosen[meaning]} and {word}")
         elif word != "auto":
             raise ValueError(f"--format {word} is unknown here: choose from {', '.join(allowed)}")
-    return Format(**chosen, column=column)
+    words: dict[str, Any] = {**chosen, **numbers}
+    return Format(**words)
 
 
 def checked_width(n: int | None) -> int | None:

@@ -6,8 +6,8 @@ import types
 import typing
 from typing import Any
 
+from qpfr._files.layouts.objects import parse_json
 from qpfr._files.limits import MAX_BITS, within
-from qpfr._files.objects import parse_json
 from qpfr._files.source import Source, decoded, opened, shown, without_fences
 from qpfr._results.comparison import Comparison, Sweep
 from qpfr._results.cover import CoverResult

@@ -40,18 +40,28 @@ _TYPOGRAPHY = {
     **dict.fromkeys(map(ord, "−–"), "-"),
     **dict.fromkeys(map(ord, "“”"), '"'),
     **dict.fromkeys(map(ord, "‘’"), "'"),
+    **dict.fromkeys(range(0x2500, 0x2580), "+"),  # boxes become those of plain text
+    **dict.fromkeys(map(ord, "─━═┄┅┈┉╌╍"), "-"),
+    **dict.fromkeys(map(ord, "│┃║┆┇┊┋╎╏‖"), "|"),
+    **dict.fromkeys(range(0x239B, 0x23AF), " "),  # the pieces of tall brackets
 }
+_SIDE_BY_SIDE = re.compile("[⎞⎤⎫][^\n]*[⎛⎡⎧]")
 
 
 @contextmanager
 def opened(source: Source) -> Iterator[bytes]:
     """The content of ``source``. A ValueError raised in the block gains the file's name."""
-    name: Any = getattr(source, "name", None) if hasattr(source, "read") else source
-    name = os.fspath(name) if isinstance(name, str | os.PathLike) else "the input"
     try:
         yield _content(source)
     except ValueError as error:
-        raise ValueError(f"{'standard input' if source == '-' else name}: {error}") from None
+        raise ValueError(
+            f"{'standard input' if source == '-' else name_of(source)}: {error}"
+        ) from None
+
+
+def name_of(source: Source) -> str:
+    name: Any = getattr(source, "name", None) if hasattr(source, "read") else source
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else "the input"
 
 
 def _content(source: Source) -> bytes:
@@ -109,6 +119,8 @@ def plain_text(data: bytes) -> str:
     """The decoded text, without code fences, terminal colours and typographic characters."""
     text = decoded(data)
     if not text.isascii():
+        if beside := _SIDE_BY_SIDE.search(text):
+            raise ValueError(f"line {line_at(text, beside.start())}: several matrices, not one")
         lines = text.split("\n")
         text = "\n".join(line if line.isascii() else line.translate(_TYPOGRAPHY) for line in lines)
     if "\x1b" in text:

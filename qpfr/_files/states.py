@@ -8,16 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from qpfr._files.arrays import is_array, read_array
-from qpfr._files.qasm import read_qasm2, read_qasm3
-from qpfr._files.qasm_text import without_qasm_comments
-from qpfr._files.qpy import is_qpy, read_qpy
+from qpfr._files.named.arrays import is_array, read_array
+from qpfr._files.named.unread import refuse_unread
+from qpfr._files.quantum.amplitudes import holds_amplitudes, read_amplitudes
+from qpfr._files.quantum.qasm import read_qasm2, read_qasm3
+from qpfr._files.quantum.qasm_text import without_qasm_comments
+from qpfr._files.quantum.qpy import is_qpy, read_qpy, without_layout
+from qpfr._files.quantum.stim_circuits import read_stim
 from qpfr._files.source import Source, opened, plain_text
-from qpfr._files.stim_circuits import read_stim
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.states import unit_vector
 
-_FORMATS = {"qasm2": "OpenQASM 2", "qasm3": "OpenQASM 3", "stim": "stim", "qpy": "QPY", "npy": ""}
+_FORMATS = {
+    "qasm2": "OpenQASM 2",
+    "qasm3": "OpenQASM 3",
+    "stim": "stim",
+    "qpy": "QPY",
+    "npy": "",
+    "amplitudes": "",
+}
 _DROPPED = {"measure": "final measurement", "barrier": "barrier", "reset": "initial reset"}
 _ROUNDING = 1e-6  # of the norm, in single precision
 
@@ -25,13 +34,14 @@ _ROUNDING = 1e-6  # of the norm, in single precision
 def read_state(
     source: Source, *, format: str | None = None, notes: list[str] | None = None
 ) -> QuantumCircuit | NDArray[np.complex128]:
-    """Read a circuit from OpenQASM 2 or 3, QPY or stim, or a unit vector from ``.npy``.
+    """Read a circuit from OpenQASM 2 or 3, QPY or stim, or amplitudes from text or ``.npy``.
 
     The circuit comes without barriers, initial resets and final measurements.
 
     Args:
         source: A path, ``"-"`` for standard input, or an open file.
-        format: ``qasm2``, ``qasm3``, ``qpy``, ``stim`` or ``npy``. By default the content decides.
+        format: ``qasm2``, ``qasm3``, ``qpy``, ``stim``, ``npy`` or ``amplitudes``. By default the
+            content decides.
         notes: A list that receives sentences on how the file was read.
 
     Raises:
@@ -53,9 +63,15 @@ def read_state(
             return _amplitudes(read_array(data), notes)
         if binary == "qpy":
             format, circuit = binary, read_qpy(data)
+            unitary = without_layout(unitary_part(circuit), circuit.layout, notes)
         else:
-            format, circuit = _from_text(plain_text(data), format, _folder(source))
-        unitary = unitary_part(circuit)
+            text = plain_text(data)
+            format = format or _language(text)
+            if format == "amplitudes":
+                return _amplitudes(read_amplitudes(text), notes)
+            reader = read_qasm2 if format == "qasm2" else read_qasm3
+            circuit = read_stim(text) if format == "stim" else reader(text, _folder(source))
+            unitary = unitary_part(circuit)
     notes.append(f"Read {_FORMATS[format]} with n = {circuit.num_qubits}; qubit i is bit i.")
     counts = circuit.count_ops()
     dropped = [
@@ -66,13 +82,6 @@ def read_state(
     return unitary
 
 
-def _from_text(text: str, format: str | None, folder: Path | None) -> tuple[str, QuantumCircuit]:
-    format = format or _language(text)
-    if format == "stim":
-        return format, read_stim(text)
-    return format, (read_qasm2 if format == "qasm2" else read_qasm3)(text, folder)
-
-
 def _language(text: str) -> str:
     code = re.sub("#.*", "", without_qasm_comments(text))
     if version := re.search(r"\bOPENQASM\s+([23])", code, re.IGNORECASE):
@@ -81,8 +90,11 @@ def _language(text: str) -> str:
         return "qasm3"
     if re.search(r"\bqreg\b", code):
         return "qasm2"
+    refuse_unread(text)
+    if holds_amplitudes(text):
+        return "amplitudes"
     if not re.match(r"\s*+(?:[A-Za-z]|\Z)", code):
-        raise ValueError("the file is not OpenQASM, QPY or stim; amplitudes must be saved as .npy")
+        raise ValueError("the file is not OpenQASM, QPY, stim or a list of amplitudes")
     return "stim"
 
 

@@ -12,7 +12,7 @@ from qpfr._algebra.bits import Rows, all_rows, random_rows
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, reduce_rows, span_of_rows
 from qpfr._inputs.functions import BooleanFunction, OracleError
-from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.limits import TooLarge, require_width
 from qpfr._inputs.sets import AnySet, Known, Membership, PointSet, listed
 from qpfr._inputs.vectors import Vector, read_vectors
 from qpfr._run.arguments import whole_number
@@ -202,6 +202,7 @@ class _Sampled:
 def _oracle(circuit: Any, n: int | None, membership: bool) -> "CircuitOracle":
     if not hasattr(circuit, "num_qubits"):
         raise TypeError(f"circuit must be a QuantumCircuit, not {type(circuit).__name__}")
+    require_width(circuit.num_qubits, "qubits")
     from qpfr._inputs.evaluation.calls import CircuitOracle  # only circuits need Qiskit
 
     n = whole_number(circuit.num_qubits - membership if n is None else n, "n")

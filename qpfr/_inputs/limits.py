@@ -1,5 +1,13 @@
-"""The error for an input that is sound, but beyond what a method can do."""
+"""Inputs that are sound, but beyond what a method can do."""
+
+MOST_WIDTH = 4096  # qubits or variables; a stabilizer state that wide takes 40 s, within 4 GB
 
 
 class TooLarge(ValueError):
     """Another method, engine or backend may still take this input."""
+
+
+def require_width(count: int, what: str) -> None:
+    """Refuse before any work, since time grows with the cube of the width."""
+    if count > MOST_WIDTH:
+        raise TooLarge(f"too many {what}: there are {count:,}, and the limit is {MOST_WIDTH:,}")

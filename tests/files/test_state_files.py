@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 import stim
-from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, Statevector
@@ -126,7 +126,19 @@ def unbound():
         ("REPEAT 1000000000000 {\nH 0\n}", "too many gates"),
         ("REPEAT 2 {\n" * 999, "nesting"),
         ("H 16000000", "too many qubits"),
-        ("0.6 0.8", "must be saved as .npy"),
+        ("0.6 0\n0.8 0", "matrix or pairs"),
+        ("[0.5 -0.5j 0.5 0.5 0.1]", "commas"),
+        (repr(np.ones(2048)), "dots"),
+        ("*", "not OpenQASM"),
+        (QASM3 + "rz(3*1/4*pi) q[0];", "line 4: integer division rounds 3/4"),
+        (QASM3 + "rz(pi*((1+2)/(-2))) q[0];", "line 4: integer division"),
+        (QASM3 + "for int i in [0:1] { h q[i]; }", "line 4: a for loop"),
+        (QASM3 + "#pragma braket noise bit_flip(0.1) q[0]", "line 4.*noise"),
+        ("# a title\n.v a b\nBEGIN\nH a\nEND", "line 2: the .qc format"),
+        ("MPP X0*X1 Z0*Z1", "MPP change the state"),
+        ("H 1\nMXX 0 1", "MXX change the state"),
+        ("MY 0", "MY change the state"),
+        ("H 2\nCX 2 0 2 1\nH 2\nMR 2", "MR change the state"),
         (as_qpy(unbound()), "unbound parameters"),
         (as_qpy([QuantumCircuit(1)] * 2), "2 circuits"),
         (as_qpy(unbound())[:-20], "cannot be read"),
@@ -145,3 +157,69 @@ def test_format_is_held_against_the_file():
         read("H 0", format="qpy")
     with pytest.raises(ValueError, match="choose from"):
         read("H 0", format="quil")
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        str,
+        repr,
+        lambda v: str(v.tolist()),
+        lambda v: str(list(v)),
+        lambda v: repr(Statevector(v)),
+        lambda v: str(v[:, None]),
+        lambda v: "# psi\n" + "\n".join(f" ({z:.9e})" for z in v),
+        lambda v: "psi = [" + "; ".join(f"{z.real} {z.imag:+}i" for z in v) + "];",
+    ],
+)
+def test_amplitudes_as_text(write):
+    rng = np.random.default_rng(1)
+    for vector in (rng.normal(size=16), rng.normal(size=(8, 2)) @ [1, 1j], np.array([0.6, 0.8j])):
+        assert read(write(vector)) == pytest.approx(vector / np.linalg.norm(vector), abs=1e-6)
+
+
+def test_a_measurement_that_changes_nothing_is_dropped():
+    assert Statevector(read("H 0\nCX 0 1\nMPP X0*X1 Z0*Z1")).equiv([0.5**0.5, 0, 0, 0.5**0.5])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_transpiled_circuit_gets_its_qubits_back(seed):
+    circuit = random_circuit(4, 5, max_operands=2, seed=seed)
+    circuit.swap(0, 2)
+    line = [[i, i + 1] for i in range(6)] if seed % 3 else None
+    layout = [5, 0, 2, 6] if seed % 3 == 1 else None
+    options = {"basis_gates": ["u", "cx"], "seed_transpiler": seed, "optimization_level": 2}
+    placed = transpile(circuit, coupling_map=line, initial_layout=layout, **options)
+    state = Statevector(read(as_qpy(placed))).data
+    assert abs(np.vdot(state[:16], Statevector(circuit).data)) == pytest.approx(1)
+
+
+E = np.exp(0.7j)
+C, S = np.cos(0.35), np.sin(0.35)
+FOREIGN = {  # with the first qubit as the highest bit, as Braket defines them
+    "cnot": np.eye(4)[[0, 1, 3, 2]],
+    "vi": np.array([[1 - 1j, 1 + 1j], [1 + 1j, 1 - 1j]]) / 2,
+    "gpi(0.7)": [[0, 1 / E], [E, 0]],
+    "gpi2(0.7)": np.array([[1, -1j / E], [-1j * E, 1]]) / 2**0.5,
+    "cphaseshift01(0.7)": np.diag([1, E, 1, 1]),
+    "pswap(0.7)": np.diag([1, E, E, 1])[[0, 2, 1, 3]],
+    "xy(0.7)": [[1, 0, 0, 0], [0, C, 1j * S, 0], [0, 1j * S, C, 0], [0, 0, 0, 1]],
+    "ecr": np.array([[0, 0, 1, 1j], [0, 0, 1j, 1], [1, -1j, 0, 0], [-1j, 1, 0, 0]]) / 2**0.5,
+    "ccz": np.diag([1] * 7 + [-1]),
+}
+
+
+@pytest.mark.parametrize("gate", FOREIGN)
+def test_gates_that_exporters_never_define(gate):
+    matrix = np.array(FOREIGN[gate])
+    k = len(matrix).bit_length() - 1
+    qubits = ", ".join(f"q[{i}]" for i in reversed(range(k)))
+    assert Operator(read(f"OPENQASM 3.0;\nqubit[{k}] q;\n{gate} {qubits};")) == Operator(matrix)
+    old = read(f"OPENQASM 2.0;\nqreg q[{k}];\ngphase(0.1) q[0];\n{gate} {qubits};")
+    assert Operator(old).equiv(matrix)
+
+
+def test_a_unitary_in_a_pragma():
+    text = "qubit[2] q;\n#pragma braket unitary([[1, 0, 0, 0], [0, 1.0im, 0, 0], [0, 0, 0, 1], "
+    circuit = read(f"OPENQASM 3.0;\n{text}[0, 0, 1, 0]]) q[1], q[0]\n#pragma braket result x")
+    assert Operator(circuit) == Operator(np.diag([1, 1j, 1, 1])[[0, 1, 3, 2]])

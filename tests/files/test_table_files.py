@@ -165,15 +165,25 @@ def test_polynomials_match_term_by_term_evaluation(n, times, plus):
         "(x0 + 1)*(x1 + 1) + x0 + x1 + x2 + 1",
         "x0^2*x1 - x2 + 2*x1",
         "Z(2)^0*x_0*x_1+x_2",
+        "a*b + c",
+        "The output bit\ny = ab ⊕ c",
+        "x*y + z",
+        "g(u, w, p) = p + u*w",
+        "a0*a1 + a2",
+        "(a & b) ^ c",
+        "y0 =   +    + x2 + x0x1 +      ;",
     ],
 )
 def test_spellings_of_a_polynomial(text):
     assert bits(text) == [0, 0, 0, 1, 1, 1, 1, 0]
 
 
-def test_variables_keep_their_names_unless_n_says_otherwise():
+def test_variables_keep_their_names_unless_the_format_says_otherwise():
     assert bits("x1x2") == [0, 0, 0, 0, 0, 0, 1, 1]
-    assert bits("x1x2", n=2) == [0, 0, 0, 1]
+    assert bits("x1x2", format="from-1") == [0, 0, 0, 1]
+    assert bits("x1", format="from-1", n=2) == [0, 1, 0, 1]
+    with pytest.raises(ValueError, match="from-1"):
+        bits("x1x2", n=2)
     assert bits("1", format="polynomial", n=1) == [1, 1]
 
 
@@ -222,7 +232,7 @@ def test_refused_functions(content, message):
         (str(PRESENT[:15]), "power of two"),
         ("1 2 3 4\n5 6 7\n9 8 7 6\n5 4 3 2", "line 2.*ragged"),
         ("int s[] = {1, 2, 3, 0};\nint t[] = {3, 0, 1, 2};", "line 2.*one list"),
-        ("S1 3 2 0 1\nS2 2 3 1 0", "column=K"),
+        ("S1 3 2 0 1\nS2 2 3 1 0", "row=K"),
         ("0 1 2 3\n2 3 1 0", "--format indexed"),
         ("S,T\n1,3\n2,0\n3,1\n0,2", "--format indexed"),
         ("input,output\n0,\n1,\n2,\n3,", "names 2 columns"),

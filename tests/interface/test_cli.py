@@ -10,6 +10,8 @@ from matplotlib import image
 
 import qpfr
 from qpfr._cli.main import main
+from qpfr._run.meter import Meter
+from qpfr._run.progress import showing
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 RUNS = {
@@ -165,3 +167,31 @@ def test_progress_shows_and_ctrl_c_ends_quietly():
     assert child.wait() == 130
     assert b"Traceback" not in rest
     assert rest.endswith(b"qpfr: interrupted\n")
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        (["stabilizer"], "H 0\nCX 0 99998"),
+        (["cover"], "H 0\nCX 0 99998"),
+        (["quadratic"], "x0*x99998"),
+        (["quadratic", "--engine", "classical"], "x0*x99998"),
+    ],
+)
+def test_a_width_that_no_engine_can_meet_is_refused_at_once(tmp_path, capsys, command, text):
+    (path := tmp_path / ("wide.stim" if "H" in text else "wide.txt")).write_text(text)
+    assert main([*command, str(path)]) == 2
+    assert "the limit is 4,096" in capsys.readouterr().err
+
+
+def test_progress_in_a_pipe_is_a_few_plain_lines(monkeypatch, capsys):
+    monkeypatch.setattr("qpfr._run.progress.time.monotonic", iter(range(1000)).__next__)
+    with showing(Meter(), True) as progress:
+        for step in range(600):
+            progress.show(f"step {step}")
+    lines = capsys.readouterr().err.split("\n")
+    assert (lines[0], len(lines), "\r" in "".join(lines)) == (
+        "[00:02] step 1, 0 queries",
+        10,
+        False,
+    )

@@ -17,6 +17,7 @@ from qpfr._algebra.bits import Rows, dot, pack, pack_matrix, unpack
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.functions import BooleanFunction
+from qpfr._inputs.limits import require_width
 from qpfr._inputs.states import unit_vector
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.plumbing.whole_circuits import Readout, readout
@@ -77,8 +78,10 @@ class Preparation:
 def prepare_state(state: Any) -> Preparation:
     """From a caller's circuit or amplitude vector, or from a function's phase oracle."""
     if isinstance(state, BooleanFunction) and (oracle := state._circuit_):
+        require_width(state.n, "variables")
         return _prepare_phases(oracle(), state.n)
     if isinstance(state, QuantumCircuit):
+        require_width(state.num_qubits, "qubits")
         circuit = unitary_part(state)
     else:
         vector = unit_vector(state)

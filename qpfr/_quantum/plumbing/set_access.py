@@ -4,7 +4,7 @@ import numpy as np
 
 from qpfr._algebra.bits import all_rows, pack
 from qpfr._algebra.packed import images
-from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.limits import TooLarge, require_width
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.sets import GivenSet, PointSet, WrittenSet, listed
 from qpfr._inputs.steadiness import first_change, require_steady
@@ -32,6 +32,7 @@ def open_circuits(A: GivenSet, call: Call) -> tuple[Engine, SetCircuits, SetOrac
         call.status.notes.append(f"the span of the samples holds {part.size:,} points of the set")
         whole = given
     span = localize(part, engine.run.streams.model)
+    require_width(span.subspace.dim, "dimensions in the set's span for the quantum engine")
     if call.device:
         call.device.require_pair(span.subspace.dim, f"this set, of span {span.subspace.dim},")
     return engine, SetCircuits(part, span, membership, engine.header.amplified, tabulated), whole

@@ -3,12 +3,15 @@
 import csv
 import re
 
-from qpfr._files.cells import NUMBER, is_plain, standard, standard_row
-from qpfr._files.grid import Grid
+from qpfr._files.guesses.titles import without_titles
+from qpfr._files.layouts.cells import NUMBER, is_plain, standard, standard_row
+from qpfr._files.layouts.grid import Grid
 from qpfr._files.limits import MAX_ENTRIES, within
-from qpfr._files.titles import without_titles
 
 _RULE = re.compile(r"[-+=|:_ \t]{3,}|sep=.?|\\hline")
+_PANDAS_FOOTER = re.compile(
+    r"(?:Name: .*, )?(?:Length: [0-9]+, )?dtype: \w+|\[[0-9]+ rows x [0-9]+ columns\]"
+)
 _SPACERS = re.compile(r'\\\\|->|=>|[|&→↦]|(?<![0-9]):|:(?![0-9]{2})|=(?!")')
 _DIMENSION = re.compile(r"n\s*[=:]\s*([0-9]{1,9})\s*;?", re.IGNORECASE)
 _BLOCK = re.compile(r"Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?")
@@ -22,6 +25,10 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 def read_lines(text: str, notes: list[str]) -> Grid:
     """The rows of a text that is free of comments."""
+    if "." in text and not re.search(r"(?m)(?:^|\s)0(?:\s|$)", text):  # GAP displays 0 as a dot
+        text = re.sub(
+            r"(?m)^[ \t.1]+$", lambda line: re.sub(r"(?<!\S)\.(?!\S)", "0", line[0]), text
+        )
     lines = (_unbroken(text) if '"' in text else text).split("\n")
     rows: list[str] = []
     places: list[int] = []
@@ -72,7 +79,7 @@ def _row(line: str, separators: list[str]) -> str:
     quick = line.replace(separator + " ", ",").replace(separator, ",").lower()
     if is_plain(quick) and ",," not in quick and (separator == "," or "," not in line):
         return quick
-    if _RULE.fullmatch(line):
+    if _RULE.fullmatch(line) or _PANDAS_FOOTER.fullmatch(line):
         return ""
     if _DECIMAL_COMMA.fullmatch(line):
         return standard(line)
@@ -102,12 +109,14 @@ def _cells(line: str, separators: list[str]) -> str:
             cells = line.split(separator)
     row = standard_row(cells)
     if " " in row or "\t" in row or ";" in row:
-        return ",".join(map(_spread, cells))
+        return ",".join(_spread(cell, len(cells) > 1) for cell in cells)
     return row
 
 
-def _spread(cell: str) -> str:
-    """A cell such as ``0 1 1`` or ``[0, 1, 1]`` as several."""
+def _spread(cell: str, beside_others: bool) -> str:
+    """A cell such as ``0 1 1`` or ``[0, 1, 1]`` as several. Qiskit's ``01 101`` stays one."""
+    if beside_others and re.fullmatch("[01]+( [01]+)+", cell.strip()) and re.search(r"\d\d", cell):
+        return cell.replace(" ", "")
     inner = cell.strip().strip("[]()")
     if inner != cell.strip() or ", " in inner or re.fullmatch("[01](,[01]){2,}", inner):
         inner = inner.replace(",", " ")

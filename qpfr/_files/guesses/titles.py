@@ -1,10 +1,11 @@
 """Telling titles and headers from data. A damaged row must not pass for a title."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
-from qpfr._files.cells import MISSING, NUMBER, counts, is_number
-from qpfr._files.grid import COORDINATE, Grid, is_bits
+from qpfr._files.layouts.cells import MISSING, NUMBER, counts, is_number
+from qpfr._files.layouts.grid import COORDINATE, Grid, is_bits
 from qpfr._files.source import shown
 
 _MISTYPED = re.compile(
@@ -17,6 +18,15 @@ _MISTYPED = re.compile(
 _LONG = 8  # digits: "size = 100" states a fact, where "f = 01101001" begins the data
 INPUT_NAMES = ("x", "in", "input", "index", "key")
 _FOOTER = re.compile(r"(?:grand )?total|sum|mean|average")
+_DIRECTIVE = re.compile(r"[$.@!:][A-Za-z]+\b[^$]*$")
+_BASES = {
+    name: re.compile(rf"\b(?:{word}|(?:base|radix)[\s=:_-]*{base})\b")
+    for name, word, base in (
+        ("hex", "hex|hexadecimal", 16),
+        ("decimal", "decimal", 10),
+        ("octal", "octal", 8),
+    )
+}
 _SAMPLE = 1000  # rows that show what the columns hold
 
 
@@ -29,7 +39,6 @@ def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
     grid = _without_name(grid, start)
     if not start:
         return grid
-    note_titles([lines[place - 1] for place in grid.places[:start]], notes)
     body = replace(grid, rows=grid.rows[start:], places=grid.places[start:])
     widths = body.widths()
     width = max(widths)
@@ -38,7 +47,36 @@ def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
     if header and min(widths) < width and not NUMBER.fullmatch(remark):
         padded = [row + "," * (width - w) for row, w in zip(body.rows, widths, strict=True)]
         body = replace(body, rows=padded)  # a last column of remarks may have gaps
-    return replace(body, header=header)
+    titles = [(place, lines[place - 1]) for place in grid.places[:start]]
+    naming = [i for i, row in enumerate(grid.rows[:start]) if _names_columns(row, header)]
+    return replace(body, header=header, base=check_titles(titles, notes, naming))
+
+
+def _names_columns(row: str, header: tuple[str, ...]) -> bool:
+    names = tuple(row.split(","))
+    return (len(header) > 1 and names in (header, header[1:])) or _numbers_columns([*names])
+
+
+def check_titles(
+    titles: list[tuple[int, str]], notes: list[str], headers: Sequence[int] = ()
+) -> str | None:
+    """Note numbered lines as skipped, if they are shown to be titles. Gives a base that they name.
+
+    Those at the positions ``headers`` name columns, each of which may have its own base.
+    """
+    prose = [(place, line.strip()) for i, (place, line) in enumerate(titles) if i not in headers]
+    for place, line in prose:
+        wordless = re.search("[0-9]", line) and not re.search(r"[^\W\d_]", line)
+        if wordless or _DIRECTIVE.match(line):
+            raise ValueError(
+                f"line {place}: {shown(line)} is no title, and may be data or a setting: correct "
+                f"it, or pass --format skip={titles[-1][0]} to begin below the titles"
+            )
+    note_titles([line for _, line in titles if line.strip()], notes)
+    named = {
+        base for base, word in _BASES.items() for _, line in prose if word.search(line.lower())
+    }
+    return named.pop() if len(named) == 1 else None
 
 
 def note_titles(titles: list[str], notes: list[str]) -> None:
@@ -75,7 +113,7 @@ def _first_data(grid: Grid) -> int | None:
     if start and grid.places[start - 1] + 1 == grid.places[start]:
         # Directly above the data, a row of the same shape with any number in it is data too.
         above = rows[start - 1].split(",")
-        title = above[0].endswith("=") or _numbers_columns(above[1:])
+        title = above[0].endswith("=") or _numbers_columns(above[1:]) or _is_pandas(above)
         if 1 < len(above) == len(model) and any(map(str.isdigit, above)) and not title:
             return start - 1
     return start
@@ -104,6 +142,11 @@ def is_data(cells: list[str], model: list[str]) -> bool:
     return len(numbers) >= max(3, 2 * (len(filled) - len(numbers)) + 1)
 
 
+def _is_pandas(names: list[str]) -> bool:
+    """The header of a series whose index was made a column."""
+    return names in (["index", "0"], ["", "index", "0"])
+
+
 def _numbers_columns(names: list[str]) -> bool:
     return len(names) > 1 and (counts(names) or counts(names, 1))
 
@@ -111,13 +154,17 @@ def _numbers_columns(names: list[str]) -> bool:
 def _is_header(row: str, below: list[str]) -> bool:
     """Whether a row that could be numbers, such as ``a,b,c`` or ``0,1,2``, names the columns."""
     names, following = row.split(","), below[0].split(",")
-    cells = set(",".join(below)[:100_000].split(",")[:-1] or below) | {following[-1]}
+    cells = set((",".join(below) + ",")[:100_000].split(",")[:-1] or below) | {following[-1]}
     binary = cells <= {"0", "1", "-1", "+1"}
     if len(names) == 1:
         word = row[0].isalpha() and row not in MISSING and not _MISTYPED.fullmatch(row)
         other_bits = all(map(is_bits, cells)) and len(row) != len(below[0])
         return word and len(below) > 1 and (binary or other_bits)
-    pairs = zip(names, following, strict=False)
+    if _is_pandas(names):
+        return True
+    pairs = list(zip(names, following, strict=False))
+    if any(name == cell and name[:1].isalpha() for name, cell in pairs):
+        return False  # a label that the next row has too
     if any(len(name) == len(cell) > 3 and is_bits(name[1:] + cell) for name, cell in pairs):
         return False  # a bit string, perhaps with a slip
     if all(name[0].isalpha() and name not in MISSING for name in names if name):
@@ -144,6 +191,7 @@ def _header(grid: Grid, start: int, width: int) -> tuple[str, ...]:
             raise grid.error(i, f"the header names {len(names)} columns, but the rows have {width}")
         if len(names) == width - 1 and (named_bits or _numbers_columns(names)):
             names.insert(0, "")
-        if len(names) == width and not any(map(COORDINATE.fullmatch, header)):
+        fuller = sum(map(bool, names)) >= sum(map(bool, header))  # a row of units has gaps
+        if len(names) == width and fuller and not any(map(COORDINATE.fullmatch, header)):
             header = names
     return tuple(header)

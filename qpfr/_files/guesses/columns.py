@@ -3,19 +3,25 @@
 import re
 from dataclasses import replace
 
-from qpfr._files.cells import MISSING, is_number
-from qpfr._files.grid import COORDINATE, Grid, is_bits
+from qpfr._files.layouts.cells import MISSING, counts, is_number
+from qpfr._files.layouts.grid import COORDINATE, Grid, is_bits
 from qpfr._files.options import Format
 
-INDEX_NAME = re.compile(r"|i|id|idx|index|no\.?|nr\.?|row|unnamed:? +0")
 _VALUE = re.compile(r"(?!.x$)[+-]?[0-9][0-9a-fx.;+]*|\.\.\.|…")
 # The margin of a hex grid, or a bit that a bracket or a name clings to.
 _HIDDEN_VALUE = re.compile(r"^[0-9a-f]x$|[\s\[({][01]+$|^[01]+[\s\])}]|^[\[({][01]+[])}]$")
+_DECORATED = re.compile(r"\W*[0-9]+\W*")  # a number with a piece of a border
 _SAMPLE = 1000  # rows that show what a column holds
 
 
 def data_columns(grid: Grid, format: Format, notes: list[str]) -> Grid:
-    """The column that ``format`` names, or else all but those of names, remarks or nothing."""
+    """The row and column that ``format`` names, or else all but columns of names or remarks."""
+    if format.row is not None:
+        if format.row > len(grid.rows):
+            raise ValueError(f"--format row={format.row} is past the last, {len(grid.rows)}")
+        notes.append(f"Read only {grid.unit} {grid.places[format.row - 1]}.")
+        chosen = slice(format.row - 1, format.row)
+        grid = replace(grid, rows=grid.rows[chosen], places=grid.places[chosen], header=())
     if format.column is not None:
         if format.column > grid.width():
             raise ValueError(f"--format column={format.column} is past the last, {grid.width()}")
@@ -58,23 +64,14 @@ def _is_value(cell: str) -> bool:
 def _is_label(column: list[str], beside_bits: bool) -> bool:
     if any(map(_is_value, column)) or set(column) <= MISSING:
         return False
-    if all(map(_HIDDEN_VALUE.search, column)):
+    if all(map(_HIDDEN_VALUE.search, column)) or any(map(_DECORATED.fullmatch, column)):
         return False
+    stem = column[0].rstrip("0123456789")
+    numbers = [cell.removeprefix(stem) for cell in column]
+    if all(map(str.isdigit, numbers)) and (counts(numbers) or counts(numbers, 1)):
+        return True  # such as c1, c2, ...
     return beside_bits or not any(map(is_number, column)) or not all(map(_could_be_hex, column))
 
 
 def _could_be_hex(cell: str) -> bool:
     return is_number(cell) or len(cell) <= 2
-
-
-def bit_string_columns(grid: Grid) -> list[int]:
-    """The columns whose cells are bit strings of one length, or have a prefix."""
-
-    def holds_vectors(column: list[str]) -> bool:
-        if all(cell.startswith(("0x", "0b")) for cell in column):
-            return True
-        return all(map(is_bits, column)) and len(set(map(len, column))) == 1
-
-    first = grid.rows[0].split(",")
-    candidates = [j for j, cell in enumerate(first) if len(cell) > 2 and holds_vectors([cell])]
-    return [j for j in candidates[:8] if holds_vectors(grid.column(j))]

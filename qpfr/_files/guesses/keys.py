@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from qpfr._files.cells import counts
-from qpfr._files.columns import INDEX_NAME
-from qpfr._files.grid import COORDINATE, Grid
+from qpfr._files.guesses.points import INDEX_NAME
+from qpfr._files.guesses.titles import INPUT_NAMES
+from qpfr._files.layouts.cells import NUMBER, complaint, counts
+from qpfr._files.layouts.grid import COORDINATE, Grid, is_bits
 from qpfr._files.options import Format
-from qpfr._files.titles import INPUT_NAMES
 
 _ADVICE = "pass --format indexed if so, or --format list if every entry is a value"
 
@@ -129,10 +129,20 @@ def _refuse_broken_inputs(grid: Grid, told: bool) -> None:
     """A table of x and f(x) with a slip in x must not be read as one long list."""
     width, height = grid.width(), len(grid.rows)
     m = height.bit_length() - 1
-    right = sum(x in (str(i), str(i + 1), f"{i:0{m}b}") for i, x in enumerate(grid.column(0)))
-    pairs = width == 2 and (bool(grid.header) or 2 * right > height > 4)
+    pairs = width == 2 and (bool(grid.header) or height > 4)
     bits = width == m + 1 > 3 and grid.is_binary()
+    first = grid.column(0)
+    strings = width == 2 and len(set(map(len, first))) == 1 and all(map(is_bits, first))
+    if strings and len(first[0]) > 1 and grid.without({0}).is_binary():
+        raise ValueError(
+            f"the rows do not list every x: there are {height}, of {1 << len(first[0]):,}. Add the "
+            "others with their values, or write the table as a PLA, in which they are 0"
+        )
     if told or pairs or (bits and is_power_of_two(width)):
+        if (
+            odd := next((i for i, x in enumerate(first) if not NUMBER.fullmatch(x)), None)
+        ) is not None:
+            raise grid.error(odd, complaint(first[odd], "an input x"))
         if not is_power_of_two(height):
             raise ValueError(f"a table's length must be a power of two, not {height} rows")
         raise ValueError(

@@ -9,6 +9,7 @@ from qiskit.circuit import Measure, Operation, Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from qpfr._files.limits import MAX_BITS, MAX_GATES, check_depth, within
+from qpfr._inputs.limits import require_width
 
 Step = tuple[Operation, list[int]]
 
@@ -35,7 +36,47 @@ def read_stim(text: str) -> QuantumCircuit:
     circuit = QuantumCircuit(within(parsed.num_qubits, MAX_BITS, "qubits"), 1)
     for operation, qubits in _steps(parsed):
         circuit.append(operation, qubits, [0] * operation.num_clbits, copy=False)
+    if parsed.num_measurements:
+        _refuse_preparing_measurements(parsed.flattened())
     return circuit
+
+
+def _refuse_preparing_measurements(circuit: stim.Circuit) -> None:
+    """A measurement may be dropped if it reads the whole state out, or leaves it as it is.
+
+    One with a random outcome is no readout if it is of a product, or of a qubit that no gate has
+    touched, or if other qubits are never measured.
+    """
+    steps = [step for step in circuit if step.name not in _ANNOTATIONS]
+    touched, measured, suspects = set[int](), set[int](), list[stim.CircuitInstruction]()
+    for step in steps:
+        qubits = {target.value for target in step.targets_copy() if not target.is_combiner}
+        if stim.gate_data(step.name).produces_measurements:
+            product = any(len(group) > 1 for group in step.target_groups())
+            suspects += [step] * (product or not qubits <= touched)
+            measured |= qubits
+        elif step.name != "R":
+            touched |= qubits
+    if not suspects and touched <= measured:
+        return
+    require_width(circuit.num_qubits, "qubits")
+    simulator = stim.TableauSimulator()
+    for step in steps:
+        gate = stim.gate_data(step.name)
+        if gate.produces_measurements and (step in suspects or not touched <= measured):
+            for group in step.target_groups():
+                pauli = stim.PauliString(circuit.num_qubits)
+                for target in group:
+                    basis = step.name[-1] if step.name[-1] in "XY" else "Z"
+                    pauli[target.value] = target.pauli_type if step.name == "MPP" else basis
+                if not simulator.peek_observable_expectation(pauli):
+                    raise ValueError(
+                        f"the measurements of {step.name} change the state at random, so no single "
+                        "state is prepared: remove them for the state before, or prepare the one "
+                        "after by gates"
+                    )
+        if not gate.produces_measurements:
+            simulator.do(step)
 
 
 def _bad_line(code: str) -> str:

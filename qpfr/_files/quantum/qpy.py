@@ -4,6 +4,7 @@ import io
 import struct
 
 from qiskit import QuantumCircuit, qpy
+from qiskit.transpiler import TranspileLayout
 
 from qpfr._files.limits import MAX_BITS, MAX_GATES, within
 
@@ -24,6 +25,33 @@ def read_qpy(data: bytes) -> QuantumCircuit:
         raise
     except BaseException as error:  # a panic in Qiskit's Rust is no Exception
         raise ValueError(f"the QPY file cannot be read: {str(error)[:300]}") from None
+
+
+def without_layout(
+    circuit: QuantumCircuit, layout: TranspileLayout | None, notes: list[str]
+) -> QuantumCircuit:
+    """A transpiled circuit on the qubits that it had before, with any that routing used on top."""
+    if layout is None:
+        return circuit
+    starts = layout.initial_index_layout(filter_ancillas=False)
+    ends = layout.final_index_layout(filter_ancillas=False)
+    own = len(layout.initial_index_layout(filter_ancillas=True))
+    wires = [[circuit.find_bit(qubit).index for qubit in step.qubits] for step in circuit.data]
+    used = {wire for step in wires for wire in step} | set(ends[:own])
+    kept = [i for i, wire in enumerate(starts) if i < own or wire in used]
+    place = {starts[i]: j for j, i in enumerate(kept)}
+    result = QuantumCircuit(len(kept), global_phase=circuit.global_phase)
+    for step, qubits in zip(circuit.data, wires, strict=True):
+        result.append(step.operation, [place[wire] for wire in qubits], copy=False)
+    at = [place[wire] for wire in ends[:own]]
+    for i in range(own):
+        if (there := at[i]) != i:
+            result.swap(i, there)
+            at = [there if j == i else j for j in at]
+    notes.append(f"Undid the transpiler's layout, so qubits 0 to {own - 1} are the original ones.")
+    if len(kept) > own:
+        notes.append(f"Routing used {len(kept) - own} more, which follow them and end in |0⟩.")
+    return result
 
 
 def _check_header(data: bytes) -> None:

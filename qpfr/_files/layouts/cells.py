@@ -9,7 +9,7 @@ from qpfr._files.source import shown
 NUMBER = re.compile(r"[+-]?[0-9]+|0b[01]+|(?:0x)?[0-9a-f]+")
 MISSING = {"nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity", "?", "...", "…"}
 
-_WORDS = {"true": "1", "false": "0", "np.true_": "1", "np.false_": "0", ".": "0"}  # GAP's dot
+_WORDS = {"true": "1", "false": "0", "np.true_": "1", "np.false_": "0"}
 _LITERAL = re.compile(r"(0x[0-9a-f_]+|0b[01_]+|[0-9]+)(?:u?l{0,2}|[ui](?:8|16|32|64))")
 _MISTYPED_BITS = re.compile(r"[01]{2,}l+")  # the letter for a 1, more likely than for "long"
 _REAL = re.compile(r"[+-]?[0-9]+(?:[.,](?P<decimals>[0-9]*))?(?:e(?P<exponent>[+-]?[0-9]{1,4}))?")

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, unpack_matrix
 from qpfr._files.limits import MAX_BITS, MAX_DEPTH, MAX_ENTRIES, within
+from qpfr._files.named.variables import Statement, statements
+from qpfr._files.options import Format
 from qpfr._files.source import line_at, shown
-from qpfr._files.titles import note_titles
 from qpfr._inputs.functions import BooleanFunction
 
 Monomial: TypeAlias = tuple[int, ...]
@@ -19,44 +20,65 @@ MAX_TABULATED = 20  # variables: a table of a megabyte, which gives exact distan
 _MAX_EXPANDED = 1 << 22  # variables written while multiplying brackets out: a few seconds
 _VARIABLE = r"(?:x_?|\$\.)(?:[0-9]{1,9}|\[[0-9]{1,9}\]|\{[0-9]{1,9}\}|\([0-9]{1,9}\))"
 _TOKEN = re.compile(
-    rf"""(?P<variable>{_VARIABLE})(?:(?:\^|\*\*)(?:[2-9]|[1-9][0-9]+)\b)?
+    rf"""(?P<variable>{_VARIABLE})(?:\ ?(?:\^|\*\*)(?:[2-9]|[1-9][0-9]+)\b)?
     | (?P<one>z\(2\)\^0|[0-9]*[13579]\b) | (?P<zero>[0-9]*[02468]\b)
     | (?P<plus>[-+⊕]|\\oplus|xor\b) | (?P<times>[*&·⋅×∧]|\\cdot)
     | (?P<open>\() | (?P<close>\)) | (?P<other>\S+)""",
     re.VERBOSE,
 )
-_STANDING_VARIABLE = re.compile(rf"(?<![0-9a-z]){_VARIABLE}", re.IGNORECASE)
 
 
-def is_polynomial(text: str) -> bool:
-    """Whether the text ends in a variable, or in a sum that has one."""
-    tail = text[-1000:].rstrip() or text.rstrip()
-    last = tail.rpartition("\n")[2].rpartition("=")[2]
-    if "," in last:
-        return False
-    return bool(_STANDING_VARIABLE.search(tail if re.search(r"[+⊕]\s*1\W*$", tail) else last))
-
-
-def read_polynomial(text: str, n: int | None, notes: list[str]) -> BooleanFunction:
-    """The function of a polynomial in which xi is bit i."""
-    text = _without_title(text, notes).lower().rstrip("; \t\n")
-    if "+" not in text and re.search(r"&|\^\s*x", text):
-        text = text.replace("^", "+")  # C's exclusive or
-    terms, seen = _expand(text)
-    top = max(seen, default=-1)
-    if n is not None and n == top and 0 not in seen:
-        terms = {tuple(i - 1 for i in term) for term in terms}
-        notes.append(f"Renamed x1 to x{n} as x0 to x{n - 1}: answers use the new names.")
-    elif n is not None and top >= n:
-        raise ValueError(f"x{top} is not among the {n} variables of --n, which start at x0")
-    elif n is None and not seen:
-        raise ValueError("a constant does not show its number of variables: pass --n")
-    elif n is None:
-        n = within(top + 1, MAX_BITS, "variables")
-        if 0 not in seen:
-            notes.append(f"x0 does not occur but counts as a variable; --n {top} starts from x1.")
-    degree = max(map(len, terms), default=0)
+def read_polynomials(
+    text: str,
+    n: int | None,
+    format: Format,
+    notes: list[str],
+    bit: int | None = None,
+    *,
+    alone: bool = False,
+) -> list[BooleanFunction]:
+    """The function of each polynomial, or of that for output ``bit``, in which xi is bit i."""
+    found, stated = statements(text, notes)
+    expanded = [_expand(statement) for statement in found]
+    if alone and len(found) > 1:
+        raise ValueError(
+            f"line {max(found[:2]).line}: a second polynomial begins: add a missing +, or pass "
+            "--bit if there is one for each output"
+        )
+    if bit is not None and bit >= len(found):
+        raise ValueError(f"--bit {bit} is out of range: there are outputs 0 to {len(found) - 1}")
+    first = int(format.origin == "from-1")
+    n = _variables({i for _, seen in expanded for i in seen}, n or stated, first, notes)
+    if len(found) > 1:
+        notes.append(
+            f"Read {len(found)} polynomials, with the lowest or the first as output bit 0."
+        )
+    chosen = expanded if bit is None else [expanded[bit]]
+    polynomials = [{tuple(i - first for i in term) for term in terms} for terms, _ in chosen]
+    degree = max((len(term) for terms in polynomials for term in terms), default=0)
     notes.append(f"Read a polynomial of degree {degree} in {n} variables, where xi is bit i of x.")
+    return [_function(terms, n) for terms in polynomials]
+
+
+def _variables(seen: set[int], n: int | None, first: int, notes: list[str]) -> int:
+    """Their number. Whether they are renamed never depends on which of them occur."""
+    needed = max(seen, default=first - 1) + 1 - first
+    if first and 0 in seen:
+        raise ValueError("x0 occurs, so the variables do not count --format from-1")
+    if n is not None and needed > n:
+        advice = ": pass --format from-1 if they start at x1" * (not first and 0 not in seen)
+        raise ValueError(f"x{max(seen)} is not among the {n} variables from x{first} on{advice}")
+    if n is None and not seen:
+        raise ValueError("a constant does not show its number of variables: pass --n")
+    n = within(n or needed, MAX_BITS, "variables")
+    if first:
+        notes.append(f"Renamed x1 to x{n} as x0 to x{n - 1}: answers use the new names.")
+    elif 0 not in seen:
+        notes.append("x0 does not occur but counts as a variable; --format from-1 starts from x1.")
+    return n
+
+
+def _function(terms: set[Monomial], n: int) -> BooleanFunction:
     if n <= MAX_TABULATED:
         return BooleanFunction.from_table(_table(terms, n))
     f = BooleanFunction(n, partial(_values, sorted(terms), n), batched=True)
@@ -77,27 +99,11 @@ def _phase_oracle(terms: list[Monomial], n: int) -> Any:
     return circuit
 
 
-def _without_title(text: str, notes: list[str]) -> str:
-    """Blank the lines of prose above the polynomial, and a name such as ``f(x) =``."""
-    lines = text.split("\n")
-    start = 0
-    for start, line in enumerate(lines):
-        line = line.rpartition("=")[2]
-        formula = re.search(r"[+*⊕^]", line) and _STANDING_VARIABLE.search(line)
-        if formula or (
-            line.strip() and not re.search("[a-zA-Z]{2}", line) and "=" not in lines[start]
-        ):
-            break
-        if "=" in lines[start] and _STANDING_VARIABLE.match(line.strip()):
-            break
-    if titles := [line for line in lines[:start] if line.strip()]:
-        note_titles(titles, notes)
-    body = "\n".join([lines[start].split("=", 1)[-1], *lines[start + 1 :]])
-    return "\n" * start + re.sub(r"""^(\s*)(["'$])(.*)\2;?\s*$""", r"\1\3", body, flags=re.DOTALL)
-
-
-def _expand(text: str) -> tuple[set[Monomial], set[int]]:
+def _expand(statement: Statement) -> tuple[set[Monomial], set[int]]:
     """The monomials with odd coefficients, and every variable that is mentioned."""
+    text = "\n" * (statement.line - 1) + statement.text
+    if "+" not in text and re.search(r"&|\^\s*[x(]", text):
+        text = text.replace("^", "+")  # C's exclusive or
     total: set[Monomial] = set()
     product: set[Monomial] = {()}
     factors: set[int] = set()

@@ -3,10 +3,10 @@
 import re
 from decimal import Decimal
 
-from qpfr._algebra.bits import Rows, pack, words
-from qpfr._files.cells import NUMBER, complaint
-from qpfr._files.grid import Grid, is_bits
-from qpfr._files.limits import MAX_BITS, MAX_ENTRIES, MAX_TOTAL_BITS, within
+from qpfr._algebra.bits import Rows, pack
+from qpfr._files.layouts.cells import NUMBER, complaint
+from qpfr._files.layouts.grid import Grid, is_bits
+from qpfr._files.limits import MAX_BITS, MAX_ENTRIES, check_size, within
 from qpfr._files.source import shown
 
 _DIGITS = {
@@ -18,6 +18,7 @@ _DIGITS = {
 _NAMES = {"bits": "bit strings", "decimal": "decimal numbers", "hex": "hex numbers"}
 _PREFIXED = re.compile("0x[0-9a-f]+|0b[01]+")
 _SPREADSHEET_DIGITS = 15
+_SAMPLE = 1000  # rows that show what a column holds
 
 
 def read_vectors(
@@ -28,6 +29,18 @@ def read_vectors(
     within(len(cells), MAX_ENTRIES, "entries")
     binary = all(map(is_bits, cells))
     told, form = form is not None, form or _form(column, binary)
+    if not told and form == "hex" and _begins_with_a_name(column):
+        raise column.error(
+            0,
+            f"{shown(cells[0])} may be a title or a value: pass --format "
+            f"skip={column.places[0]} or --format hex",
+        )
+    if not told and column.base and column.base not in (form, "hex" * (form == "literals")):
+        advice = " or ".join(dict.fromkeys([column.base, form])) if column.base in _DIGITS else form
+        raise ValueError(
+            f"a title speaks of {column.base}, but the values look like {_NAMES.get(form, form)}: "
+            f"pass --format {advice}, or write them in bits"
+        )
     values = numbers(column, form, checked=binary)
     needed = max(values).bit_length()
     if form == "bits" and not told and binary and n not in (None, len(cells[0])):
@@ -46,14 +59,6 @@ def read_vectors(
         raise column.error(row, f"{shown(cells[row])} needs {needed} bits, but n is {n}")
     check_size(len(values), n)
     return pack(values, n), n, _NAMES.get(form, "integer literals")
-
-
-def check_size(count: int, n: int) -> None:
-    """Refuse more vectors, or longer ones, than the limits allow."""
-    within(count, MAX_ENTRIES, "entries")
-    within(
-        64 * words(within(n, MAX_BITS, "bits in a vector")) * count, MAX_TOTAL_BITS, "bits in all"
-    )
 
 
 def numbers(column: Grid, form: str, *, checked: bool = False) -> list[int]:
@@ -118,6 +123,16 @@ def _form(column: Grid, binary: bool) -> str:
         )
         raise column.error(padded, f"{shown(cells[padded])} {problem}")
     return "decimal"
+
+
+def _begins_with_a_name(column: Grid) -> bool:
+    """Whether the first line is a word, such as ``ACE``, that is unlike the lines below it."""
+    (first, *rest), places = column.rows[:_SAMPLE], column.places
+    if column.flat or len(rest) < 2 or not first[0].isalpha() or places[0] == places[1]:
+        return False
+    lengths = set(map(len, rest))
+    apart = places[1] - places[0] > places[2] - places[1]
+    return apart or all(map(str.isdigit, rest)) or (len(lengths) == 1 and len(first) not in lengths)
 
 
 def _form_of_zeros_and_ones(column: Grid) -> str:

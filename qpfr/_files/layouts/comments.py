@@ -21,7 +21,7 @@ def without_comments(text: str) -> str:
     if last >= 0:
         end = text.find("\n", last) + 1 or len(text)
         text = _COMMENT.sub(_blank, text[:end]) + text[end:]
-    if "\\" in text:
+    if "\\" in text and not re.search(r"(?m)^[ \t]*/.*\\$", text):  # not a border's corner
         text = re.sub(r"(?m)^(?:.*(?<!\\)\\\n)+.*", _joined, text)
     return text
 

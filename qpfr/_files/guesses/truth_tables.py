@@ -5,12 +5,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._files.arrays import is_binary
-from qpfr._files.cells import NUMBER, complaint
-from qpfr._files.grid import Grid, is_bits
-from qpfr._files.keys import check_rows, is_power_of_two
+from qpfr._files.guesses.keys import check_rows, is_power_of_two
+from qpfr._files.guesses.numerals import numbers
+from qpfr._files.layouts.cells import NUMBER, complaint
+from qpfr._files.layouts.grid import Grid, is_bits
 from qpfr._files.limits import MAX_BYTES, within
-from qpfr._files.numerals import numbers
+from qpfr._files.named.arrays import is_binary
 from qpfr._files.options import Format
 from qpfr._files.source import shown
 from qpfr._inputs.functions import BooleanFunction, Function, table_dimension

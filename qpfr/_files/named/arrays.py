@@ -1,4 +1,4 @@
-"""NumPy's ``.npy`` files."""
+"""Arrays: NumPy's ``.npy`` files, and MatrixMarket."""
 
 import io
 import math
@@ -9,10 +9,9 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, pack_matrix
-from qpfr._files.cells import standard_row
-from qpfr._files.grid import Grid
-from qpfr._files.limits import MAX_ENTRIES, within
-from qpfr._files.numerals import check_size
+from qpfr._files.layouts.cells import standard_row
+from qpfr._files.layouts.grid import Grid
+from qpfr._files.limits import MAX_BYTES, MAX_ENTRIES, check_size, within
 
 
 def is_array(data: bytes) -> bool:
@@ -41,6 +40,25 @@ def read_array(data: bytes) -> NDArray:
         raise ValueError("the array is empty")
     array = np.frombuffer(data, dtype, offset=file.tell())
     return array.reshape(shape or 1, order="F" if fortran else "C")
+
+
+def read_matrix_market(text: str, notes: list[str]) -> NDArray | None:
+    """The matrix with its zeros filled in, or None for other text."""
+    if not text[:256].lstrip().lower().startswith("%%matrixmarket"):
+        return None
+    from scipy.io import mminfo, mmread  # they are slow to load
+
+    data = text.strip().encode() + b"\n"
+    try:
+        height, width, entries, *_ = mminfo(io.BytesIO(data))
+        within(max(height * width, entries), MAX_BYTES // 8, "entries")
+        matrix = mmread(io.BytesIO(data))
+    except (ValueError, OverflowError) as error:
+        raise ValueError(f"the MatrixMarket file cannot be read: {error}") from None
+    if not height * width:
+        raise ValueError("the matrix is empty")
+    notes.append(f"Read MatrixMarket with {height:,} rows and {width:,} columns.")
+    return matrix if isinstance(matrix, np.ndarray) else np.asarray(matrix.toarray())
 
 
 def is_binary(array: NDArray) -> bool:

@@ -7,22 +7,24 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from numpy.typing import NDArray
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import Clbit, Instruction, Qubit
+from qiskit.circuit import BoxOp, Clbit, Instruction, Qubit
 from qiskit.exceptions import QiskitError
 
 from qpfr._files.limits import within
-from qpfr._files.qasm_text import checked_program, literal
+from qpfr._files.quantum.dialects import defined_gates, with_missing_gates, without_pragmas
+from qpfr._files.quantum.qasm_text import checked_program, literal, without_qasm_comments
 from qpfr._files.source import line_at, shown
 
 _MAX_CONTROLS = 256  # Qiskit synthesizes a controlled gate as soon as it reads one
-_INTEGER_DIVISION = re.compile(r"(?<![0-9.][eE])[(,+-]\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})(?![\w.])")
+_LOOP = re.compile(r"(?:^|[;{}])\s*(for|while)\b")
 
 
 def read_qasm2(text: str, folder: Path | None) -> QuantumCircuit:
     """A program in OpenQASM 2, with the gates of Qiskit's old ``qelib1.inc``."""
-    program = checked_program(text, folder)
-    defined = _defined(program)  # these win over legacy gates of the same name
+    program = with_missing_gates(checked_program(text, folder), version=2)
+    defined = defined_gates(program)  # these win over legacy gates of the same name
     legacy = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
     with _parsing():
         circuit = qasm2.loads(
@@ -31,38 +33,42 @@ def read_qasm2(text: str, folder: Path | None) -> QuantumCircuit:
             custom_instructions=legacy,
             custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
         )
-        return _written_out(circuit, defined)
+        return _written_out(circuit, defined, {})
 
 
 def read_qasm3(text: str, folder: Path | None) -> QuantumCircuit:
     """A program in OpenQASM 3."""
-    from qiskit_qasm3_import import parse  # its parser is slow to load
+    from qiskit_qasm3_import import convert
 
-    program = checked_program(text, folder)
+    from qpfr._files.quantum.integers import parsed  # its parser is slow to load
+
+    program, matrices = without_pragmas(without_qasm_comments(text))
+    program = with_missing_gates(checked_program(program, folder), version=3)
+    if loop := _LOOP.search(program):
+        raise ValueError(
+            f"line {line_at(program, loop.start(1))}: a {loop[1]} loop is not read: write it out"
+        )
     for count in re.findall(r"ctrl\s*\(([^@]{0,100})\)\s*@", program):
         within(literal(count, "number of controls"), _MAX_CONTROLS, "controls on a gate")
-    for match in _INTEGER_DIVISION.finditer(program):
-        if int(match[2]) and int(match[1]) % int(match[2]):
-            raise ValueError(
-                f"line {line_at(program, match.end())}: OpenQASM 3 rounds {match[1]}/{match[2]} "
-                f"to an integer: write {match[1]}.0/{match[2]} for the fraction"
-            )
     with _parsing():
-        return _written_out(parse(program), _defined(program))
+        return _written_out(convert(parsed(program)), defined_gates(program), matrices)
 
 
-def _defined(program: str) -> set[str]:
-    return set(re.findall(r"\b(?:gate|opaque)\s+(\w+)", program)) - {"delay"}
-
-
-def _written_out(circuit: QuantumCircuit, defined: set[str]) -> QuantumCircuit:
+def _written_out(
+    circuit: QuantumCircuit, defined: set[str], matrices: dict[str, NDArray]
+) -> QuantumCircuit:
     """Replace the program's own gates by their bodies, since backends know gates by name alone."""
     result = circuit.copy_empty_like()
 
     def write(operation: Instruction, qubits: Sequence[Qubit], clbits: Sequence[Clbit]) -> None:
         if any(isinstance(angle, float) and not math.isfinite(angle) for angle in operation.params):
             raise ValueError(f"an angle of {operation.name} is not finite")
-        if operation.name not in defined:
+        if operation.name in matrices:
+            result.unitary(matrices[operation.name], qubits)
+        elif isinstance(operation, BoxOp):
+            for step in operation.body.data:
+                write(step.operation, step.qubits, step.clbits)
+        elif operation.name not in defined:
             if operation.name != "u0":  # idling, which Qiskit would write out tick by tick
                 result.append(operation, qubits, clbits, copy=False)
         elif (body := operation.definition) is None:

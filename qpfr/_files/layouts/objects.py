@@ -5,12 +5,15 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from qpfr._files.cells import standard, standard_row
-from qpfr._files.grid import Grid
+from qpfr._files.layouts.cells import standard, standard_row
+from qpfr._files.layouts.grid import Grid
 from qpfr._files.limits import MAX_DEPTH, MAX_ENTRIES, within
 from qpfr._files.source import shown
 
 _OBJECT = re.compile(r"""\s*+(?:\[\s*+)?\{\s*+(["'])[^"'\n]*\1\s*:""")
+_WRAPPED = re.compile(
+    r"""\s*+(?:\w+ *= *)?(?P<call>Counter\()?(?P<object>\{\s*+["'].*\})(?(call)\))\s*""", re.DOTALL
+)
 _USUAL_KEYS = ("points", "set", "vectors", "codewords", "words", "values", "table", "sbox", "data")
 
 
@@ -39,11 +42,14 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def read_objects(text: str, notes: list[str]) -> Grid | None:
     """The list in an object, a list of records or a dictionary; None for other text."""
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = "\n" * text.count("\n", 0, wrapped.start("object")) + wrapped["object"]
     start = _OBJECT.match(text)
     if start is None:
         return None
     if start[1] == "'":  # as Python prints a dictionary
         text = text.replace("'", '"').replace("True", "true").replace("False", "false")
+        text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text)
     text = re.sub(r",(?=\s*+[]}])", "", text)
     if re.search(r"}[ \t]*\n\s*+{", text):  # one record a line
         text = "[" + re.sub(r"}(?=[ \t]*\n\s*+{)", "},", text) + "]"
@@ -51,10 +57,10 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
     data = parse_json(text, parse_int=numeral, parse_float=numeral, parse_constant=numeral)
     if isinstance(data, list):
         return _grid(data, None)
-    if all(re.fullmatch("[0-9]+|0[xb][0-9a-fA-F]+", key) for key in data):
+    if all(re.fullmatch("[0-9]+|0[xb][0-9a-fA-F]+|[01]+( [01]+)+", key) for key in data):
         if any(isinstance(value, dict) for value in data.values()):
             raise ValueError("the objects are nested: save the table as a list of rows")
-        return _grid([{"key": key, "value": value} for key, value in data.items()], None)
+        return _grid([{"key": k.replace(" ", ""), "value": v} for k, v in data.items()], None)
     keys = [key for key in data if key.lower().removeprefix("truth_") in _USUAL_KEYS]
     keys = keys or [key for key, value in data.items() if isinstance(value, list)]
     if len(keys) != 1:

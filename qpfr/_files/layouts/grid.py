@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from qpfr._files.cells import complaint
+from qpfr._files.layouts.cells import complaint
 from qpfr._files.limits import MAX_ENTRIES, within
 from qpfr._files.source import shown
 
@@ -25,6 +25,7 @@ class Grid:
         literal: The cells stood unquoted in brackets, where 101 is usually a decimal number.
         n: The dimension, if the file states it.
         labelled: Each row had a name, which has been removed.
+        base: The one that a title names, such as ``hex``.
     """
 
     rows: list[str]
@@ -35,6 +36,7 @@ class Grid:
     n: int | None = None
     unit: str = "line"
     labelled: bool = False
+    base: str | None = None
 
     def error(self, row: int, problem: str) -> ValueError:
         """An error that says where a row stands in the file."""
@@ -104,7 +106,7 @@ class Grid:
                 raise self.error(i, complaint(cell, "0 or 1"))
         order = coordinate_order(self.header)
         rows = (self.keep(order) if order else self).rows
-        return replace(self, rows=[row[::2] for row in rows], header=(), literal=False)
+        return replace(self, rows=[row[::2] for row in rows], header=(), literal=False, base=None)
 
     def bit_order(self) -> str:
         """Which column :meth:`bit_strings` takes for which bit."""

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from qpfr._files.cells import complaint, is_plain, standard_row
-from qpfr._files.grid import Grid
+from qpfr._files.guesses.titles import check_titles, is_data
+from qpfr._files.layouts.cells import complaint, is_plain, standard_row
+from qpfr._files.layouts.grid import Grid
 from qpfr._files.limits import MAX_DEPTH, MAX_ENTRIES, within
 from qpfr._files.source import line_at, shown
-from qpfr._files.titles import is_data, note_titles
 
 # Only calls that leave their argument as it is: span(...) or transpose(...) would not.
 _CALL = (
     r"(?:(?:np|numpy|torch)\.)?(?:array|matrix|vector|tensor|gf|set|frozenset|list|tuple|bytes"
-    r"|sbox|booleanfunction|uint8|logical)"
+    r"|counter|dict|sbox|booleanfunction|uint8|logical)"
 )
 _FIELD = r"(?:gf\(2\)\s*,\s*)?"
 _START = re.compile(
@@ -26,7 +27,11 @@ _SPELLINGS = {  # a word that the text must hold: what to find, and what to put 
     "0*z": (r"0\*z\(2\)", "0"),
     "z(2": (r"z\(2\)(?:\^0)?", "1"),
     "np.": (r"np\.(?:u?int|float|str_)[0-9]*\(([^()]*)\)", r"\1"),
-    "=": (r",(\s*)(?:dtype=[\w.'<|\"]+|shape=\([0-9, ]*\)|order=2(?:\^[0-9]+)?)", r"\1"),
+    # Sage's big_endian orders the bits in its lists, and leaves the numbers of the table alone.
+    "=": (
+        r",(\s*)(?:dtype=[\w.'<|\"]+|shape=\([0-9, ]*\)|order=2(?:\^[0-9]+)?|big_endian *= *\w+)",
+        r"\1",
+    ),
     "(byte": (r"\(byte\)", ""),
     "16^^": (r"16\^\^", "0x"),
     "2^^": (r"2\^\^", "0b"),
@@ -70,8 +75,8 @@ def read_brackets(text: str, notes: list[str]) -> Grid | None:
         cells = re.findall(r"[^][(){}\s,;]+", title.lower())
         if cells and is_data(cells, grid.rows[0].split(",")):
             raise ValueError(f"line {place}: {shown(title.strip())} is unlike the rows below it")
-    if titles := [title for title in head if title.strip()]:
-        note_titles(titles, notes)
+    if any(title.strip() for title in head):
+        return replace(grid, base=check_titles(list(enumerate(head, 1)), notes))
     return grid
 
 

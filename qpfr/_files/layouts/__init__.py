@@ -1,0 +1,1 @@
+"""From lines, brackets or JSON to a grid of cells."""

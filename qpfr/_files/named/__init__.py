@@ -1,0 +1,1 @@
+"""Formats that say what they are, and so leave nothing to guess."""

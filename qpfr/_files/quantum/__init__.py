@@ -1,0 +1,1 @@
+"""Circuits and amplitudes. Only these readers load Qiskit."""

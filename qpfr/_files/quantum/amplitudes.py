@@ -1,0 +1,51 @@
+"""Amplitudes as text: a column of numbers, or a vector as NumPy, Qiskit or MATLAB prints it."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._files.layouts.cells import complaint
+from qpfr._files.layouts.comments import without_comments
+from qpfr._files.limits import MAX_ENTRIES, within
+
+_REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+_NUMBER = re.compile(rf"[-+]?{_REAL}(?:(?P<gap> *)[-+] *{_REAL}[ij]|[ij])?(?![\w.])")
+_START = re.compile(
+    r"\s*+(?:\w+\s*=\s*+)?(?:(?:np\.)?(?:array|statevector|tensor)\()?(?=[-+.0-9\[(])"
+)
+_EXTRAS = re.compile(r",\s*(?:dims=\([0-9,\s]*\)|dtype=[\w.]+|requires_grad=\w+)|np\.\w+(?=\()")
+
+
+def holds_amplitudes(text: str) -> bool:
+    return bool(_START.match(without_comments(text[:4096].rpartition("\n")[0] or text).lower()))
+
+
+def read_amplitudes(text: str) -> NDArray[np.complex128]:
+    text = without_comments(text).lower()
+    if start := _START.match(text):
+        text = "\n" * start[0].count("\n") + text[start.end() :]
+    text = _EXTRAS.sub(lambda extra: "\n" * extra[0].count("\n"), text)
+    found: list[re.Match[str]] = []
+    widths = []
+    for place, line in enumerate(text.split("\n"), 1):
+        if rest := re.findall(r"[^\s,;()\[\]]+", _NUMBER.sub(" ", line)):
+            raise ValueError(f"line {place}: {complaint(rest[0], 'an amplitude such as 0.5-0.5j')}")
+        found += (numbers := list(_NUMBER.finditer(line)))
+        widths += [len(numbers)] * bool(numbers)
+    within(len(found), MAX_ENTRIES, "entries")
+    if text.count("[") != text.count("]"):
+        raise ValueError("a bracket is never closed")
+    if (lists := re.findall(r"\[[^][]*\]", text)) and len(lists) == 1 and ";" not in lists[0]:
+        widths = [len(found)]  # one list may break its lines anywhere
+    elif lists:
+        widths = [len(_NUMBER.findall(part)) for row in lists for part in row.split(";")]
+    if (len(widths) > 1 and max(widths) > 1) or re.search(rf"\(\s*-?{_REAL}\s*,[^,]*\)\W*\(", text):
+        raise ValueError(
+            "the numbers form a matrix or pairs, not a vector: write each amplitude as one "
+            "complex number, such as 0.5-0.5j"
+        )
+    gaps = {number["gap"] for number in found}
+    if None in gaps and any(gaps) and "," not in text and max(widths) > 1:
+        raise ValueError("a sign may join two numbers or part them: put commas between them")
+    return np.array([complex(n[0].replace(" ", "").replace("i", "j")) for n in found])
