@@ -9,7 +9,7 @@ from qpfr._files.layouts.comments import without_comments
 from qpfr._files.layouts.grid import Grid
 from qpfr._files.layouts.lines import read_lines
 from qpfr._files.layouts.objects import read_objects
-from qpfr._files.named import logic, permutations
+from qpfr._files.named import logic, sboxes
 from qpfr._files.named.arrays import is_array, read_array, read_matrix_market
 from qpfr._files.named.code_tables import read_code_table
 from qpfr._files.named.unread import refuse_unread
@@ -44,8 +44,9 @@ def read_content(data: bytes, request: Request) -> Vectors | NDArray | str:
         logic.read_truth_lines(text, request.name, format)
         or logic.read_pla(text)
         or read_code_table(text, n)
-        or permutations.read_cycles(text, format, n)
-        or permutations.read_dotted_grid(text)
+        or sboxes.read_cycles(text, format, n)
+        or sboxes.read_under_sizes(text, format)
+        or sboxes.read_dotted_grid(text)
     )
     return found.with_width(n) if found else text
 

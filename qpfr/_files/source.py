@@ -24,6 +24,7 @@ _OTHER_FILES = {
     b"PK\x03\x04": "a zip archive, such as .xlsx or .npz: save it as CSV or .npy",
     b"\xd0\xcf\x11\xe0": "an Excel workbook: save it as CSV",
     b"\x1f\x8b": "compressed: unpack it first",
+    b"BZh91AY": "compressed: unpack it first",
     b"MATLAB 5": "a .mat file: save it as CSV",
     b"%PDF": "a PDF file",
     b"{\\rtf": "rich text: save it as plain text",

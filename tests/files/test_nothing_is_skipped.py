@@ -176,6 +176,7 @@ def test_named_formats_of_a_set(text):
         "S = SBox([3, 0, 7, 1, 6, 2, 5, 4], big_endian=False)",
         "( 3, 3) S\n   •0 •1 •2 •3\n0• 3 0 7 1\n1• 6 2 5 4",
         "0300070106020504",
+        "3 3\n3 0 7 1 6 2 5 4\n",
         "y2 = x1 + x2 + x0x1 + x0x2 + x1x2 + x0x1x2 + x0x1x2 + x0x1x2 + x0x1x2;\n"
         "y0 = 1 + x0 + x2 + x0x1 + x0x2 + x1x2;\ny1 = 1 + x0 + x0x2 + x1x2",
     ],

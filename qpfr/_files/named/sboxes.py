@@ -1,4 +1,4 @@
-"""S-boxes as computer algebra prints them: in cycles, or in a grid whose margins have dots."""
+"""S-boxes as tools print them: in cycles, under their sizes, or in a grid with dotted margins."""
 
 import re
 
@@ -8,6 +8,9 @@ from qpfr._files.options import Format
 from qpfr._files.source import line_at
 
 _CYCLES = re.compile(r"\s*+(?:\w+\s*:?=\s*+)?((?:\([0-9,\s]*+\)\s*+)++);*\s*")
+_SIZES = re.compile(
+    r"\s*+([0-9]{1,2})[ \t]+([1-9][0-9]?)[ \t]*\n\s*+((?:[0-9]++[ \t]++){3}[0-9\s]*+)"
+)
 _TOP = re.compile(r"(?m)^[ \t]*(?:•[0-9a-fA-F][ \t]*)+$")
 
 
@@ -46,6 +49,16 @@ def read_cycles(text: str, format: Format, n: int | None) -> Vectors | None:
         for x, y in zip(cycle, cycle[1:] + cycle[:1], strict=True):
             table[x - first] = y - first
     return Vectors.of(table, bits, f"cycle notation that counts from {first}", is_table=True)
+
+
+def read_under_sizes(text: str, format: Format) -> Vectors | None:
+    """A line with m and n, and then the 2^m values in decimal, four or more a line."""
+    if format not in (Format(), Format("decimal")) or not (found := _SIZES.fullmatch(text)):
+        return None
+    m, n, cells = int(found[1]), int(found[2]), found[3].split()
+    if len(cells) != 1 << m or any(len(cell) > n or int(cell) >> n for cell in cells):
+        return None
+    return Vectors.of(list(map(int, cells)), n, "decimal numbers under their sizes", is_table=True)
 
 
 def read_dotted_grid(text: str) -> Vectors | None:
