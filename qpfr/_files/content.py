@@ -1,5 +1,6 @@
 """What a file holds: the values of a named format, or text whose layout is still open."""
 
+import re
 from dataclasses import dataclass
 
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ class Request:
     format: Format
     n: int | None
     notes: list[str]
+    of_set: bool = False
 
 
 def read_content(data: bytes, request: Request) -> Vectors | NDArray | str:
@@ -38,13 +40,15 @@ def read_content(data: bytes, request: Request) -> Vectors | NDArray | str:
         text = "\n" * format.skip + "".join(text.split("\n", format.skip)[format.skip :])
     if (matrix := read_matrix_market(text, request.notes)) is not None:
         return matrix
+    if "$" in text:  # some tables have their settings as comments
+        text = re.sub(r"(?mi)^[#% \t]+(?=\$(?:base|n) *=)", "", text)
     text = without_comments(text)
     refuse_unread(text)
     found = (
         logic.read_truth_lines(text, request.name, format)
         or logic.read_pla(text)
         or read_code_table(text, n)
-        or sboxes.read_cycles(text, format, n)
+        or (None if request.of_set else sboxes.read_cycles(text, format, n))
         or sboxes.read_under_sizes(text, format)
         or sboxes.read_dotted_grid(text)
     )

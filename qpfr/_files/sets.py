@@ -44,7 +44,7 @@ def read_set(
     options, n = parse_format(format, SET_WORDS), checked_width(n)
     notes = [] if notes is None else notes
     with opened(source) as data:
-        rows, n, form = _read_points(data, Request(name_of(source), options, n, notes))
+        rows, n, form = _read_points(data, Request(name_of(source), options, n, notes, of_set=True))
     A = listed(rows, n)
     notes.append(f"Read {len(rows):,} point{'s' * (len(rows) > 1)} of F_2^{n} as {form}.")
     if A.duplicates:
@@ -97,7 +97,7 @@ def _bit_strings(grid: Grid, format: Format) -> Grid:
         if not all(NUMBER.fullmatch(cell) for row in grid.rows[:1000] for cell in row.split(",")):
             raise
         raise ValueError(
-            f"{error}. If every entry is a point, pass --format list; if one column holds the "
-            "points, --format column=K; if the first is an index, --format indexed; "
-            "if a row is one point in groups of bits, --format bits"
+            f"{error}. If one column holds the points, as beside counts, pass --format column=K; "
+            "if every entry is a point, --format list; if a row is one point in groups of bits, "
+            "--format bits" + "; if the first is an index, --format indexed" * (grid.width() > 2)
         ) from None

@@ -77,6 +77,7 @@ def cover_from(
         rivals += [better] if better else []  # the search needs no learned coset either
     elif survey:
         survey.lists(min(rivals, key=lambda V: len(fitting.cosets(V))))
+        survey.note_wrong_size()
         bound = bound_from_points(survey.points, A.n, A.size)
     best = min(rivals, key=lambda V: len(fitting.cosets(V)))
     V, unaided = best + H, len(fitting.cosets(rivals[-1]))

@@ -89,7 +89,7 @@ def check_affine(
             hits / size,
             (hits / size, hits / size),
             F.restricted,
-            signal=hits == size or map_has_signal(hits, size, dim, F.n, chance),
+            signal=hits == size > dim + 1 or map_has_signal(hits, size, dim, F.n, chance),
             size=size,
             matches=hits,
             points=tuple(sorted(unpack(right))) if hits <= _MOST_LISTED else None,

@@ -60,6 +60,15 @@ class Survey:
         total = len(self.points)
         return (total - len(distinct(reduce_rows(V, self.points))[0])) * _REPEATS >= total
 
+    def note_wrong_size(self) -> None:
+        """Samples count a small set. A larger one they can only show to be larger than stated."""
+        counts = distinct(self.points)[1]
+        if len(counts) > self.A.size or (counts.min() > 2 and len(counts) < self.A.size):
+            self._run.status.notes.append(
+                f"the samples hold {len(counts):,} distinct points, but size is {self.A.size:,}: "
+                "K, the fidelity and the bound rest on that size"
+            )
+
     @cached_property
     def spans(self) -> list[Subspace]:
         """That of a popular fibre, and those of rare ones, which are narrower.

@@ -35,6 +35,8 @@ def cover_checks(result: CoverResult, given: Any, run: Run) -> Checks:
     else:
         sizes = f"the set has {A.size:,} points, and {result.size:,} are stated"
         yield A.size == result.size, sizes
+        if not A.known:
+            yield "the oracle's own size, which is taken on trust"
     yield V.size <= A.size, f"the subspace has {V.size:,} vectors, for a set of {A.size:,}"
     if not result.translates:
         yield False, "there are no translates"

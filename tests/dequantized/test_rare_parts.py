@@ -127,3 +127,12 @@ def test_a_list_that_is_still_growing_says_so(monkeypatch):
     result = qpfr.list_stabilizers(example.input, example.value - 0.005, precision=0.05, seed=1)
     assert (len(result.states) < 128, result.complete) == (True, False)
     assert "still turning up" in result.notes[-1]
+
+
+@pytest.mark.parametrize("size", [4, 32])
+def test_a_wrong_size_is_noticed(size):
+    points = [0, 1, 2, 3, 4, 9, 17, 30]
+    A = qpfr.OracleSet(
+        5, contains=points.__contains__, sample=lambda r: r.choice(points), size=size
+    )
+    assert "8 distinct points" in classical.find_subspace(A, seed=1).notes[-1]

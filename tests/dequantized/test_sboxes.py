@@ -134,3 +134,9 @@ def test_a_quadratic_is_led_back_from_a_nearby_one(phase):
     table = phase * (1.0 - 2.0 * example.input.batch(np.arange(1024, dtype=np.uint64)[:, None]))
     start = example.answer + qpfr.Quadratic.from_text("x0*x1 + x2*x5 + x2*x7 + x3", 10)
     assert correlation(table, improve_quadratic(table, start)) == correlation(table, example.answer)
+
+
+def test_values_that_any_map_fits_are_no_signal():
+    f = qpfr.VectorFunction.from_table([0, 1, 3, 2, 2, 2, 1, 0])
+    assert not classical.find_affine_map(f, [0, 1, 2, 4], seed=1).signal
+    assert classical.find_affine_map(f, [0, 1, 2, 3], seed=1).signal

@@ -159,6 +159,9 @@ MATRIX = np.array([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
         "⎛0 1│1⎞\n⎜───┼─⎟\n⎜1 0│1⎟\n⎝1 1│0⎠",
         "┌───┬───┐\n│ i │ w │\n├───┼───┤\n│ 1 │011│\n│ 2 │101│\n│ 3 │110│\n└───┴───┘",
         "# a code\n$BASE=8\n$N=3\n3 5\n6",
+        "a,b,c,count\n0,1,1,1\n1,0,1,1\n1,1,0,1",
+        '{"counts": {"011": 5, "101": 3, "110": 2}, "shots": 10}',
+        "# $BASE=16\n3\n5\n6",
         "$N=3\n11\n101\n110",
         ".i 3\n.o 1\n011 1\n101 1\n110 1\n111 0\n.e",
     ],
@@ -176,6 +179,8 @@ def test_named_formats_of_a_set(text):
         "S = SBox([3, 0, 7, 1, 6, 2, 5, 4], big_endian=False)",
         "( 3, 3) S\n   •0 •1 •2 •3\n0• 3 0 7 1\n1• 6 2 5 4",
         "0300070106020504",
+        "Permutation(0, 3, 1)(2, 7, 4, 6, 5)",
+        pandas.DataFrame({"x": range(8), "S": [3, 0, 7, 1, 6, 2, 5, 4]}).to_csv(),
         "3 3\n3 0 7 1 6 2 5 4\n",
         "y2 = x1 + x2 + x0x1 + x0x2 + x1x2 + x0x1x2 + x0x1x2 + x0x1x2 + x0x1x2;\n"
         "y0 = 1 + x0 + x2 + x0x1 + x0x2 + x1x2;\ny1 = 1 + x0 + x0x2 + x1x2",
@@ -204,7 +209,7 @@ def test_one_truth_table_a_line():
     text = "\n".join("".join(str(y >> i & 1) for y in PRESENT[::-1]) for i in range(4))
     assert values(text, "present.truth") == values(text, format="outputs") == PRESENT
     assert bits(text, "present.truth", bit=2) == [y >> 2 & 1 for y in PRESENT]
-    assert bits("1000", "and.truth") == [0, 0, 0, 1]
+    assert bits("1000", "and.truth") == bits("0x8", "and.truth") == [0, 0, 0, 1]
     for name in ("present.truth", None):
         with pytest.raises(ValueError, match=r"several outputs.*--bit"):
             bits(text, name)
@@ -230,7 +235,12 @@ HEX = "".join(f"{y:x}" for y in PRESENT)
         (points, ",0\n6,2\n11,7\n17,4", "column=1", (5, [6, 11, 17])),
         (points, "0,500\n1,524", "column=1", (1, [0, 1])),
         (points, "ACE\n4\n10\n13", "skip=1", (4, [4, 10, 13])),
-        (points, "0x0 6\n0x1 3\n0x2 9", "indexed", (4, [3, 6, 9])),
+        (points, "0x0 6\n0x1 3\n0x2 9", "column=2", (4, [3, 6, 9])),
+        (points, "{0: 500, 1: 300, 2: 100}", "column=1", (2, [0, 1, 2])),
+        (points, '{"0": 1, "1": 1}', "column=1", (1, [0, 1])),
+        (values, f"ACE\n{HEX}", "skip=1", PRESENT),
+        (values, "(0 3 1 2)", "cycles", [3, 2, 0, 1]),
+        (bits, "f\nab+c", "skip=1", [0, 0, 0, 1, 1, 1, 1, 0]),
         (points, "@radix 2\n011\n101", "skip=1", (3, [3, 5])),
     ],
 )
@@ -254,6 +264,8 @@ def test_the_advice_of_a_refusal_gives_the_right_value(read, text, advice, right
         (bits, ".i 2\n.o 1\n.phase 0\n11 1", "line 3.*phase"),
         (bits, ".i 60\n.o 1", "too many"),
         (bits, "001 1\n010 1\n100 1\n111 1", "do not list every x"),
+        (values, "0 x0*x1\n1 x2+x0", "line 1.*label"),
+        (values, "7 5 3 1\n0 2 4 6\n\n6 1 0 7\n2 3 5 4", "each block"),
         (bits, "a*b + c1", "line 1.*another kind"),
         (values, "x,sbox\nn/a,1\n1,3\n2,0\n3,2", "line 2: 'n/a'"),
     ],
@@ -261,3 +273,7 @@ def test_the_advice_of_a_refusal_gives_the_right_value(read, text, advice, right
 def test_refusals_name_the_format_and_the_line(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+def test_a_first_product_of_letters_is_no_title():
+    assert values("ab\nc+a") == values("The map\nab\nc+a") == [0, 2, 0, 3, 2, 0, 2, 1]

@@ -137,6 +137,8 @@ def unbound():
         ("# a title\n.v a b\nBEGIN\nH a\nEND", "line 2: the .qc format"),
         ("MPP X0*X1 Z0*Z1", "MPP change the state"),
         ("H 1\nMXX 0 1", "MXX change the state"),
+        ("H 0\nM(0.5) 0", "noise"),
+        ("0.5 -0.5j 0.5 -0.5j", "commas"),
         ("MY 0", "MY change the state"),
         ("H 2\nCX 2 0 2 1\nH 2\nMR 2", "MR change the state"),
         (as_qpy(unbound()), "unbound parameters"),
@@ -179,6 +181,7 @@ def test_amplitudes_as_text(write):
 
 
 def test_a_measurement_that_changes_nothing_is_dropped():
+    assert Statevector(read("R 0 1\nH 0\nM 0 1")).equiv(Statevector.from_label("0+"))
     assert Statevector(read("H 0\nCX 0 1\nMPP X0*X1 Z0*Z1")).equiv([0.5**0.5, 0, 0, 0.5**0.5])
 
 

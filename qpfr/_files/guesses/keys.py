@@ -8,7 +8,10 @@ from qpfr._files.layouts.cells import NUMBER, complaint, counts
 from qpfr._files.layouts.grid import COORDINATE, Grid, is_bits
 from qpfr._files.options import Format
 
-_ADVICE = "pass --format indexed if so, or --format list if every entry is a value"
+_ADVICE = (
+    "pass --format indexed if so, --format column=K for one column of values, or --format list if "
+    "every entry is a value"
+)
 
 
 def is_power_of_two(count: int) -> bool:
@@ -81,7 +84,8 @@ def _inputs_first(grid: Grid) -> Grid:
     if len(bits) > 1 and 1 << len(bits) == len(grid.rows):
         numbers = [j for j, name in enumerate(names) if j in inputs or INDEX_NAME.fullmatch(name)]
         return grid.keep(bits + [j for j in range(len(names)) if j not in bits + numbers])
-    return grid.keep(inputs + [j for j in range(len(names)) if j not in inputs]) if inputs else grid
+    rest = [j for j in range(names[:1] == ("",), len(names)) if j not in inputs]  # less an index
+    return grid.keep(inputs + rest) if inputs and rest else grid
 
 
 def _input_numbers(grid: Grid) -> tuple[int, list[int]] | None:

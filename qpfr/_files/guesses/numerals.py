@@ -114,6 +114,7 @@ def _form(column: Grid, binary: bool) -> str:
         powers = all(re.fullmatch("[0-9]e[0-9]+", cells[i]) for i in lettered)
         if len(set(map(len, cells))) > 1 and (powers or 8 * len(lettered) < len(cells)):
             problem = "is not decimal, as most entries are: correct it, or pass --format hex"
+            problem += f"; if it is a title, skip={column.places[0]}" * (lettered == [0])
             raise column.error(lettered[0], f"{shown(cells[lettered[0]])} {problem}")
         return "hex"
     padded = next((i for i, cell in enumerate(cells) if cell[0] == "0" and cell != "0"), None)

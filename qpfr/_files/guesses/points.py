@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from qpfr._files.layouts.cells import counts
-from qpfr._files.layouts.grid import COORDINATE, Grid, is_bits
+from qpfr._files.layouts.grid import Grid, is_bits
 from qpfr._files.options import Format
 
 INDEX_NAME = re.compile(r"|i|id|idx|index|no\.?|nr\.?|row|unnamed:? +0")
@@ -41,6 +41,11 @@ def point_columns(grid: Grid, format: Format, notes: list[str]) -> Grid:
     """The grid without an index, counts and the like, where its header or content shows them."""
     if (width := grid.width()) == 1:
         return grid
+    if grid.header == ("key", "value") and not format.layout and not _holds_vectors(grid.column(0)):
+        raise ValueError(
+            "the points may be the keys, as with counts, or the values: pass --format column=1 or "
+            "column=2"
+        )
     if format.layout != "indexed" and (kept := _by_name(grid) or _by_content(grid, format)):
         skipped = [j for j in range(width) if j not in kept]
         if skipped[0] == 0 and _is_index(grid):
@@ -64,8 +69,8 @@ def _by_name(grid: Grid) -> Sequence[int]:
 
     width, numbered, tallies = len(grid.header), headed(_NUMBERED_NAME), headed(_TALLY_NAME)
     if grid.is_binary():  # any column may be a coordinate, unless the others are headed as such
-        shown = 1 < len(coordinates := headed(COORDINATE)) == width - len(tallies) < width
-        return coordinates if shown else ()
+        named = [j for j in range(width) if j not in tallies and grid.header[j][:1].isalpha()]
+        return named if 0 < len(named) == width - len(tallies) < width else ()
     if len(named := headed(_POINT_NAME)) == 1:
         return named
     if 1 < len(numbered) < width and grid.keep(numbered).is_binary():
@@ -88,7 +93,7 @@ def _by_content(grid: Grid, format: Format) -> Sequence[int]:
     column = grid.column(found[0])
     numbers = [hex(int(cell, 2)) if is_bits(cell) else cell for cell in column]
     if len(column) > 2 and (counts(numbers) or counts(numbers, 1)):  # they may number the rows
-        return found if grid.header and is_bits(column[0]) else ()
+        return found if grid.header and (is_bits(column[0]) or grid.header[0] == "key") else ()
     if grid.header:
         return found
     others = set(range(_is_index(grid), len(first))) - set(found)
@@ -99,7 +104,7 @@ def _by_content(grid: Grid, format: Format) -> Sequence[int]:
 def _holds_vectors(column: list[str]) -> bool:
     if all(cell.startswith(("0x", "0b")) for cell in column):
         return True
-    if not all(map(is_bits, column)) or len(set(map(len, column))) > 1:
+    if not all(map(is_bits, column)) or set(map(len, column)) - {1} != {len(column[0])}:
         return False
     return len(column) * len(column[0]) >= _ENOUGH_DIGITS or any(cell[0] == "0" for cell in column)
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from qpfr._files.guesses.keys import is_power_of_two
 from qpfr._files.layouts.grid import Grid, is_bits
@@ -28,16 +29,20 @@ def refuse_several(grid: Grid, format: Format) -> None:
     if format.layout:
         return
     rows = [row.split(",") for row in grid.rows[:64]]
-    name, *rest = rows[0]
+    name, *rest = rows[0] + rows[1] if len(rows) == 2 == sum(map(len, rows)) else rows[0]
     if (
         len(rest) == 1
         and re.fullmatch("[a-f][0-9a-f]*", name)
-        and len(rest[0]) >= 4 * len(name) + 4
+        and len(rest[0]) >= 2 * len(name) + 4
     ):
-        raise grid.error(
-            0,
-            f"{shown(name)} may be a name or a value: pass --format column=2 (and row=K, if there "
-            "are several S-boxes), or --format list",
+        way = "column=2 (and row=K for one of several)" if rows[0][1:] else f"skip={grid.places[0]}"
+        raise grid.error(0, f"{shown(name)} may be a name or a value: pass --format {way}, or list")
+    ends = [i for i in range(1, len(rows)) if grid.places[i] > grid.places[i - 1] + 1]
+    blocks = [",".join(grid.rows[a:b]).split(",") for a, b in pairwise([0, *ends, len(rows)])]
+    if 1 < len(blocks) < len(rows) and all(_is_whole(block, False) for block in blocks):
+        raise ValueError(
+            "each block of lines may be an S-box of its own: keep one of them in the file, or pass "
+            "--format list to join them as one table"
         )
     if len(rows) > 1 and not grid.flat and all(_is_whole(row, grid.literal) for row in rows):
         raise ValueError(

@@ -143,8 +143,12 @@ def is_data(cells: list[str], model: list[str]) -> bool:
 
 
 def _is_pandas(names: list[str]) -> bool:
-    """The header of a series whose index was made a column."""
-    return names in (["index", "0"], ["", "index", "0"])
+    """The header of a table whose index was made a column."""
+    return (
+        "index" in names[:2]
+        and names[0] in ("", "index")
+        and counts(names[names.index("index") + 1 :] or [""])
+    )
 
 
 def _numbers_columns(names: list[str]) -> bool:

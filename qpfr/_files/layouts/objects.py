@@ -57,6 +57,9 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
     data = parse_json(text, parse_int=numeral, parse_float=numeral, parse_constant=numeral)
     if isinstance(data, list):
         return _grid(data, None)
+    if isinstance(data.get("counts"), dict):
+        notes.append("Read the key 'counts'.")
+        data = data["counts"]
     if all(re.fullmatch("[0-9]+|0[xb][0-9a-fA-F]+|[01]+( [01]+)+", key) for key in data):
         if any(isinstance(value, dict) for value in data.values()):
             raise ValueError("the objects are nested: save the table as a list of rows")

@@ -20,11 +20,24 @@ _MOST_WORK = 1 << 32  # values written for all cubes together
 
 def read_truth_lines(text: str, name: str, format: Format) -> Vectors | None:
     """Line i is output bit i, with f(0) last. Only a name in ``.truth`` or a flag can say so."""
-    if format.layout != "outputs" and (format.layout or not name.lower().endswith(".truth")):
+    if format.layout != "outputs" and (
+        format.layout or format.form == "decimal" or not name.lower().endswith(".truth")
+    ):
         return None
     lines = [(place, line.strip()) for place, line in enumerate(text.split("\n"), 1)]
     if not (lines := [(place, line) for place, line in lines if line]):
         raise ValueError("the file is empty, apart from comments")
+    spelled = [line.lower().removeprefix("0x") for _, line in lines]
+    lettered = format.form == "hex" or any(line.strip("01") for _, line in lines)
+    if lettered and format.form != "bits" and all(re.fullmatch("[0-9a-f]+", h) for h in spelled):
+        if (
+            format.form != "hex"
+            and len(spelled[0]) > 8 * len(re.sub("[01]", "", "".join(spelled))) > 0
+        ):
+            raise ValueError("a few digits are not bits: correct them, or pass --format hex")
+        lines = [
+            (p, f"{int(h, 16):0{4 * len(h)}b}") for (p, _), h in zip(lines, spelled, strict=True)
+        ]
     for place, line in lines:
         if line.strip("01") or len(line) != len(lines[0][1]):
             raise ValueError(f"line {place}: each line must be one bit string, all of one length")

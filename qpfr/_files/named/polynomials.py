@@ -102,6 +102,8 @@ def _phase_oracle(terms: list[Monomial], n: int) -> Any:
 def _expand(statement: Statement) -> tuple[set[Monomial], set[int]]:
     """The monomials with odd coefficients, and every variable that is mentioned."""
     text = "\n" * (statement.line - 1) + statement.text
+    if re.match(r"\s*[0-9]+[ \t]+[x(]", statement.text):
+        raise ValueError(f"line {statement.line}: the first number may be a label: write y0 = ...")
     if "+" not in text and re.search(r"&|\^\s*[x(]", text):
         text = text.replace("^", "+")  # C's exclusive or
     total: set[Monomial] = set()

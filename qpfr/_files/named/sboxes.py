@@ -7,7 +7,7 @@ from qpfr._files.named.vectors import Vectors
 from qpfr._files.options import Format
 from qpfr._files.source import line_at
 
-_CYCLES = re.compile(r"\s*+(?:\w+\s*:?=\s*+)?((?:\([0-9,\s]*+\)\s*+)++);*\s*")
+_CYCLES = re.compile(r"\s*+(?:\w+\s*:?=\s*+)?(?:Permutation)?((?:\([0-9,\s]*+\)\s*+)++);*\s*")
 _SIZES = re.compile(
     r"\s*+([0-9]{1,2})[ \t]+([1-9][0-9]?)[ \t]*\n\s*+((?:[0-9]++[ \t]++){3}[0-9\s]*+)"
 )
@@ -29,7 +29,7 @@ def read_cycles(text: str, format: Format, n: int | None) -> Vectors | None:
         return None
     last = within(max(points), MAX_ENTRIES, "entries")
     if not told and not re.search(r"\)[ \t]*\(", text):  # a tuple, or the rows of a grid
-        if len(cycles) == 1 and 2 < len(points) == last and min(points) == 1:
+        if len(cycles) == 1 and ("," not in text or (0 not in points and last.bit_count() == 1)):
             raise ValueError(
                 "this may be cycle notation: pass --format cycles if so, or --format list"
             )
@@ -37,7 +37,13 @@ def read_cycles(text: str, format: Format, n: int | None) -> Vectors | None:
             return None
     first = {"from-0": 0, "from-1": 1}.get(format.origin or "")
     if first is None:
-        first = 0 if 0 in points else 1 if last.bit_count() == 1 and last > 1 else None
+        first = (
+            0
+            if 0 in points or "Permutation" in text
+            else 1
+            if last.bit_count() == 1 and last > 1
+            else None
+        )
     if first is None or min(points) < first:
         raise ValueError(
             "the cycle notation may count from 1 or from 0: pass --format from-1 (GAP, Sage) or "

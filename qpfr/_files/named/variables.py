@@ -38,6 +38,8 @@ def statements(text: str, notes: list[str]) -> tuple[list[Statement], int | None
     """The polynomials, that of output bit 0 first, and the number of variables if it is stated."""
     lines = text.split("\n")
     start = next((i for i, line in enumerate(lines) if _begins(line.lower())), 0)
+    if not _X.search(text.lower()):
+        start = _first_product(lines, start)
     if titles := [line for line in lines[:start] if line.strip()]:
         note_titles(titles, notes)
     found: list[Statement] = []
@@ -63,6 +65,20 @@ def _is_formula(line: str) -> bool:
         return False
     plain = re.fullmatch(r"[a-z0-9_\s+*⊕^&·⋅×∧()\[\]{},;$\"'-]+", bare)
     return bool(plain) and all(list(word) == sorted(set(word)) for word in words)
+
+
+def _first_product(lines: list[str], start: int) -> int:
+    """Among letters, a line such as ``ab`` is a polynomial, unless its letters are far off."""
+    for i, line in enumerate(lines[: start + 1]):
+        if (word := line.strip()).islower() and word.isalpha() and list(word) == sorted(set(word)):
+            others = re.findall("[a-z]", re.sub(_WORDS, "", "".join(lines[i + 1 :])))
+            if others and ord(word[-1]) > ord(max(others)) + 1:
+                raise ValueError(
+                    f"line {i + 1}: {shown(word)} may be a title or a polynomial: pass --format "
+                    f"skip={i + 1}, or write it with a name, as in y0 = {word}"
+                )
+            return i
+    return start
 
 
 def _begins(line: str) -> bool:

@@ -45,7 +45,10 @@ def read_amplitudes(text: str) -> NDArray[np.complex128]:
             "the numbers form a matrix or pairs, not a vector: write each amplitude as one "
             "complex number, such as 0.5-0.5j"
         )
-    gaps = {number["gap"] for number in found}
-    if None in gaps and any(gaps) and "," not in text and max(widths) > 1:
+    gaps = {number["gap"] for number in found}  # NumPy pads all but its longest number
+    loose = (
+        re.search(r"[0-9.] +[-+][0-9.]", text) and any(gaps) and (None in gaps or "" not in gaps)
+    )
+    if loose and "," not in text and max(widths) > 1:
         raise ValueError("a sign may join two numbers or part them: put commas between them")
     return np.array([complex(n[0].replace(" ", "").replace("i", "j")) for n in found])

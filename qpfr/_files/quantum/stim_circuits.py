@@ -48,35 +48,35 @@ def _refuse_preparing_measurements(circuit: stim.Circuit) -> None:
     touched, or if other qubits are never measured.
     """
     steps = [step for step in circuit if step.name not in _ANNOTATIONS]
-    touched, measured, suspects = set[int](), set[int](), list[stim.CircuitInstruction]()
+    touched, measured, suspects = set[int](), set[int](), set[int]()
     for step in steps:
-        qubits = {target.value for target in step.targets_copy() if not target.is_combiner}
-        if stim.gate_data(step.name).produces_measurements:
-            product = any(len(group) > 1 for group in step.target_groups())
-            suspects += [step] * (product or not qubits <= touched)
-            measured |= qubits
-        elif step.name != "R":
-            touched |= qubits
-    if not suspects and touched <= measured:
+        for qubits in ({target.value for target in group} for group in step.target_groups()):
+            if stim.gate_data(step.name).produces_measurements:
+                measured |= qubits
+                if len(qubits) > 1 or (step.name not in ("M", "MR") and not qubits <= touched):
+                    suspects |= qubits
+            elif step.name != "R":
+                touched |= qubits
+    suspects = suspects if touched <= measured else measured
+    if not suspects:
         return
     require_width(circuit.num_qubits, "qubits")
     simulator = stim.TableauSimulator()
     for step in steps:
-        gate = stim.gate_data(step.name)
-        if gate.produces_measurements and (step in suspects or not touched <= measured):
-            for group in step.target_groups():
-                pauli = stim.PauliString(circuit.num_qubits)
-                for target in group:
-                    basis = step.name[-1] if step.name[-1] in "XY" else "Z"
-                    pauli[target.value] = target.pauli_type if step.name == "MPP" else basis
-                if not simulator.peek_observable_expectation(pauli):
-                    raise ValueError(
-                        f"the measurements of {step.name} change the state at random, so no single "
-                        "state is prepared: remove them for the state before, or prepare the one "
-                        "after by gates"
-                    )
-        if not gate.produces_measurements:
+        if not stim.gate_data(step.name).produces_measurements:
             simulator.do(step)
+            continue
+        for group in (group for group in step.target_groups() if group[0].value in suspects):
+            pauli = stim.PauliString(circuit.num_qubits)
+            for target in group:
+                basis = step.name[-1] if step.name[-1] in "XY" else "Z"
+                pauli[target.value] = target.pauli_type if step.name == "MPP" else basis
+            if not simulator.peek_observable_expectation(pauli):
+                raise ValueError(
+                    f"the measurements of {step.name} change the state at random, so no single "
+                    "state is prepared: remove them for the state before, or prepare the one after "
+                    "by gates"
+                )
 
 
 def _bad_line(code: str) -> str:
@@ -108,11 +108,12 @@ def _translate(instruction: stim.CircuitInstruction) -> Iterator[Step]:
     if any(t.is_measurement_record_target or t.is_sweep_bit_target for t in targets):
         raise ValueError(f"the circuit has classical control ({name} on a recorded or swept bit)")
     qubits = [t.value for t in targets if not t.is_combiner]
+    if gate.is_noisy_gate and any(instruction.gate_args_copy()):
+        raise ValueError(f"the circuit has noise ({name}), so it prepares no single state")
     if gate.produces_measurements and not name.startswith("HERALDED"):
         yield from ((Measure(), [qubit]) for qubit in qubits)
     elif gate.is_noisy_gate:
-        if any(instruction.gate_args_copy()):
-            raise ValueError(f"the circuit has noise ({name}), so it prepares no single state")
+        return
     elif name == "R":
         yield from ((Reset(), [qubit]) for qubit in qubits)
     elif name in _NAMES:

@@ -100,7 +100,7 @@ class MapTable:
 
     def chance(self, found: AffineMap) -> int | None:
         """The points that :meth:`search` matches when the values are random, if that matters."""
-        if self.matches(found) >= UNBEATABLE * len(self.points) > self.dim + 1:
+        if self.matches(found) >= UNBEATABLE * len(self.points) > 2 * (self.dim + 1):
             return None
         values = random_rows(self.run.streams.checking, len(self.points), self.n)
         label = f"found {self.matches(found):,}; on a random table, the best map so far"
