@@ -53,14 +53,14 @@ class Engine:
         model: DenseModel | None = None,
     ) -> Learned:
         """What ``learner`` finds, or what it found when a call with these settings finished."""
-        seller, compiler = self._seller(preparation)
+        seller = self._seller(preparation)
         if self.journal.folder:
             self.header = replace(
                 self.header, model=model, circuit=circuit_digest(preparation.circuit)
             )
         self.journal.check(self.header)
         effort = choose_effort(seller, self.settings, preparation.n)
-        self._confirm(preparation, compiler, effort)
+        self._confirm(preparation, seller, effort)
         seller = self._with_noise(seller, preparation)  # after the plan, which needs no simulation
         self.journal.start(self.header, preparation)
 
@@ -101,21 +101,19 @@ class Engine:
             self.journal.save_result(result)
         return delivered(result, self.run)
 
-    def _seller(self, preparation: Preparation) -> tuple[Simulated | Jobs, Compiler | None]:
+    def _seller(self, preparation: Preparation) -> Simulated | Jobs:
         if device := self.device:
             device.require_pair(preparation.width, "the state")
             first = preparation.readout(whole_bell_experiment(preparation.n, 0))
             compiler = Compiler.choosing(preparation, device.backend, first)
             self.header = replace(self.header, simulation="circuits")
-            return Jobs(
-                device, compiler, preparation.readout, self.journal, self.run.progress
-            ), compiler
+            return Jobs(device, compiler, preparation.readout, self.journal, self.run.progress)
         name = self.options.get("simulation", "auto")
         if name == "auto" and self.journal.header:
             name = self.journal.header.simulation or name
         name, source = simulated_source(preparation, name, self.options.get("executor"))
         self.header = replace(self.header, simulation=name)
-        return Simulated(source, self.journal), None
+        return Simulated(source, self.journal)
 
     def _lab(self, seller: Simulated | Jobs, preparation: Preparation, effort: Effort) -> Lab:
         run, budget = self.run, self.settings.get("max_shots", math.inf)
@@ -165,7 +163,7 @@ class Engine:
         )
         return replace(seller, device=replace(device, pauli_noise=True))
 
-    def _confirm(self, preparation: Preparation, compiler: Compiler | None, effort: Effort) -> None:
+    def _confirm(self, preparation: Preparation, seller: Simulated | Jobs, effort: Effort) -> None:
         confirm, device = self.options.get("confirm"), self.device
         if not confirm and not (device and device.real):
             return
@@ -174,7 +172,8 @@ class Engine:
             self.journal.folder,
             self.settings.get("max_shots"),
         )
-        first = first_round(preparation, compiler or Compiler(preparation.circuit))
+        compiler = seller.compiler if isinstance(seller, Jobs) else Compiler(preparation.circuit)
+        first = first_round(preparation, compiler)
         plan = Plan(
             backend=self.header.backend,
             real=bool(device and device.real),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from qiskit import QuantumCircuit, transpile
 from qiskit.providers import BackendV2
@@ -26,7 +27,6 @@ class Compiler:
 
     preparation: QuantumCircuit
     backend: BackendV2 | None = None
-    _placed: list[QuantumCircuit] = field(default_factory=list)
     _patches: dict[int, tuple[list[int] | None, list[list[int]]]] = field(default_factory=dict)
 
     @classmethod
@@ -59,14 +59,14 @@ class Compiler:
         """The readout error of each qubit of a copy that one-qubit gates alone rotate."""
         if self.backend is None or not has_layout(target := self.backend.target):
             return ()
-        return tuple(error_of(target, "measure", (q,)) for q in self._copy(target)[1])
+        return tuple(error_of(target, "measure", (q,)) for q in self._copy[1])
 
-    def _copy(self, target: Target) -> tuple[QuantumCircuit, list[int]]:
+    @cached_property
+    def _copy(self) -> tuple[QuantumCircuit, list[int]]:
         """One copy, placed once and for all, and where its qubits end."""
-        if not self._placed:
-            measured = self.preparation.measure_all(inplace=False)  # so that readout errors count
-            self._placed.append(self._best(measured, target, 1))
-        (placed,) = self._placed
+        assert self.backend is not None
+        measured = self.preparation.measure_all(inplace=False)  # so that readout errors count
+        placed = self._best(measured, self.backend.target, 1)
         copy, ends = QuantumCircuit(placed.qubits), {}
         for step in placed.data:
             if step.name == "measure":
@@ -76,7 +76,7 @@ class Compiler:
         return copy, [ends[qubit] for qubit in sorted(ends)]
 
     def _turned(self, readout: Readout, target: Target) -> QuantumCircuit:
-        copy, ends = self._copy(target)
+        copy, ends = self._copy[0].copy(), self._copy[1]
         tail = readout.circuit(QuantumCircuit(len(ends)))
         copy.add_register(*tail.cregs)
         gates = [name for name in target.operation_names if name in _ONE_QUBIT]
