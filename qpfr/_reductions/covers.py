@@ -73,8 +73,12 @@ def cover_from(
 
     run.progress.show("bounding the cover")
     if A.known:
-        bound, better = bound_for_list(A.known.offsets, min(len(fitting.cosets(V)) for V in rivals))
-        rivals += [better] if better else []  # the search needs no learned coset either
+        # The exact search needs no learned coset, so what it finds unaided is not the learner's.
+        bound, better = bound_for_list(A.known.offsets, len(fitting.cosets(rivals[-1])))
+        rivals[-1] = better or rivals[-1]
+        if (aided := len(fitting.cosets(rivals[0]))) < len(fitting.cosets(rivals[-1])):
+            again, better = bound_for_list(A.known.offsets, aided)
+            bound, rivals[0] = max(bound, again), better or rivals[0]
     elif survey:
         survey.lists(min(rivals, key=lambda V: len(fitting.cosets(V))))
         survey.note_wrong_size()

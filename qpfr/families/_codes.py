@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +43,8 @@ def kerdock_code(length: int) -> Example[PointSet, Subspace]:
 
     Its length² words fill length/2 cosets of the first-order Reed-Muller code. Adding a fixed
     word over Z_4 pairs those cosets up, and the differences within the pairs span the answer,
-    which therefore takes length/4 translates.
+    which therefore takes length/4 translates. Up to length 64, an exact search shows that no
+    subspace takes fewer.
 
     >>> example = kerdock_code(64)
     >>> example.input.size, example.value
@@ -57,7 +59,8 @@ def kerdock_code(length: int) -> Example[PointSet, Subspace]:
     reed_muller = _gray(np.vstack([generators[:1], 2 * generators % 4]))
     differences = code ^ _gray((words + generators[1]) % 4)
     V = span_of_rows(np.vstack([reed_muller, differences]), length)
-    return covered(listed(code, length), list(V.basis))
+    example = covered(listed(code, length), list(V.basis))
+    return replace(example, optimal=length <= 64)
 
 
 def nordstrom_robinson(shortened: int = 0) -> Example[PointSet, Subspace]:

@@ -60,7 +60,7 @@ def all_stabilizer_vectors(n):
         (families.nordstrom_robinson, 256, 11, 3.625, 4, True),
         (lambda: families.nordstrom_robinson(2), 64, 9, 3.625, 4, True),
         (lambda: families.coset_union(4, 7, n=70, seed=1), 128, 11, 3.625, 5, True),
-        (lambda: families.kerdock_code(64), 4096, 22, 15.53125, 16, False),
+        (lambda: families.kerdock_code(64), 4096, 22, 15.53125, 16, True),
     ],
 )
 def test_known_sets(example, size, span, K, cover, optimal):

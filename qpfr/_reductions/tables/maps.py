@@ -27,7 +27,7 @@ _MOST_BITS = 20  # longer values are hashed, since each value has a counter
 _EXPLORING, _EXPLOITING, _POLISHING = 2, 4, 2  # tasks for each unit of effort
 _FAVOURITES = 3  # the symmetries that are exploited
 _LEAST_SYMMETRIC = 7  # on fewer bits, the plain search is exhaustive in effect
-_THOROUGH = 10  # from this dimension on, the decoder finds planted maps that regrowing does not
+_THOROUGH = 10  # from here on the decoder works harder: regrowing misses faint maps into few bits
 
 
 class _Find(NamedTuple):
@@ -76,7 +76,8 @@ class MapTable:
         finds = [_Find(np.flatnonzero(decoded), None)]
         origin, kinds = 0, list[Symmetry]()
         if len(self.points) == size and self.dim >= _LEAST_SYMMETRIC and not self._is_over(finds):
-            origin, kinds = symmetries(self._table, rng)
+            with self.run.status.interruptible():
+                origin, kinds = symmetries(self._table, rng)
 
         def plans(chosen: Sequence[Symmetry | None]) -> list[Plan]:
             return [self._plan(len(chosen))._replace(symmetry=s, origin=origin) for s in chosen]
@@ -105,7 +106,8 @@ class MapTable:
         values = random_rows(self.run.streams.checking, len(self.points), self.n)
         label = f"found {self.matches(found):,}; on a random table, the best map so far"
         random = replace(self, values=values, label=label)
-        reached = 0 if self.run.status.interrupted else random.matches(random.search())
+        with self.run.status.interruptible():
+            reached = 0 if self.run.status.interrupted else random.matches(random.search())
         return None if self.run.status.interrupted else reached
 
     @cached_property
@@ -130,6 +132,11 @@ class MapTable:
         table[self._places] = values[:, 0]
         return table
 
+    @property
+    def _unbeatable(self) -> int:
+        """No map beats one that takes so many values, since the two agree on at most half."""
+        return min(len(self.points), -(-(len(self.points) + self._span.size // 2) // 2))
+
     def _agreeing(self, psi: AffineMap) -> NDArray[np.bool_]:
         return np.asarray((psi.batch(self.points) == self.values).all(axis=1))
 
@@ -142,11 +149,11 @@ class MapTable:
         """A task's work, in points visited: 30 ms at 8 bits, and half a second from 12 on."""
         dim = self.dim
         work = 1 << max(dim + 9, min(2 * dim + 7, dim + 15, 27))
-        return Plan(self._table, self._bits, work // sharing, UNBEATABLE * len(self.points))
+        return Plan(self._table, self._bits, work // sharing, self._unbeatable)
 
     def _is_over(self, finds: list[_Find]) -> bool:
         most = max(len(find.places) for find in finds)
-        return self.run.status.interrupted or most > UNBEATABLE * len(self.points)
+        return self.run.status.interrupted or most >= self._unbeatable
 
     def _run(self, tasks: list[list[Plan]], finds: list[_Find]) -> None:
         """Add what the tasks find, in their order, until a map is unbeatable or Ctrl-C comes."""

@@ -30,7 +30,7 @@ _OVERHEAD = 48  # of one step, in points visited
 
 
 class Plan(NamedTuple):
-    """One search, which visits ``work`` points or ends at a map that takes over ``enough``.
+    """One search, which visits ``work`` points or ends at a map that takes ``enough``.
 
     An entry of ``table`` with more than ``bits`` bits is outside the domain. The search begins
     with the map that agrees at ``start``, and keeps to a ``symmetry`` about ``origin``.
@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     table: Places
     bits: int
     work: int
-    enough: float
+    enough: int
     start: Places = np.zeros(0, dtype=np.int64)
     restarts: bool = True
     symmetry: Symmetry | None = None
@@ -80,7 +80,7 @@ def regrow(plan: Plan, seed: int) -> Places:
         np.array(columns),
         step,
         (plan.start ^ plan.origin).astype(word),
-        (plan.work, math.floor(plan.enough), int(plan.restarts)),
+        (plan.work, plan.enough, int(plan.restarts)),
         flat,
         np.zeros(room, word),
     )
@@ -106,7 +106,7 @@ def _search(
     best, current, peak, idle = start, start, len(start), 0
     patience, cuts, share = 8 * _PATIENCE, _MOST_CUT - _LEAST_CUT, _SHARE / 4
     _mark(taken, current, True)
-    while state[WORK] < work and len(best) <= enough:
+    while state[WORK] < work and len(best) < enough:
         if idle > patience and not restarts:
             break
         if idle > patience or not len(current):
@@ -116,13 +116,8 @@ def _search(
             cuts = 2 + _below(state, _MOST_CUT - _LEAST_CUT)
         pool = current if len(current) else domain
         first = 0 if step else pool[_below(state, len(pool))]
-        flat.xs[0], flat.ys[0], flat.hits[0], state[DIM], state[HITS] = (
-            first,
-            table[first],
-            first,
-            0,
-            1,
-        )
+        flat.xs[0], flat.ys[0], flat.hits[0] = first, table[first], first
+        state[DIM], state[HITS] = 0, 1
         cut = max(step, _LEAST_CUT + _below(state, cuts)) + max(0, step - 1)
         _cut(table, flat, symmetry, current, dim - cut, guides, counts)
 
