@@ -55,7 +55,7 @@ def map_checks(result: AffineResult | LinearResult, F: Restricted, run: Run) -> 
         if result.size is not None:
             same = (result.matches, result.size) == (found.matches, found.size)
             counted = f"{found.matches:,} of {found.size:,}" if found.size else "no exact number of"
-            stated_count = f"{result.matches} of {result.size}"
+            stated_count = f"{result.matches or 0:,} of {result.size:,}"
             yield same, f"the map takes {counted} values, and {stated_count} are stated"
         if result.points is not None:
             same = result.points == found.points

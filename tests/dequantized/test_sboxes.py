@@ -3,6 +3,7 @@
 import dataclasses
 import json
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -140,3 +141,9 @@ def test_values_that_any_map_fits_are_no_signal():
     f = qpfr.VectorFunction.from_table([0, 1, 3, 2, 2, 2, 1, 0])
     assert not classical.find_affine_map(f, [0, 1, 2, 4], seed=1).signal
     assert classical.find_affine_map(f, [0, 1, 2, 3], seed=1).signal
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parents[2].glob("docs/records/*.json")))
+def test_the_stored_records_open(path):
+    record = qpfr.load_result(path)
+    assert record.matches == len(set(record.points)) == record.agreement * record.size

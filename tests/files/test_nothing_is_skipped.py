@@ -45,6 +45,8 @@ def frame(counts, name="count"):
 SAVED = {
     "series": lambda c: pandas.Series(c).to_csv(),
     "series without a header": lambda c: pandas.Series(c).to_csv(header=False),
+    "series with tabs": lambda c: pandas.Series(c).to_csv(sep="\t"),
+    "series under a title": lambda c: "Counts of run 7,\n,\n" + pandas.Series(c).to_csv(),
     "series printed": lambda c: str(pandas.Series(c)),
     "value counts": lambda c: str(pandas.Series(c, name="count").rename_axis("state")),
     "index reset": lambda c: pandas.Series(c).reset_index().to_csv(),
@@ -267,6 +269,7 @@ def test_the_advice_of_a_refusal_gives_the_right_value(read, text, advice, right
         (values, "0 x0*x1\n1 x2+x0", "line 1.*label"),
         (values, "7 5 3 1\n0 2 4 6\n\n6 1 0 7\n2 3 5 4", "each block"),
         (bits, "a*b + c1", "line 1.*another kind"),
+        (values, "x\n0\n1\n2\n3", "no values"),
         (values, "x,sbox\nn/a,1\n1,3\n2,0\n3,2", "line 2: 'n/a'"),
     ],
 )

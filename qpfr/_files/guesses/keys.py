@@ -25,6 +25,8 @@ def without_inputs(grid: Grid, format: Format, notes: list[str]) -> tuple[Grid, 
     if format.layout == "list" or grid.flat or len(widths) > 1:
         return grid, False
     named_rows = grid.labelled and len(grid.rows) > 1
+    if widths == {1} and grid.header in (("x",), ("input",)) and counts(grid.rows):
+        raise ValueError("the file lists the inputs x, and no values")
     if widths == {1}:
         return grid, named_rows
     told = format.layout == "indexed"

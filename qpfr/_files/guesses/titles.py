@@ -54,7 +54,8 @@ def without_titles(grid: Grid, lines: list[str], notes: list[str]) -> Grid:
 
 def _names_columns(row: str, header: tuple[str, ...]) -> bool:
     names = tuple(row.split(","))
-    return (len(header) > 1 and names in (header, header[1:])) or _numbers_columns([*names])
+    numbered = names == ("", "0") or _numbers_columns([*names])
+    return numbered or (len(header) > 1 and names in (header, header[1:]))
 
 
 def check_titles(

@@ -33,8 +33,9 @@ def read_lines(text: str, notes: list[str]) -> Grid:
     rows: list[str] = []
     places: list[int] = []
     blocks, n, separators = [], None, _separators(lines)
+    tabbed = separators[0] == "\t" and not text.rstrip().rpartition("\n")[2].startswith("\t")
     for place, line in enumerate(lines, 1):
-        line = line.strip()
+        line = ('""' * (tabbed and line.startswith("\t")) + line).strip()  # an empty first cell
         if is_plain(line):
             row = line.rstrip(",")
         elif _BLOCK.fullmatch(line):
