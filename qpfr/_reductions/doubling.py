@@ -14,11 +14,13 @@ from qpfr._algebra.subspace import Subspace, coordinates, reduce_rows, span_of_r
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import PointSet, rows_of
 from qpfr._reductions.differences import all_differences
+from qpfr._reductions.survey import cores
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import CONFIDENCE, Interval, binomial_interval, least_mean
 
 _MOST_SUMS = 1 << 23  # words, of the sums of two translates
 _WORK = 1 << 31  # steps of the count: a few seconds
+_SAMPLES, _FEW = 1 << 14, 256  # points that show a core, and the most cosets that it may have
 _PAIRS, _MOST_PAIRS = 32, 1024  # differences at a time, and in all
 _ENOUGH_TESTS = 1 << 13  # for those; they give a K of 16 to about a tenth
 _MOST_PROBES = 1 << 12  # for one difference, so one that is rarer than this counts too little
@@ -34,7 +36,9 @@ class Doubling(NamedTuple):
 def listed_doubling(A: PointSet, V: Subspace, rng: np.random.Generator) -> Doubling:
     """For a list that few translates of ``V`` cover."""
     rows = rows_of(A)
-    if (sums := _sumset_size(rows, V)) is None and (differences := all_differences(A)):
+    if (sums := _sumset_size(rows, _filled(V, rows, rng))) is None and (
+        differences := all_differences(A)
+    ):
         sums = len(differences[1])
     if sums is not None:
         return Doubling(K := sums / A.size, (K, K))
@@ -82,6 +86,15 @@ def _waits(A: SetOracle, rng: np.random.Generator) -> NDArray[np.int64]:
         waits[waiting[found]] = done + 1 + hits[found].argmax(axis=1)
         waiting, done = waiting[~found], done + step
     return waits
+
+
+def _filled(V: Subspace, rows: Rows, rng: np.random.Generator) -> Subspace:
+    """A core of ``V`` with few cosets, if there is one. Sums fill those, so counts end early."""
+    if len(rows) <= _SAMPLES:
+        return V
+    sample = rng.choice(rows, _SAMPLES)
+    few = (W for W in cores(V, sample, rng) if len(distinct(reduce_rows(W, sample))[0]) <= _FEW)
+    return next(few, V)
 
 
 def _sumset_size(rows: Rows, V: Subspace) -> int | None:

@@ -6,7 +6,7 @@ a core, lists the set's classes modulo that, and merges them. A list is its own 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,7 @@ class Fitting:
 
     source: PointSet | Survey
     rng: np.random.Generator
+    _cosets: dict[tuple[Subspace, int], Rows] = field(default_factory=dict)
 
     @property
     def A(self) -> PointSet | SetOracle:
@@ -56,7 +57,9 @@ class Fitting:
 
     def cosets(self, V: Subspace) -> Rows:
         """The least vector of each coset of ``V`` through the points."""
-        return distinct(reduce_rows(V, self.points))[0]
+        if (key := (V, len(self.points))) not in self._cosets:
+            self._cosets[key] = distinct(reduce_rows(V, self.points))[0]
+        return self._cosets[key]
 
     def _starts(self, spans: list[Subspace]) -> list[Subspace]:
         """The first of ``spans``, after its cores."""

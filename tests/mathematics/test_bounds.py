@@ -186,3 +186,8 @@ def test_an_oracle_with_a_rare_part_gets_an_interval_that_holds_k(tmp_path):
     wide.save(tmp_path / "wide.json")
     assert "Infinity" not in (tmp_path / "wide.json").read_text()
     assert qpfr.load_result(tmp_path / "wide.json") == wide
+
+
+def test_k_of_a_large_half_of_a_union_is_counted_through_its_core():
+    A = families.random_part(13, 6, 0.5, n=40, listed=True, seed=1).input
+    assert classical.find_subspace(A, seed=1).doubling == 22 * 2**13 / len(A)
