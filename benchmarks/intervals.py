@@ -32,7 +32,7 @@ from qpfr._reductions.covers import score
 from qpfr._reductions.doubling import sampled_doubling
 from qpfr._reductions.homomorphism import check_affine
 from qpfr._run.run import Run, running
-from qpfr._statistics.gowers import estimate_u3
+from qpfr._statistics.gowers import estimate_norm, estimate_u3
 from qpfr._statistics.intervals import Interval
 
 RUNS, N = 1000, 40
@@ -157,6 +157,11 @@ def norms(_: Namespace) -> Rows:
         "U³: a subspace of codimension 12",
         2**-6,
         lambda run: estimate_u3(_rare(12), N, 1, run.streams.checking)[1],
+    )
+    yield from _row(
+        "U² from single cubes: a subspace of codimension 2",
+        2**-1.5,
+        lambda run: estimate_norm(_rare(2), N, 2, run.streams.checking, trials=4096)[1],
     )
     rest = _Remainder(_rare(12), 1, {ZERO: -0.5})
     yield from _row(
