@@ -36,17 +36,16 @@ class Doubling(NamedTuple):
 def listed_doubling(A: PointSet, V: Subspace, rng: np.random.Generator) -> Doubling:
     """For a list that few translates of ``V`` cover."""
     rows = rows_of(A)
-    if (sums := _sumset_size(rows, _filled(V, rows, rng))) is None and (
-        differences := all_differences(A)
-    ):
+    sums = _sumset_size(rows, _filled(V, rows, rng))
+    if sums is None and (differences := all_differences(A)):
         sums = len(differences[1])
     if sums is not None:
         return Doubling(K := sums / A.size, (K, K))
     counts = distinct(reduce_rows(V, rows))[1]
     t, span = len(counts), span_of_rows(rows ^ rows[0], A.n)
     most = min(span.size, (math.comb(t, 2) + 1) * V.size)
-    spread = Doubling(K := t * int(counts.max()) / A.size, (K, math.inf))
-    return _bounded(SetOracle(A, Meter()), spread, Fraction(most, A.size), rng)
+    least = t * int(counts.max()) / A.size
+    return _bounded(SetOracle(A, Meter()), least, least, Fraction(most, A.size), rng)
 
 
 def sampled_doubling(
@@ -59,20 +58,24 @@ def sampled_doubling(
     classes, counts = distinct(reduce_rows(V, seen))
     hits = int(RowSet(classes[[counts.argmax()]]).contains(reduce_rows(V, fresh)).sum())
     low = binomial_interval(hits, len(fresh), 1 - CONFIDENCE)[0]  # one side, so half the risk
-    spread = Doubling(len(classes) * hits / len(fresh), (len(classes) * low, math.inf))
-    return _bounded(A, spread, A.sparsity, rng)
+    return _bounded(A, len(classes) * low, len(classes) * hits / len(fresh), A.sparsity, rng)
 
 
-def _bounded(A: SetOracle, spread: Doubling, most: Fraction, rng: np.random.Generator) -> Doubling:
-    """K is the mean of 1 / popularity(x + y), and so of the tests up to a first hit."""
+def _bounded(
+    A: SetOracle, least: float, likely: float, most: Fraction, rng: np.random.Generator
+) -> Doubling:
+    """K is the mean of 1 / popularity(x + y), and so of the tests up to a first hit.
+
+    K is known to lie between ``least`` and ``most``; the estimate starts at ``likely``.
+    """
     waits = _waits(A, rng)
     while waits.sum() < _ENOUGH_TESTS and len(waits) < _MOST_PAIRS:
         waits = np.concatenate([waits, _waits(A, rng)])
     most = min(most, Fraction(math.comb(A.size, 2) + 1, A.size))
     high = float(most) if most < 1 << 1000 else math.inf
-    low = min(high, max(1.0, spread.interval[0], least_mean(waits, (1 - CONFIDENCE) / 2)))
+    low = min(high, max(1.0, least, least_mean(waits, (1 - CONFIDENCE) / 2)))
     estimate = waits.sum() / max(1, np.count_nonzero(waits <= _MOST_PROBES))
-    return Doubling(min(high, max(low, spread.value, float(estimate))), (low, high))
+    return Doubling(min(high, max(low, likely, float(estimate))), (low, high))
 
 
 def _waits(A: SetOracle, rng: np.random.Generator) -> NDArray[np.int64]:
