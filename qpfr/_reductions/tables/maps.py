@@ -101,10 +101,11 @@ class MapTable:
 
     def chance(self, found: AffineMap) -> int | None:
         """The points that :meth:`search` matches when the values are random, if that matters."""
-        if self.matches(found) >= UNBEATABLE * len(self.points) > 2 * (self.dim + 1):
+        matched = self.matches(found)
+        if matched >= UNBEATABLE * len(self.points) > 2 * (self.dim + 1):
             return None
         values = random_rows(self.run.streams.checking, len(self.points), self.n)
-        label = f"found {self.matches(found):,}; on a random table, the best map so far"
+        label = f"found {matched:,}; on a random table, the best map so far"
         random = replace(self, values=values, label=label)
         with self.run.status.interruptible():
             reached = 0 if self.run.status.interrupted else random.matches(random.search())

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpfr._algebra.bits import combine, ones
-from qpfr._algebra.packed import independent_rows
+from qpfr._algebra.bits import all_rows, combine, ones
+from qpfr._algebra.packed import images, independent_rows
 from qpfr._algebra.subspace import Subspace
 from qpfr._reductions.tables.equivalences import Table, equivalences
 
@@ -75,23 +75,17 @@ def _elements(f: Table, rng: np.random.Generator) -> list[tuple[int, ...]]:
     return []
 
 
-def _table_of(A: tuple[int, ...]) -> Table:
-    table = np.zeros(1, dtype=np.int64)
-    for column in A:
-        table = np.concatenate([table, table ^ column])
-    return table
-
-
 def _is_symmetry(f: Table, A: tuple[int, ...], rng: np.random.Generator) -> bool:
     """Whether f(Ax) is linear in x and f(x) on some random points. A wrong A only wastes time."""
     x = rng.integers(len(f), size=_CHECKS)
-    graph = np.column_stack([f[x] << len(A) | x, f[_table_of(A)[x]]]).astype(np.uint64)
+    moved = images(x[:, None].astype(np.uint64), A, len(A))[:, 0]
+    graph = np.column_stack([f[x] << len(A) | x, f[moved]]).astype(np.uint64)
     return len(independent_rows(graph)) == len(independent_rows(graph[:, :1]))
 
 
 def _powers(A: tuple[int, ...], rng: np.random.Generator) -> Iterator[tuple[int, tuple[int, ...]]]:
     """A power of A of each order that one can have."""
-    squares = [_table_of(A)]
+    squares = [images(all_rows(len(A)), A, len(A))[:, 0].astype(np.int64)]
     while 1 << len(squares) < min(_LONGEST, 2 * len(squares[0])):
         squares.append(squares[-1][squares[-1]])
     orbit = rng.integers(len(squares[0]), size=(1, 4))
