@@ -22,14 +22,14 @@ from classical._bootstrap.estimation import fourier_estimates
 from classical._bootstrap.targets import Sampled
 from classical._decomposition import _Remainder, _small_part
 from qpfr import toolkit
+from qpfr._covers.cover import score
+from qpfr._covers.doubling import sampled_doubling
 from qpfr._inputs.oracles import FunctionOracle, SetOracle
 from qpfr._inputs.restricted import Restricted
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._quantum.learner.local import _mean
 from qpfr._reductions.correlation import check_quadratic
-from qpfr._reductions.covers import score
-from qpfr._reductions.doubling import sampled_doubling
 from qpfr._reductions.homomorphism import check_affine
 from qpfr._run.run import Run, running
 from qpfr._statistics.gowers import estimate_norm, estimate_u3

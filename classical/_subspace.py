@@ -9,16 +9,16 @@ from classical._bootstrap.targets import target_of
 from classical._direct.subspaces import direct_coset
 from classical._methods import check_method
 from qpfr._algebra.subspace import Coset
+from qpfr._covers.cover import cover_from
+from qpfr._covers.survey import Survey
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.sets import GivenSet
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
 from qpfr._reductions.pfr import learn_coset
-from qpfr._reductions.survey import Survey
 from qpfr._results.cover import CoverResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import PRECISION, checked_precision

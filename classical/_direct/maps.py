@@ -13,12 +13,12 @@ from qpfr._algebra.affine import UNBEATABLE, AffineMap, interpolate
 from qpfr._algebra.bits import Rows, all_rows, pack, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, extend_basis, random_basis, span_of_rows
+from qpfr._inputs.popularity import popularity
 from qpfr._inputs.restricted import Restricted
 from qpfr._reductions.homomorphism import with_popular_offset
-from qpfr._reductions.popularity import popularity
-from qpfr._reductions.tables.decoding import agreeing_points
 from qpfr._run.run import Run
 from qpfr._statistics.signal import map_has_signal
+from qpfr._tables.decoding import agreeing_points
 
 _Candidate: TypeAlias = tuple[AffineMap, float]  # with the agreement at which the search may stop
 

@@ -8,8 +8,8 @@ import numpy as np
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows
-from qpfr._reductions.merging import joined, merge_greedily
-from qpfr._reductions.survey import Survey, cores
+from qpfr._covers.merging import joined, merge_greedily
+from qpfr._covers.survey import Survey, cores
 from qpfr._run.run import Run
 
 _SAMPLES = 2048  # on which cosets are compared, unless the fibres took more

@@ -15,8 +15,8 @@ import numpy as np
 from qpfr._algebra.bits import random_rows
 from qpfr._algebra.subspace import Coset
 from qpfr._comparison.methods import LEARNERS, Found, Method, is_function
+from qpfr._covers.cover import score
 from qpfr._inputs.oracles import FunctionOracle, open_set
-from qpfr._reductions.covers import score
 from qpfr._results.comparison import Row
 from qpfr._run.run import running
 

@@ -6,13 +6,13 @@ from typing import Any, TypeAlias
 
 from classical._quadratics import solve_quadratic
 from classical._subspace import solve_cover
+from qpfr._covers.cover import greedy_cover_size
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.sets import GivenSet, as_set, known_of
 from qpfr._quantum.plumbing.hardware.plan import Plan
 from qpfr._quantum.quadratics import find_quadratic
 from qpfr._quantum.subspace import find_subspace
-from qpfr._reductions.covers import greedy_cover_size
 from qpfr._results.comparison import FIGURES, Row
 from qpfr._results.cover import CoverResult
 from qpfr._results.quadratic import QuadraticResult

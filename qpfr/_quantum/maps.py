@@ -20,10 +20,10 @@ from qpfr._reductions.homomorphism import (
     linear_errors,
 )
 from qpfr._reductions.rounding import round_to_quadratics
-from qpfr._reductions.tables.maps import MapTable
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._run.arguments import whole_number
 from qpfr._run.streams import Seed
+from qpfr._tables.maps import MapTable
 
 _FINALISTS = 4  # quadratics whose maps are compared on f
 

@@ -12,11 +12,11 @@ from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._quantum.plumbing.preparation import Preparation, prepare_function
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.rounding import round_to_quadratics
-from qpfr._reductions.tables.quadratics import correlation, improve_quadratic
-from qpfr._reductions.tables.reed_muller import decode_table
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed
+from qpfr._tables.quadratics import correlation, improve_quadratic
+from qpfr._tables.reed_muller import decode_table
 
 _DECODED = 18  # variables, up to which decoding a whole table takes about a second
 

@@ -14,10 +14,10 @@ from qpfr._algebra.bits import Rows, all_rows, combine, pack, random_vector
 from qpfr._algebra.packed import images, inner_products, parities
 from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Coset, Subspace, dual_basis, extend_basis, random_basis
+from qpfr._inputs.differences import Keys, autocorrelation, quotient
 from qpfr._inputs.oracles import SetOracle
+from qpfr._inputs.popularity import popularity
 from qpfr._inputs.sets import Known, PointSet, rows_of
-from qpfr._reductions.differences import Keys, autocorrelation, quotient
-from qpfr._reductions.popularity import popularity
 
 _TABLE_BITS = 18  # up to here, every vector outside A + A is found by a transform
 _TRIES = 32

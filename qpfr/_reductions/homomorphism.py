@@ -17,12 +17,12 @@ from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import span_of_rows
 from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._phase_space.quadratic import Quadratic, polar_form
-from qpfr._reductions.error_sets import with_fewer_errors
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import Interval, binomial_interval
 from qpfr._statistics.sequential import estimate_share
 from qpfr._statistics.signal import map_has_signal, sampled_map_has_signal
+from qpfr._tables.error_sets import with_fewer_errors
 
 _MOST_LISTED = 4096  # points of agreement in a result
 

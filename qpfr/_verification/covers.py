@@ -8,12 +8,12 @@ import numpy as np
 from qpfr._algebra.bits import Rows, pack, to_text, unpack
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, reduce_rows
+from qpfr._covers.bounds import bound_for_list, bound_from_points
+from qpfr._covers.cover import score
+from qpfr._covers.doubling import Doubling, listed_doubling, sampled_doubling
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.restricted import SAMPLES
 from qpfr._inputs.sets import Known, rows_of
-from qpfr._reductions.bounds import bound_for_list, bound_from_points
-from qpfr._reductions.covers import score
-from qpfr._reductions.doubling import Doubling, listed_doubling, sampled_doubling
 from qpfr._results.cover import CoverResult
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import binomial_interval

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace
+from qpfr._inputs.differences import TRANSFORM_BITS, all_differences
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.sets import CosetUnion, Known, PointSet, known_of
 from qpfr._inputs.vectors import Vector
-from qpfr._reductions.differences import TRANSFORM_BITS, all_differences
 
 
 def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:

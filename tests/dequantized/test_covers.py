@@ -8,10 +8,10 @@ import classical
 import qpfr
 from qpfr import families
 from qpfr._algebra.bits import random_rows, unpack
+from qpfr._covers.cover import cover_from
+from qpfr._inputs.differences import popular_differences
 from qpfr._inputs.oracles import SetOracle
-from qpfr._reductions.covers import cover_from
 from qpfr._reductions.dense_model import dense_model
-from qpfr._reductions.differences import popular_differences
 from qpfr._reductions.localization import localize
 from qpfr._run.run import running
 

@@ -14,9 +14,9 @@ from qpfr import families
 from qpfr._algebra.bits import combine, unpack
 from qpfr._algebra.subspace import random_basis
 from qpfr._cli.main import main
-from qpfr._reductions.tables.quadratics import correlation, improve_quadratic
-from qpfr._reductions.tables.symmetries import symmetries
 from qpfr._run.progress import Progress
+from qpfr._tables.quadratics import correlation, improve_quadratic
+from qpfr._tables.symmetries import symmetries
 from qpfr.families._power_maps import _Field
 
 AES = families.aes_sbox().input
@@ -36,7 +36,7 @@ def disguised(table, seed):
 
 @pytest.fixture
 def no_baseline(monkeypatch):
-    monkeypatch.setattr("qpfr._reductions.tables.maps.MapTable.chance", lambda *_: None)
+    monkeypatch.setattr("qpfr._tables.maps.MapTable.chance", lambda *_: None)
 
 
 @pytest.mark.parametrize(

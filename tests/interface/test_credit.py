@@ -103,7 +103,7 @@ def test_stopping_leaves_the_interval_valid(p, first):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_exact_search_is_not_credited_to_the_learner(monkeypatch, seed):
-    monkeypatch.setattr("qpfr._reductions.fitting.Fitting.unaided", lambda _: qpfr.Subspace(7))
+    monkeypatch.setattr("qpfr._covers.fitting.Fitting.unaided", lambda _: qpfr.Subspace(7))
     A = qpfr.PointSet(np.random.default_rng(seed).choice(128, 20, replace=False).tolist(), 7)
     result = classical.find_subspace(A, seed=seed)
     assert (result.optimal, result.unaided) == (True, len(result.translates))

@@ -9,7 +9,7 @@ import pytest
 import classical
 import qpfr
 from qpfr import families
-from qpfr._reductions.bounds import bound_for_list
+from qpfr._covers.bounds import bound_for_list
 
 
 def subspaces(n, k):
@@ -53,8 +53,8 @@ def test_the_search_finds_the_least_cover_from_any_start(seed, n):
 
 @pytest.mark.parametrize("work", [1, 300, 2000])
 def test_a_search_that_is_cut_short_claims_no_more_than_it_proved(monkeypatch, work):
-    monkeypatch.setattr("qpfr._reductions.bounds._ALWAYS_SEARCHED", 0)
-    monkeypatch.setattr("qpfr._reductions.bounds._SEARCH_WORK", work)
+    monkeypatch.setattr("qpfr._covers.bounds._ALWAYS_SEARCHED", 0)
+    monkeypatch.setattr("qpfr._covers.bounds._SEARCH_WORK", work)
     for seed in range(12):
         points = np.random.default_rng(seed).choice(128, 15, replace=False).tolist()
         bound, _ = bound_for_list(qpfr.PointSet(points, 7), 16)
@@ -65,7 +65,7 @@ def test_a_search_that_is_cut_short_claims_no_more_than_it_proved(monkeypatch, w
 def test_the_bound_from_popularity_against_the_search(monkeypatch, seed):
     A = qpfr.PointSet(np.random.default_rng(seed).choice(512, 60, replace=False).tolist())
     least = bound_for_list(A, 61)[0].translates
-    monkeypatch.setattr("qpfr._reductions.bounds._MOST_SEARCHED", 0)
+    monkeypatch.setattr("qpfr._covers.bounds._MOST_SEARCHED", 0)
     bound, _ = bound_for_list(A, 61)
     assert (bound.by, 5 < bound.translates <= least) == ("popularity", True)
 
@@ -164,7 +164,7 @@ def test_k_against_all_pairs(seed):
 
 
 def test_an_interval_holds_k_when_counting_is_too_dear(monkeypatch):
-    monkeypatch.setattr("qpfr._reductions.doubling._MOST_SUMS", 0)
+    monkeypatch.setattr("qpfr._covers.doubling._MOST_SUMS", 0)
     result = classical.find_subspace(STRAYS, seed=1)
     low, high = result.doubling_interval
     assert not result.doubling_exact

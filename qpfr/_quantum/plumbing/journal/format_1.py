@@ -17,6 +17,7 @@ import circuits
 from qpfr._algebra.bits import combine, dot, random_vector
 from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Subspace, extend_basis, random_basis
+from qpfr._inputs.differences import Keys, autocorrelation, quotient
 from qpfr._inputs.sets import Known
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
@@ -27,7 +28,6 @@ from qpfr._quantum.plumbing.journal.spending import SHOT_COUNTS, charge
 from qpfr._quantum.plumbing.preparation import Preparation
 from qpfr._quantum.plumbing.whole_circuits import Reading
 from qpfr._reductions.dense_model import DenseModel
-from qpfr._reductions.differences import Keys, autocorrelation, quotient
 from qpfr._results.stabilizer import NearState
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import binomial_interval

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.compiled import kernel, lowest_bit
-from qpfr._reductions.tables.symmetries import Symmetry
+from qpfr._tables.symmetries import Symmetry
 
 Places: TypeAlias = NDArray[np.int64]
 

@@ -13,11 +13,11 @@ import numpy as np
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, extend_basis, reduce_rows
+from qpfr._covers.bounds import bound_from_points
+from qpfr._covers.merging import Merge, joined, merge_by_beam, merge_greedily
+from qpfr._covers.survey import Survey, cores
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import PointSet, rows_of
-from qpfr._reductions.bounds import bound_from_points
-from qpfr._reductions.merging import Merge, joined, merge_by_beam, merge_greedily
-from qpfr._reductions.survey import Survey, cores
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from qpfr._algebra.bits import Rows
 from qpfr._algebra.compiled import kernel, popcount
 from qpfr._algebra.row_set import RowSet, distinct, labels
 from qpfr._algebra.subspace import Subspace, coordinates, reduce_rows, span_of_rows
+from qpfr._covers.survey import cores
+from qpfr._inputs.differences import all_differences
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import PointSet, rows_of
-from qpfr._reductions.differences import all_differences
-from qpfr._reductions.survey import cores
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import CONFIDENCE, Interval, binomial_interval, least_mean
 

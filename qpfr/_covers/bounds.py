@@ -11,9 +11,9 @@ import numpy as np
 from qpfr._algebra.bits import Rows, combine, unpack
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Subspace, coordinates, reduce_rows, span_of_rows
+from qpfr._covers.exhaustion import exhaust, least_pairs
+from qpfr._inputs.differences import KEY_BITS, all_differences
 from qpfr._inputs.sets import PointSet, listed, rows_of
-from qpfr._reductions.differences import KEY_BITS, all_differences
-from qpfr._reductions.exhaustion import exhaust, least_pairs
 
 _ALWAYS_SEARCHED = 9  # dimensions, in which there are at most 3.3 million subspaces
 _MOST_SEARCHED = 1024  # points, whose pairs every step of the search goes through

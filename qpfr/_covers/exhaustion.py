@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.compiled import kernel
-from qpfr._reductions.differences import Keys
-from qpfr._reductions.merging import Quotient
+from qpfr._covers.merging import Quotient
+from qpfr._inputs.differences import Keys
 
 _SCATTER = 0x1E3779B97F4A7C15  # odd, near 2^64 over the golden ratio
 

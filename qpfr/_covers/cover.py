@@ -8,12 +8,12 @@ import numpy as np
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_of_rows
+from qpfr._covers.bounds import bound_for_list, bound_from_points
+from qpfr._covers.doubling import listed_doubling, sampled_doubling
+from qpfr._covers.fitting import Fitting
+from qpfr._covers.survey import Survey
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import Known
-from qpfr._reductions.bounds import bound_for_list, bound_from_points
-from qpfr._reductions.doubling import listed_doubling, sampled_doubling
-from qpfr._reductions.fitting import Fitting
-from qpfr._reductions.survey import Survey
 from qpfr._results.cover import LearnedCoset
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import Run

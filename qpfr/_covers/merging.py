@@ -8,7 +8,7 @@ import numpy as np
 
 from qpfr._algebra.bits import Rows, combine
 from qpfr._algebra.subspace import Subspace, span_of_rows
-from qpfr._reductions.differences import (
+from qpfr._inputs.differences import (
     Keys,
     key_map,
     popular_differences,

@@ -13,8 +13,8 @@ from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Subspace, coordinate_columns, coordinates, span_of_rows
 from qpfr._algebra.walsh import walsh
+from qpfr._inputs.popularity import popularity
 from qpfr._inputs.sets import PointSet, rows_of
-from qpfr._reductions.popularity import popularity
 
 Keys: TypeAlias = NDArray[np.uint64]
 
