@@ -4,6 +4,8 @@ import dataclasses
 import math
 import types
 import typing
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 from qpfr._files.layouts.objects import parse_json
@@ -37,7 +39,8 @@ def load_result(source: Source) -> Result:
     """Read the JSON that ``Result.save`` and ``--json`` write.
 
     ``source`` is a path, ``"-"`` for standard input, or an open file. The form of the result is
-    checked, and not its truth: ``qpfr verify`` checks that against the input.
+    checked, and not its truth: ``qpfr verify`` checks that against the input. A key that this
+    release does not know is left out, with a warning.
 
     Raises:
         ValueError: If the file is damaged, or was written in a newer format.
@@ -52,13 +55,17 @@ def load_result(source: Source) -> Result:
                     raise ValueError(f"{key!r} must be positive")
             result = cls._from_dict(data)
             _check(result, cls, "")
-            _check_unchanged(data, result.to_dict())
+            _check_unchanged(data, rebuilt := result.to_dict())
+            unknown = dict.fromkeys(_unknown_keys(data, rebuilt, ""))
         except KeyError as error:
             raise ValueError(f"the {cls.kind} result lacks the key {error}") from None
         except (TypeError, AttributeError, IndexError, OverflowError) as error:
             raise ValueError(
                 f"the {cls.kind} result has a value of the wrong type: {error}"
             ) from None
+    if unknown:
+        keys = shown(", ".join(unknown))
+        warnings.warn(f"this qpfr neither reads nor checks the result's keys {keys}", stacklevel=2)
     return result
 
 
@@ -114,3 +121,28 @@ def _check_unchanged(stored: dict[str, Any], rebuilt: dict[str, Any]) -> None:
             raise ValueError("there must be as many coefficients as frequencies")
         if key in ("m", "n") and stored[key] != value:
             raise ValueError(f"{key!r} is {stored[key]}, but the rest of the result has {value}")
+
+
+def _unknown_keys(stored: Any, rebuilt: Any, path: str) -> Iterator[str]:
+    """The keys that building the result left out. Any other value must have come through whole.
+
+    Only text may differ, since a subspace, a state and a polynomial each have many spellings.
+    """
+    if isinstance(stored, dict) and isinstance(rebuilt, dict):
+        for key, value in stored.items():
+            inner = f"{path}.{key}" if path else key
+            if key in rebuilt:
+                yield from _unknown_keys(value, rebuilt[key], inner)
+            elif value is not None:
+                yield inner
+    elif isinstance(stored, list) and isinstance(rebuilt, list) and len(stored) == len(rebuilt):
+        for entries in zip(stored, rebuilt, strict=True):
+            yield from _unknown_keys(*entries, path)
+    elif not _is_kept(stored, rebuilt):
+        raise ValueError(f"{path!r} is {shown(str(stored))}, but reads as {shown(str(rebuilt))}")
+
+
+def _is_kept(stored: Any, rebuilt: Any) -> bool:
+    if isinstance(stored, float) and isinstance(rebuilt, float):
+        return math.isclose(stored, rebuilt)
+    return stored == rebuilt or (isinstance(stored, str) and isinstance(rebuilt, str))
