@@ -1,139 +1,213 @@
 """The checks of a cover, of its lower bound, and of the figures beside it."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from qpfr._algebra.bits import Rows, pack, to_text, unpack
+from qpfr._algebra.bits import Rows, all_rows, pack, to_text, unpack
+from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import RowSet, distinct
-from qpfr._algebra.subspace import Coset, Subspace, reduce_rows
+from qpfr._algebra.subspace import Coset, Subspace, reduce_rows, span_of_rows
 from qpfr._covers.bounds import bound_for_list, bound_from_points
 from qpfr._covers.cover import score
 from qpfr._covers.doubling import Doubling, listed_doubling, sampled_doubling
+from qpfr._inputs.differences import all_differences
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.restricted import SAMPLES
-from qpfr._inputs.sets import Known, rows_of
+from qpfr._inputs.sets import Known, listed, rows_of
 from qpfr._results.cover import CoverResult
+from qpfr._run.arguments import COARSEST
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import binomial_interval
-from qpfr._verification.verdict import Checks, agree, exactly
+from qpfr._statistics.signal import coset_has_signal
+from qpfr._verification.figures import ROUNDING, Figure, estimated, same, signal
+from qpfr._verification.verdict import Checks, check, require
 
 _SIZES = 1.13  # three times the margin of an estimated size, which two honest ones never differ by
 _ROUGH = 2  # the factor by which an honest estimate of K may be off
 _EFFORT = 4  # of the search for a bound, so that it settles whatever the run's own did
+_MOST_LISTED = 22  # dimensions, up to which the quantum engine lists an oracle for exact figures
+_SQUARED = 2 * COARSEST  # the coarsest margin of a coset's fidelity, which is a share squared
 
 
 def cover_checks(result: CoverResult, given: Any, run: Run) -> Checks:
-    A, V = open_set(given, run), result.subspace
-    if A.n != result.n:
-        yield False, f"the set lies in F_2^{A.n}, and the cover in F_2^{result.n}"
+    A, V, rng = open_set(given, run), result.subspace, run.streams.checking
+    yield require(A.n == V.n, f"the set lies in F_2^{A.n}, and the cover in F_2^{V.n}", "n")
+    if A.n != V.n:
         return
-    if run.status.notes:  # its size could only be estimated, here as in the run
-        ratio, A.size = result.size / A.size, result.size
-        yield 1 / _SIZES < ratio < _SIZES, f"the stated size is {ratio:.3f} times a new estimate"
-    else:
-        sizes = f"the set has {A.size:,} points, and {result.size:,} are stated"
-        yield A.size == result.size, sizes
-        if not A.known:
-            yield "the oracle's own size, which is taken on trust"
-    yield V.size <= A.size, f"the subspace has {V.size:,} vectors, for a set of {A.size:,}"
+    if not A.known and result.coverage_interval == (1, 1):
+        A = _listed(A, result, run)
+    yield from _size(result, A, is_estimate=bool(run.status.notes) and not A.known)
+    yield check(V.size <= A.size, f"the subspace has {V.size:,} vectors, for a set of {A.size:,}")
     if not result.translates:
-        yield False, "there are no translates"
+        yield check(False, "there are no translates", "translates")
         return
 
-    rng = run.streams.checking
-    cosets = RowSet(distinct(reduce_rows(V, pack(result.translates, A.n)))[0])
+    cosets = RowSet(distinct(reduce_rows(V, translates := pack(result.translates, A.n)))[0])
+    least = np.array_equal(reduce_rows(V, translates), translates)
+    yield require(least, "a translate is not given by its least vector")
+    yield require(len(set(result.translates)) == len(translates), "a translate is listed twice")
     if A.known:
         H, B = A.known
         points = rows_of(B)
         yield from _covering(result, A.known, cosets)
         yield from _occupancy(result, A.known)
-        yield from _doubling(result, listed_doubling(B, Subspace(A.n, map(H.reduce, V.basis)), rng))
+        K = listed_doubling(B, Subspace(A.n, map(H.reduce, V.basis)), rng)
     else:
         points = A.sample(SAMPLES, rng)
-        hits = int(cosets.contains(reduce_rows(V, points)).sum())
-        found = hits / SAMPLES, binomial_interval(hits, SAMPLES)
-        yield agree("the share covered", result.coverage, result.coverage_interval, *found)
-        yield from _doubling(result, sampled_doubling(A, V, points[::2], points[1::2], rng))
-        if result.occupancy is not None:
-            yield "the points in each translate, which samples cannot count"
+        yield from _sampled_covering(result, reduce_rows(V, points), cosets)
+        K = sampled_doubling(A, V, points[::2], points[1::2], rng)
+    yield from _doubling(result, A, K)
     yield from _learned(result, A, points)
     yield from _bound(result, A, points)
-    if result.unaided is not None:
-        yield "the translates that the fitting reaches unaided"
+    yield from _credit(result)
+
+
+def _listed(A: SetOracle, result: CoverResult, run: Run) -> SetOracle:
+    """The oracle as a list, if the span of the points that are known is small and holds it all."""
+    seen = np.vstack([A.sample(SAMPLES, run.streams.checking), pack(result.translates, A.n)])
+    if (span := span_of_rows(seen ^ seen[0], A.n)).dim > _MOST_LISTED:
+        return A
+    rows = images(all_rows(span.dim), span.basis, A.n) ^ seen[0]
+    rows = rows[A.contains(rows)]
+    return SetOracle(listed(rows, A.n), run.meter) if len(rows) == A.size else A
+
+
+def _size(result: CoverResult, A: SetOracle, is_estimate: bool) -> Checks:
+    """An estimated size gives way to the stated one if they agree, since the rest builds on it."""
+    sizes = f"{A.size:,} points, and {result.size:,} are stated"
+    if is_estimate:
+        close = 1 / _SIZES < Fraction(result.size, A.size) < _SIZES
+        yield check(close, f"the set has about {sizes}")
+        A.size = result.size if close else A.size
+    elif A.known:
+        yield check(A.size == result.size, f"the set has {sizes}", "size")
+    else:
+        yield check(A.size == result.size, f"the set has {sizes}")
+        yield "the oracle's own size, which is taken on trust"
 
 
 def _covering(result: CoverResult, A: Known, cosets: RowSet) -> Checks:
-    (H, B), V = A, result.subspace
+    (H, B), V, keys = A, result.subspace, ("basis", "translates")
     beyond = Subspace(V.n, map(V.reduce, H.basis))  # each coset of H meets this many of V
     if beyond.size > len(result.translates):
-        yield False, f"one coset of the set alone needs {beyond.size:,} translates"
+        yield check(False, f"one coset of the set alone needs {beyond.size:,} translates", *keys)
     else:
         points = np.vstack([rows_of(B) ^ shift for shift in pack(beyond, V.n)])
-        missed = points[~cosets.contains(reduce_rows(V, points))]
-        if len(missed):
-            yield False, f"the point {to_text(unpack(missed[:1])[0], V.n)} is not covered"
+        if len(missed := points[~cosets.contains(reduce_rows(V, points))]):
+            point = to_text(unpack(missed[:1])[0], V.n)
+            yield check(False, f"the point {point} is not covered", *keys)
         else:
-            yield True, f"{len(result.translates):,} translates cover every point"
-    if result.coverage != 1:
-        yield exactly("the share covered", result.coverage, 1)
+            yield check(True, f"{len(result.translates):,} translates cover every point", *keys)
+    stated = Figure(result.coverage, result.coverage_interval)
+    complaint = f"the share covered is stated as {stated}, and must be exactly 1"
+    whole = (stated.value, *stated.interval) == (1, 1, 1)
+    yield require(whole, complaint, "coverage", "coverage_interval")
 
 
 def _occupancy(result: CoverResult, A: Known) -> Checks:
+    wide, each = result.subspace + A.periods, (result.subspace & A.periods).size
+    classes, counts = distinct(reduce_rows(wide, rows_of(A.offsets)))
+    in_class = dict(zip(unpack(classes), counts.tolist(), strict=True))
+    held = tuple(in_class.get(wide.reduce(t), 0) * each for t in result.translates)
+    yield require(all(held), "a translate holds no point")
     if result.occupancy is not None:
-        wide, each = result.subspace + A.periods, (result.subspace & A.periods).size
-        classes, counts = distinct(reduce_rows(wide, rows_of(A.offsets)))
-        held = dict(zip(unpack(classes), counts.tolist(), strict=True))
-        same = result.occupancy == tuple(
-            held.get(wide.reduce(t), 0) * each for t in result.translates
-        )
-        yield same, f"the translates {'hold' if same else 'do not hold'} as many points as stated"
+        hold = "hold" if result.occupancy == held else "do not hold"
+        text = f"the translates {hold} as many points as stated"
+        yield check(result.occupancy == held, text, "occupancy")
 
 
-def _doubling(result: CoverResult, K: Doubling) -> Checks:
-    claim, (low, high) = result.doubling, K.interval
-    if result.doubling_exact and low == high:
-        yield exactly("K", claim, low)
-        stated = result.doubling_interval or (claim, claim)
-        if stated != (claim, claim):
-            yield False, "K is stated as exact, and with an interval"
+def _sampled_covering(result: CoverResult, classes: Rows, cosets: RowSet) -> Checks:
+    hits = int(cosets.contains(classes).sum())
+    claim = Figure(result.coverage, result.coverage_interval)
+    found, keys = Figure(hits / SAMPLES, binomial_interval(hits, SAMPLES)), ["basis", "coverage"]
+    if unseen := set(result.translates).difference(unpack(classes)):
+        yield f"{len(unseen):,} of the translates, in which no new sample lies"
+    else:
+        keys.append("translates")
+    yield from estimated("the share covered", claim, found, *keys, interval="coverage_interval")
+
+
+def _doubling(result: CoverResult, A: SetOracle, K: Doubling) -> Checks:
+    claim, stated, (low, high) = result.doubling, result.doubling_interval, K.interval
+    # Where differences are too many, whether a count ends in time depends on chance.
+    if A.known and low == high and (result.doubling_exact or all_differences(A.known.offsets)):
+        yield check(same(claim, low), f"K is {low:.10g}, and stated as {claim:.10g}", "doubling")
+        is_exact = result.doubling_exact and stated in (None, (claim, claim))
+        complaint = "K can be counted, and is stated as an estimate or with an interval"
+        yield require(is_exact, complaint, "doubling_exact", "doubling_interval")
         return
-    least, most = result.doubling_interval or (claim / _ROUGH, claim * _ROUGH)
+    least, most = stated or (max(1, claim / _ROUGH), claim * _ROUGH)
     found = f"{low:.10g}" if low == high else f"between {low:.4g} and {high:.4g}"
-    sound = least <= claim <= most and not result.doubling_exact
-    fits = low <= min(most * (1 + 1e-9), _ROUGH * claim) and least <= high * (1 + 1e-9)
+    sound = 1 <= least <= claim <= most and not result.doubling_exact
+    meets = low <= most * (1 + ROUNDING) and least <= high * (1 + ROUNDING)
     how = "stated to be exactly" if result.doubling_exact else "estimated as"
-    yield sound and fits, f"K is {found}, and {how} {claim:.4g}"
-    if low < high:
-        yield "where K lies in that range, since samples can miss a rare part of the set"
+    text = f"K is {found}, and {how} {claim:.4g}"
+    fits = sound and meets and low / _ROUGH <= claim <= high * _ROUGH
+    yield require(fits, text, "doubling_exact")
+    if fits:
+        yield f"where K lies, since samples can miss a rare part of the set: {text}"
 
 
 def _learned(result: CoverResult, A: SetOracle, points: Rows) -> Checks:
-    if learned := result.learned:
-        name = "the learned coset's fidelity"
-        found = score(Coset(learned.subspace, learned.offset), A, points)
-        F, margin = learned.fidelity, 0.1 * math.sqrt(learned.fidelity)  # of the coarsest estimate
-        if A.known:
-            yield exactly(name, F, found.fidelity)
-        else:
-            stated = learned.interval or (F - margin, F + margin)
-            yield agree(name, F, stated, found.fidelity, found.interval or (0, 1), most=0.1)
+    if not (learned := result.learned):
+        yield from signal(result, False)
+        return
+    name, F = "the learned coset's fidelity", learned.fidelity
+    keys = "learned.basis", "learned.offset", "learned.fidelity"
+    near = score(Coset(learned.subspace, learned.offset), A, points)
+    if near.interval is None:
+        text = f"{name} is {near.fidelity:.10g}, and stated as {F:.10g}"
+        yield check(math.isclose(F, near.fidelity), text, *keys)
+        complaint = f"{name} can be counted, and is stated with an interval"
+        yield require(learned.interval is None, complaint, "learned.interval")
+        figures = [near.fidelity]
+    else:
+        margin = _SQUARED * math.sqrt(abs(F))  # for an older result, which has no interval
+        claim = Figure(F, learned.interval or (max(0, F - margin), min(1, F + margin)))
+        found = Figure(near.fidelity, near.interval)
+        yield from estimated(
+            name, claim, found, *keys, interval="learned.interval", coarsest=_SQUARED
+        )
+        figures = [*found.interval, *claim.interval]
+    span = A.known.span().subspace if A.known else span_of_rows(points ^ points[0], A.n)
+    yield from signal(result, *(coset_has_signal(F, span.dim, A.size) for F in figures))
 
 
 def _bound(result: CoverResult, A: SetOracle, points: Rows) -> Checks:
     stated, count = result.lower_bound, len(result.translates)
+    if result.optimal is not None:
+        bound = "no bound" if stated is None else f"a bound of {stated:,}"
+        complaint = f"optimal is stated as {result.optimal}, for {count:,} translates and {bound}"
+        met = stated == count and result.coverage == 1
+        # A part of an oracle that no sample shows may need more translates.
+        yield require(result.optimal == met, complaint, *["optimal"] * bool(A.known))
     if stated is None:
+        yield require(result.bound_by is None, "an argument is stated for no bound", "bound_by")
         return
-    if result.optimal and stated != count:
-        yield False, f"{count:,} translates are called optimal, with a bound of {stated:,}"
     if A.known:
-        least = bound_for_list(A.known.offsets, stated, _EFFORT)[0].translates
-        found = f"at least {stated:,} are needed" if stated <= least else f"{least:,} is proved"
-        yield stated <= least, f"the lower bound is stated as {stated:,}, and {found}"
-    elif stated <= (least := bound_from_points(points, A.n, A.size).translates):
-        yield True, f"the lower bound is stated as {stated:,}, and new samples prove it"
-    elif stated > count:  # the points that proved it lay in these translates
-        yield False, f"the lower bound is stated as {stated:,}, which no point seen can prove"
+        least, by = bound_for_list(A.known.offsets, min(stated, count), _EFFORT)[0]
+    else:
+        least, by = bound_from_points(points, A.n, A.size)
+    claim = f"the lower bound is stated as {stated:,}"
+    if 1 <= stated <= least:
+        yield check(True, f"{claim}, and at least {least:,} are needed", "lower_bound")
+    elif A.known or not 1 <= stated <= count:  # the points that proved it lay in these translates
+        yield check(False, f"{claim}, and {least:,} is proved", "lower_bound")
     else:
         yield f"the lower bound of {stated:,}, since new samples prove only {least:,}"
+    if stated == least and result.bound_by is not None:
+        complaint = f"the bound is proved by {by!r}, and stated to be by {result.bound_by!r}"
+        yield require(result.bound_by == by, complaint, "bound_by")
+
+
+def _credit(result: CoverResult) -> Checks:
+    """Only the fitting could repeat these, but they must agree with each other."""
+    if result.unaided is not None:
+        saved, source = result.unaided - len(result.translates), result.fitted_from
+        sound = saved == 0 or (saved > 0 and result.learned is not None)
+        complaint = f"the cover is fitted from {source!r}, and {result.unaided:,} suffice unaided"
+        yield require(sound and source == ("learned" if saved else "greedy"), complaint)
+        yield "the translates that the fitting reaches unaided"

@@ -1,22 +1,21 @@
-"""What a verification found, and how two figures are compared."""
+"""What a verification found. A key counts as unchecked until some check says that it settles it."""
 
-import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, TypeAlias
 
-from qpfr._run.arguments import COARSEST
-from qpfr._statistics.intervals import Interval, describe
+from qpfr._results.result import Result
 
-Checks: TypeAlias = Iterator[tuple[bool, str] | str]
-"""Whether each check passed and what it found, or the name of what could not be checked."""
+_FORM = {"format", "kind", "confidence"}  # constants, which ``load_result`` holds a file to
+_OF_THE_RUN = {field.name for field in fields(Result)} - {"signal"}
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
     """The ``checks`` that were made, each as whether it passed and what it found. True if all did.
 
-    ``not_checked`` names the stated figures that the input can neither confirm nor refute.
+    ``not_checked`` names every stated key that was neither confirmed nor refuted.
     """
 
     checks: tuple[tuple[bool, str], ...]
@@ -30,18 +29,49 @@ class Verdict:
         return "\n".join([*lines, *(f"{'-':8}not checked: {text}" for text in self.not_checked)])
 
 
-def agree(
-    name: str, claim: float, stated: Interval, value: float, found: Interval, most: float = COARSEST
-) -> tuple[bool, str]:
-    """Whether two figures are within 1.5 times their margins, which chance seldom breaks."""
-    if value < claim:
-        margin = min(claim - stated[0], most) + found[1] - value
-    else:
-        margin = min(stated[1] - claim, most) + value - found[0]
-    sound = stated[0] - 1e-9 <= claim <= stated[1] + 1e-9
-    text = f"{name} is {describe(value, found)}, and stated as {describe(claim, stated)}"
-    return sound and abs(claim - value) <= 1.5 * margin + 1e-9, text
+class Check(NamedTuple):
+    """``keys`` are those that it settles, as paths such as ``states[0].fidelity``."""
+
+    passed: bool
+    text: str | None
+    keys: tuple[str, ...]
 
 
-def exactly(name: str, claim: float, value: float) -> tuple[bool, str]:
-    return math.isclose(claim, value), f"{name} is {value:.10g}, and stated as {claim:.10g}"
+Checks: TypeAlias = Iterator[Check | str]
+"""Checks, and remarks on what could not be checked."""
+
+
+def check(passed: bool, found: str, *keys: str) -> Check:
+    """A check that the verdict shows either way."""
+    return Check(bool(passed), found, keys)
+
+
+def require(passed: bool, complaint: str, *keys: str) -> Check:
+    """A check that the verdict shows only if it fails."""
+    return Check(bool(passed), None if passed else complaint, keys)
+
+
+def verdict_on(result: Result, findings: Checks) -> Verdict:
+    found = list(findings)
+    checks = [finding for finding in found if isinstance(finding, Check)]
+    remarks = [finding for finding in found if isinstance(finding, str)]
+    settled = _FORM.union(*(check.keys for check in checks))
+    left = [key for key in _stated(result.to_dict()) if key not in settled]
+    of_run = [top for key in left if (top := key.split(".")[0]) in _OF_THE_RUN]
+    of_answer = [re.sub(r"\[\d+]", "", key) for key in left if key.split(".")[0] not in of_run]
+    for part, keys in (("answer", of_answer), ("run", of_run)):
+        if keys:
+            remarks.append(f"these keys of the {part}: {', '.join(dict.fromkeys(keys))}")
+    return Verdict(tuple((passed, text) for passed, text, _ in checks if text), tuple(remarks))
+
+
+def _stated(value: Any, path: str = "") -> Iterator[str]:
+    """The path of each innermost key, but for those that are null and so state nothing."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _stated(inner, f"{path}.{key}" if path else key)
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        for i, inner in enumerate(value):
+            yield from _stated(inner, f"{path}[{i}]")
+    elif value is not None:
+        yield path

@@ -11,16 +11,18 @@ from qpfr._results.result import Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 from qpfr._run.run import running
 from qpfr._run.streams import Seed
-from qpfr._verification.answers import map_checks, quadratic_checks, state_checks
 from qpfr._verification.covers import cover_checks
-from qpfr._verification.verdict import Verdict
+from qpfr._verification.maps import map_checks
+from qpfr._verification.quadratics import quadratic_checks
+from qpfr._verification.states import state_checks
+from qpfr._verification.verdict import Verdict, verdict_on
 
 
 def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None) -> Verdict:
     """Recheck what ``result`` claims of ``input``: exactly if it is listed, else on new samples.
 
-    This checks that the answer is as good as stated, and a cover's lower bound. A figure that
-    cannot be checked is listed as such.
+    This checks that the answer is as good as stated, and a cover's lower bound. Every key that
+    is not settled so is named under ``not_checked``.
 
     Args:
         result: What an algorithm returned, or :func:`load_result` read.
@@ -48,8 +50,4 @@ def verify(result: Result, input: Any, *, domain: Any = None, seed: Seed = None)
             raise TypeError(
                 f"a {getattr(result, 'kind', type(result).__name__)} cannot be verified"
             )
-        found = [*checks, "what the search itself reports: signal, complete, trace and cost"]
-        return Verdict(
-            tuple(check for check in found if not isinstance(check, str)),
-            tuple(check for check in found if isinstance(check, str)),
-        )
+        return verdict_on(result, checks)
