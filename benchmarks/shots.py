@@ -52,7 +52,7 @@ def _state(make: Callable[[int], Any], best: float | None = None) -> Any:
         state = make(seed)
         result = qpfr.learn_stabilizer(state, seed=seed)
         goal = best or classical.learn_stabilizer(Statevector(state).data, seed=1).fidelity
-        ((_, exact),) = qpfr.verify(result, state).checks
+        (_, exact), *_ = qpfr.verify(result, state).checks
         return float(exact.split()[3]) > goal - 2e-6, result
 
     return attempt

@@ -2,16 +2,12 @@
 
 import argparse
 import math
-import shlex
 import statistics
 import subprocess
 import sys
-import tempfile
 from argparse import Namespace
-from pathlib import Path
 
 import numpy as np
-from qiskit.quantum_info import Statevector
 from table import Rows, main, timed
 
 import classical
@@ -49,32 +45,12 @@ def one_copy(_: Namespace) -> Rows:
 def thousand_qubits(_: Namespace) -> Rows:
     example = families.scrambled_t_state(1000, 12, seed=1)
     result, seconds = timed(qpfr.learn_stabilizer, example.input, seed=1)
-    ((_, exact),) = qpfr.verify(result, example.input).checks
+    (_, exact), *_ = qpfr.verify(result, example.input).checks
     yield (
         "1,000 qubits, Clifford circuit with 12 T gates",
         f"{exact.split(',')[0].removeprefix('the ')}, {seconds:.1f} s",
         f"the optimum: {example.value:.6f}",
     )
-
-
-def qpe(arguments: Namespace) -> Rows:
-    if arguments.qpe is None:
-        yield "`qpe_n9`", "not run: give --qpe", ""
-        return
-    circuit = qpfr.read_state(arguments.qpe)
-    amplitudes = Statevector(circuit).data
-    result, seconds = timed(qpfr.learn_stabilizer, circuit, seed=1)
-    ours = (
-        f"fidelity {abs(np.vdot(result.state.to_vector(), amplitudes)) ** 2:.6f}, {seconds:.2f} s"
-    )
-    if arguments.exact_search is None:
-        yield "`qpe_n9`", ours, "not run: give --exact-search"
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(file := Path(folder, "state.npy"), amplitudes)
-        output, exact = timed(subprocess.check_output, [*shlex.split(arguments.exact_search), file])
-    theirs = f"exact search: {float(output.split()[-1]):.6f}, {exact:.0f} s"
-    yield "`qpe_n9`", f"{ours}: {exact / seconds:.0f} times faster", theirs
 
 
 def planted_quadratics(_: Namespace) -> Rows:
@@ -117,17 +93,6 @@ def reed_muller(_: Namespace) -> Rows:
         )
 
 
-def inverse_trace(_: Namespace) -> Rows:
-    examples = [families.trace_function(n) for n in (8, 9, 10)]
-    results = [classical.find_quadratic(e.input, effort=50, seed=1) for e in examples]
-    known = (round(2 ** (e.input.n - 1) * (1 - e.value)) for e in examples)
-    yield (
-        "Tr(1/x), n = 8, 9, 10, `effort=50`",
-        ", ".join(f"{r.distance} in {r.cost.seconds:.1f} s" for r in results),
-        f"published distances: {', '.join(map(str, known))}",
-    )
-
-
 def million_points(_: Namespace) -> Rows:
     points = list(families.random_part(17, 15, n=256, listed=True, seed=1).input)
     A, listing = timed(qpfr.PointSet, points, 256)
@@ -153,15 +118,9 @@ def start_up(_: Namespace) -> Rows:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--qpe", metavar="FILE", help="qpe_n9.qasm of QASMBench")
-    parser.add_argument(
-        "--exact-search",
-        metavar="COMMAND",
-        help="given a .npy file of amplitudes, it prints their stabilizer fidelity last",
-    )
     main(
         parser,
         ("Work", "qpfr", "Baseline"),
-        *(kerdock, one_copy, thousand_qubits, qpe, planted_quadratics),
-        *(reed_muller, inverse_trace, million_points, start_up),
+        *(kerdock, one_copy, thousand_qubits, planted_quadratics),
+        *(reed_muller, million_points, start_up),
     )

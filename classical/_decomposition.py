@@ -194,7 +194,8 @@ def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> Qua
     inner = replace(run, meter=Meter(), status=Status())  # g counts its own queries to f
     try:
         rest = Function(n, scaled, batched=True)
-        return solve_quadratic(rest, min(_COARSEST, epsilon / scale / 2), COARSEST, method, inner)
+        aim = min(_COARSEST, epsilon / scale / 2)
+        return solve_quadratic(rest, aim, COARSEST, method, inner, proving=False)
     except OracleError as error:  # f's own, which the wrapper has wrapped once more
         raise error.__cause__ or error from None
 

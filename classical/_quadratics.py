@@ -6,13 +6,15 @@ from classical._bootstrap.quadratics import bootstrap_quadratics
 from classical._bootstrap.targets import SMALL
 from classical._direct.quadratics import direct_quadratic
 from classical._methods import check_method
+from qpfr._exact.quadratics import nearest_quadratic
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.limits import require_width
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function
 from qpfr._reductions.correlation import check_quadratic
+from qpfr._results.bounded import bounded
 from qpfr._results.quadratic import QuadraticResult
-from qpfr._results.result import spent
+from qpfr._results.result import delivered, spent
 from qpfr._run.arguments import PRECISION, checked_precision, fraction, whole_number
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
@@ -34,15 +36,17 @@ def find_quadratic(
     """A quadratic q whose correlation |E f(x) (-1)^q(x)| aims to be within ``epsilon`` of the best.
 
     This is the paper's "Quadratic Goldreich-Levin" theorem. The reported correlation is always
-    checked: exactly on a table, and on fresh samples otherwise.
+    checked: exactly on a table, and on fresh samples otherwise. On a table, an exact search then
+    bounds the best correlation, and proves it where its budget allows.
 
     Args:
         f: A Boolean function, or a complex one bounded by 1.
         epsilon: The correlation that may be given away.
         method: ``"bootstrap"`` is the paper's algorithm and ``"direct"`` a faster, heuristic
-            one. ``"auto"`` turns to the first if the second finds nothing.
-        effort: A factor on the work of the direct method's list decoder.
-        executor: Where that decoder runs its independent tasks.
+            one. ``"auto"`` turns to the first if the second finds nothing. With
+            ``"bootstrap"``, the exact search never changes the answer.
+        effort: A factor on the work of the direct method's list decoder and of the exact search.
+        executor: Where those two run their independent tasks.
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
@@ -136,6 +140,7 @@ def solve_quadratic(
     run: Run,
     effort: int = 1,
     executor: Executor | None = None,
+    proving: bool = True,
 ) -> QuadraticResult:
     """The checked answer of the first method that finds one, or else the zero polynomial's."""
     oracle, q, name = FunctionOracle(f, run.meter), None, "direct"
@@ -145,9 +150,21 @@ def solve_quadratic(
     if q is None and method != "direct":
         q, name = _bootstrap(oracle, epsilon, run), "bootstrap"
     precision = min(precision, max(_FINEST, epsilon / 2))
+    # A table that is read only for the check was not paid for by the search, so it only bounds.
+    may_improve, bound = method != "bootstrap" and oracle.in_hand(), {}
     with run.meter.finishing():
         found = check_quadratic(oracle, q or affine_function(f.n), run, precision)
-    return QuadraticResult(engine="classical", method=name, **found._asdict(), **spent(run))
+        if proving and oracle.in_hand() and not oracle.change:
+            met = nearest_quadratic(oracle.read_all(), found.polynomial, run, effort, executor)
+            if met.polynomial != found.polynomial and may_improve:
+                found, name = check_quadratic(oracle, met.polynomial, run, precision), "direct"
+            elif met.polynomial != found.polynomial:
+                nearer = f"the check met a nearer quadratic, of correlation {met.best:.6g}"
+                run.status.notes.append(f"{nearer}, which method='auto' returns for a table")
+            run.status.notes += [met.advice] * bool(met.advice)
+            bound = bounded(found.correlation, met.upper_bound)
+    answer = found._asdict() | bound
+    return delivered(QuadraticResult(engine="classical", method=name, **answer, **spent(run)), run)
 
 
 def _bootstrap(f: FunctionOracle, epsilon: float, run: Run) -> Quadratic | None:

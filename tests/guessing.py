@@ -12,6 +12,7 @@ from qiskit.quantum_info import random_clifford
 import classical  # noqa: F401  (its modules must be loaded to be patched)
 import qpfr
 from qpfr._algebra.bits import random_rows, unpack
+from qpfr._exact import quadratics, states
 from qpfr._phase_space.quadratic import random_quadratic
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._quantum.learner.experiments import Learned
@@ -59,6 +60,10 @@ def replace_learner(engine, patch=setattr):
         "direct_coset": two_points,
         "direct_quadratic": lambda f, run, **_: random_quadratic(rng, f.n),
         "direct_affine": affine,
+        # The exact search would mend a guess, so it gives up.
+        "nearest_state": lambda vector, fidelity, *_: states.Nearest(fidelity, None, None, "no"),
+        "states_above": lambda *_: "no",
+        "nearest_quadratic": lambda table, q, *_: quadratics.Nearest(q, 0, None, "no"),
     }
     patch(MapTable, "search", lambda table: affine(table, table.run))
     for module in [m for name, m in sys.modules.items() if name.startswith("classical.")]:

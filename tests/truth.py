@@ -73,6 +73,24 @@ def best_correlation(values):
     return abs(signs * values @ hadamard(1 << n)).max() / (1 << n)
 
 
+@cache
+def all_stabilizer_vectors(n):
+    """The orbit of |0...0⟩ under H, S and CX, one row for each state."""
+    x = np.arange(1 << n)
+    bits = [x >> i & 1 for i in range(n)]
+    seen, fresh = {}, np.eye(1, 1 << n, dtype=complex)
+    while len(fresh):
+        moved = [fresh * 1j**bit for bit in bits]
+        moved += [(fresh * (-1) ** bits[i] + fresh[:, x ^ 1 << i]) / 2**0.5 for i in range(n)]
+        moved += [fresh[:, x ^ bits[i] << j] for i, j in itertools.permutations(range(n), 2)]
+        rows = np.vstack(moved)
+        first = rows[np.arange(len(rows)), (abs(rows) > 0.01).argmax(axis=1)]
+        keys = map(bytes, np.round((rows / first[:, None]).view(float)).astype(np.int8))
+        new = {key: row for key, row in zip(keys, rows, strict=True) if key not in seen}
+        seen, fresh = seen | new, np.array(list(new.values()))
+    return np.array(list(seen.values()))
+
+
 def true_fidelity(stabilizer_state, state):
     return (
         abs(

@@ -21,10 +21,12 @@ _ENTRIES, _BROADEST = 16, 32  # a list of so many more gets as wide a beam again
 ROUNDING = 1e-9
 
 
-def nearest(target: Target, *, floor: float) -> NearState | None:
-    """The nearest state found, if its fidelity may reach ``floor``."""
+def nearest(target: Target, *, floor: float, most: int | None = None) -> NearState | None:
+    """The nearest state found, if its fidelity may reach ``floor``, in at ``most`` descents."""
     search = _Search(target)
-    while search.may_go_on(_PATIENCE - 1 if search.found else _PATIENCE):
+    while search.descents != most and search.may_go_on(
+        _PATIENCE - 1 if search.found else _PATIENCE
+    ):
         best = search.best
         if (reached := search.descend(max(floor, best), share=1)) is None:
             break

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.derivatives import derivatives, likely_directions
+from classical._bootstrap.directions import likely_directions
 from classical._bootstrap.estimation import random_points
 from classical._bootstrap.goldreich_levin import Probe
 from classical._bootstrap.projection import Projection
@@ -17,6 +17,7 @@ from qpfr._algebra.bits import Rows, combine, pack
 from qpfr._algebra.packed import parities
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._algebra.walsh import walsh
+from qpfr._phase_space.spectrum import derivatives
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.derivatives import derivatives, likely_directions
+from classical._bootstrap.directions import likely_directions
 from qpfr._algebra.bits import dot
 from qpfr._algebra.walsh import walsh
+from qpfr._phase_space.spectrum import derivatives
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 from qpfr._run.run import Run

@@ -43,9 +43,12 @@ def parser() -> argparse.ArgumentParser:
     sub = command("affine", "find an affine map near an S-box", "TABLE")
     sub.add_argument("--linear", action="store_true", help="find M with few values of f(x) + Mx")
     sub = command("compare", "run every method on one input, and tabulate the costs", "SET")
-    sub.add_argument("--function", action="store_true", help="the input is a function, not a set")
+    kind = sub.add_mutually_exclusive_group()
+    kind.add_argument("--function", action="store_true", help="the input is a function, not a set")
+    kind.add_argument("--state", action="store_true", help="the input is a circuit or amplitudes")
     sub.add_argument("--success", type=float, help="find each least budget with this success rate")
-    command("verify", "recheck a saved result against its input", "RESULT", "INPUT")
+    sub = command("verify", "recheck a saved result against its input", "RESULT", "INPUT")
+    sub.add_argument("--effort", type=int, default=10, help="the most to spend on a proof (10)")
     return top
 
 
@@ -69,8 +72,8 @@ def _running(sub: argparse.ArgumentParser, name: str) -> None:
     if name != "compare":
         sub.add_argument("--engine", choices=["quantum", "classical"], default="quantum")
         sub.add_argument("--method", choices=["auto", "bootstrap", "direct"], help="classical only")
-    if name in ("quadratic", "affine"):
-        sub.add_argument("--effort", type=int, help="search a table this many times as long")
+    if name in ("stabilizer", "quadratic", "affine"):
+        sub.add_argument("--effort", type=int, help="search or prove this many times as long")
     sub.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf")
     sub.add_argument("--precision", type=float, help="the half-width of a sampled figure (0.01)")
     sub.add_argument("--quiet", action="store_true", help="show no progress")

@@ -9,7 +9,7 @@ from typing import Any
 import qpfr
 from qpfr._cli.executors import executor_for
 from qpfr._cli.pictures import check_plot, save_plot
-from qpfr._cli.reading import read_domain, read_for_result, read_input
+from qpfr._cli.reading import compared_as, read_domain, read_for_result, read_input
 from qpfr._results.result import Interrupted, Result
 
 _QUANTUM_OPTIONS = ("backend", "max_shots", "restarts", "simulation", "journal")
@@ -97,13 +97,7 @@ def _classical(
 ) -> Any:
     import classical
 
-    if hasattr(value, "num_qubits"):
-        from qpfr._quantum.plumbing.simulation.aer import require_qubits, statevector
-
-        require_qubits(value.num_qubits, "the amplitudes for the classical engine")
-        value = statevector(value)
-        notes.append("Aer computed the amplitudes that the classical engine was given")
-    if name in ("find_quadratic", "find_affine_map", "find_linear_map"):
+    if name != "find_subspace":
         options["executor"] = executor
     elif executor is not None:
         notes.append("this classical algorithm has no independent restarts, so no worker ran")
@@ -112,7 +106,7 @@ def _classical(
 
 def _dry_run(arguments: Namespace, name: str, value: Any, options: dict[str, Any]) -> int:
     if name == "compare":
-        name = "find_quadratic" if arguments.function else "find_subspace"
+        name = _FUNCTIONS[compared_as(arguments)]
         options.pop("success", None)
     plan = qpfr.plan(getattr(qpfr, name), value, **options)
     if arguments.export:
@@ -148,7 +142,9 @@ def _verify(arguments: Namespace) -> int:
     result = qpfr.load_result(arguments.result)
     value = read_for_result(arguments, result)
     domain = arguments.domain and read_domain(arguments.domain, value)
-    verdict = qpfr.verify(result, value, domain=domain, seed=arguments.seed)
+    verdict = qpfr.verify(
+        result, value, domain=domain, effort=arguments.effort, seed=arguments.seed
+    )
     checks = [{"passed": bool(passed), "found": text} for passed, text in verdict.checks]
     data = {"valid": bool(verdict), "checks": checks, "not_checked": list(verdict.not_checked)}
     print(json.dumps(data, indent=2) if arguments.json else verdict)

@@ -14,10 +14,15 @@ from qpfr._results.result import Result
 _COMMANDS = {"stabilizer-list": "stabilizer", "linear": "affine"}  # where not the kind itself
 
 
+def compared_as(arguments: Namespace) -> str:
+    """The command whose input ``compare`` was given."""
+    return "stabilizer" if arguments.state else "quadratic" if arguments.function else "cover"
+
+
 def read_input(arguments: Namespace, notes: list[str], command: str | None = None) -> Any:
     command = command or arguments.command
     if command == "compare":
-        command = "quadratic" if arguments.function else "cover"
+        command = compared_as(arguments)
     source, options = arguments.input, {"format": arguments.format, "notes": notes}
     if source == "-" and command in ("cover", "quadratic"):  # it can be read only once
         source = io.BytesIO(sys.stdin.buffer.read())

@@ -4,6 +4,11 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Statevector
+
+import classical
 from classical._quadratics import solve_quadratic
 from classical._subspace import solve_cover
 from qpfr._covers.cover import greedy_cover_size
@@ -12,19 +17,22 @@ from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.sets import GivenSet, as_set, known_of
 from qpfr._quantum.plumbing.hardware.plan import Plan
 from qpfr._quantum.quadratics import find_quadratic
+from qpfr._quantum.stabilizers import learn_stabilizer
 from qpfr._quantum.subspace import find_subspace
 from qpfr._results.comparison import FIGURES, Row
 from qpfr._results.cover import CoverResult
 from qpfr._results.quadratic import QuadraticResult
+from qpfr._results.stabilizer import StabilizerResult
 from qpfr._run.arguments import PRECISION, checked_precision
 from qpfr._run.run import running
 from qpfr._run.streams import Streams, whole_seed
 
-Input: TypeAlias = GivenSet | BooleanFunction | Function
-Found: TypeAlias = CoverResult | QuadraticResult
+Input: TypeAlias = GivenSet | BooleanFunction | Function | QuantumCircuit | np.ndarray
+Found: TypeAlias = CoverResult | QuadraticResult | StabilizerResult
 
 LEARNERS = ("quantum", "bootstrap", "direct")
 METHODS = (*LEARNERS, "greedy", "fitting")
+STATE_METHODS = ("quantum", "bootstrap", "exact")
 _COUNTED_SPAN, _COUNTED_GATES = (
     16,
     2000,
@@ -33,7 +41,18 @@ _EPSILON = 0.1
 
 
 def as_input(value: Any) -> Input:
-    return value if is_function(value) else as_set(value)
+    if is_function(value) or isinstance(value, QuantumCircuit):
+        return value
+    return np.asarray(value) if is_state(value) else as_set(value)
+
+
+def is_state(value: Any) -> bool:
+    """Points are never floats, so a vector that has one holds amplitudes."""
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1 and value.dtype.kind in "fc"
+    if isinstance(value, list | tuple):
+        return any(isinstance(entry, float | complex | np.inexact) for entry in value)
+    return isinstance(value, QuantumCircuit | Statevector)
 
 
 def is_function(value: Any) -> bool:
@@ -70,11 +89,14 @@ class Method:
                 "fidelity": result.learned and result.learned.fidelity,
             }
             notes["the translates miss some of the set"] = result.coverage < 1
+        elif isinstance(result, StabilizerResult):
+            row["fidelity"] = result.fidelity
+            notes["its state is proved to be the nearest"] = bool(result.optimal)
+            notes["its state is not proved to be the nearest"] = not result.optimal
         else:
             row["correlation"] = result.correlation
         cost = result.cost
-        assert cost._ledger is not None
-        return row | cost._ledger._asdict() | {
+        return row | (cost._ledger._asdict() if cost._ledger else {"queries": cost.queries}) | {
             "copies": cost.copies,
             "shots": cost.shots,
             "seconds": cost.seconds,
@@ -91,10 +113,17 @@ class Method:
 
         options = self.options | ({"confirm": note_gates} if self._is_narrow() else {})
         function: Any = find_quadratic if is_function(self.input) else find_subspace
+        function = learn_stabilizer if is_state(self.input) else function
         return function(self.input, seed=seed, progress=self.progress, **options)
 
     def _classical(self, seed: int | None, thrift: float) -> Found:
         precision = checked_precision(self.options.get("precision", PRECISION))
+        if is_state(self.input):
+            shared = {k: self.options[k] for k in ("effort", "executor") if k in self.options}
+            method = "auto" if self.name == "exact" else self.name
+            return classical.learn_stabilizer(
+                self.input, method=method, seed=seed, progress=self.progress, **shared
+            )
         with running(seed, self.progress) as run:
             run = replace(run, thrift=thrift)
             if is_function(self.input):
@@ -103,6 +132,10 @@ class Method:
 
     def _is_narrow(self) -> bool:
         """Whether its circuit is small enough to build only to count the gates."""
+        if isinstance(self.input, QuantumCircuit):
+            return self.input.size() <= _COUNTED_GATES
+        if is_state(self.input):
+            return len(self.input) <= _COUNTED_GATES
         if is_function(self.input):
             return self.input.n <= _COUNTED_SPAN
         if membership := self.input._circuit_():

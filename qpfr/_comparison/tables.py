@@ -9,7 +9,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from qpfr._comparison.equal_success import at_equal_success
-from qpfr._comparison.methods import LEARNERS, METHODS, Input, Method, as_input, is_function
+from qpfr._comparison.methods import (
+    LEARNERS,
+    METHODS,
+    STATE_METHODS,
+    Input,
+    Method,
+    as_input,
+    is_function,
+    is_state,
+)
 from qpfr._results.comparison import Comparison, Row, Sweep
 from qpfr._results.result import Cost
 from qpfr._run.arguments import fraction, whole_number
@@ -29,7 +38,7 @@ def compare(
     progress: bool | None = None,
     **options: Any,
 ) -> Comparison:
-    """Cover a set, or find a quadratic near a function, by each of ``methods``.
+    """Cover a set, or find a quadratic or a stabilizer state, by each of ``methods``.
 
     ``samples`` and ``queries`` are what a method spent to learn its answer. A query is one call
     to the input, in superposition or not. The fitting and the check that follow are the same for
@@ -38,10 +47,11 @@ def compare(
 
     Args:
         A: A set of any kind or a collection of points; or a ``BooleanFunction``, a
-            ``CircuitFunction`` or a ``Function``.
+            ``CircuitFunction`` or a ``Function``; or a state, as a ``QuantumCircuit``, a
+            ``Statevector`` or a vector of floats or complex numbers.
         methods: Some of ``"quantum"``, ``"bootstrap"`` and ``"direct"``, and for a set ``"greedy"``
-            and ``"fitting"``, which is the last step of the first three with no learned coset. By
-            default, all that apply.
+            and ``"fitting"``, which is the last step of the first three with no learned coset. A
+            state has ``"exact"`` in place of ``"direct"``. By default, all that apply.
         success: A rate, such as 0.9. Each learner's row is then for the least budget at which it
             comes within 0.02 of the best answer that often. That takes some dozens of runs.
         seed: An int or a numpy ``Generator``.
@@ -110,7 +120,9 @@ def _rows(
     progress: bool | None,
     options: dict[str, Any],
 ) -> list[Row]:
-    known = LEARNERS if is_function(value) else METHODS
+    known = LEARNERS if is_function(value) else STATE_METHODS if is_state(value) else METHODS
+    if success and is_state(value):
+        raise ValueError("success compares queries, and the classical engine reads a state whole")
     if not (names := known if names is None else names) or any(name not in known for name in names):
         raise ValueError(f"methods must be a list of some of {known}, not {names!r}")
     methods, runs = [Method(name, value, options, progress) for name in names], {}

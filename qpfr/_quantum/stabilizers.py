@@ -3,12 +3,13 @@
 from functools import partial
 from typing import Any, Unpack
 
+from qpfr._quantum.checks import check_list, check_nearest
 from qpfr._quantum.learner.learning import learn
 from qpfr._quantum.learner.listing import list_decode
 from qpfr._quantum.plumbing.call import quantum_call
 from qpfr._quantum.plumbing.options import Options, explains_options
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult, has_signal
-from qpfr._run.arguments import fraction
+from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed
 
 
@@ -16,6 +17,7 @@ from qpfr._run.streams import Seed
 def learn_stabilizer(
     state: Any,
     *,
+    effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
     sampler: Any = None,
@@ -25,21 +27,25 @@ def learn_stabilizer(
     """The nearest stabilizer state that measurements of copies of ``state`` can find.
 
     This is stabilizer bootstrapping (Chen, Gong, Ye and Zhang), the paper's theorem "Agnostic
-    stabilizer learning". The fidelity and its interval come from fresh shots. That no state is
-    nearer is not certified.
+    stabilizer learning". The fidelity and its interval come from fresh shots. On an ideal
+    simulation, an exact search then checks how far that state is from the best, and gives
+    ``upper_bound`` and ``optimal``. The answer stays the learner's.
 
     Args:
         state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a
             ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
+        effort: A factor on the work of that check, which is about two seconds.
 
     >>> learn_stabilizer([0.99, 0, 0, 0.1], seed=1).generators
     ('+IZ', '+ZI')
     """
+    effort = whole_number(effort, "effort")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("learn_stabilizer", [preparation])
         best = engine.learn(preparation, learn).states[0]
-        return engine.result(StabilizerResult, **vars(best), signal=has_signal(best))
+        bound = check_nearest(best.state, preparation, engine, effort)
+        return engine.result(StabilizerResult, **vars(best), **bound, signal=has_signal(best))
 
 
 @explains_options
@@ -47,6 +53,7 @@ def list_stabilizers(
     state: Any,
     tau: float,
     *,
+    effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
     sampler: Any = None,
@@ -58,21 +65,26 @@ def list_stabilizers(
     These are the approximate local maximizers of the theorem "List-decoding stabilizer states".
     A state is listed if its interval reaches ``tau``. The search ends when restarts stop finding
     new ones, so the list is likely, not certain, to be whole. If they were still turning up at the
-    end, the result has ``complete=False``.
+    end, the result has ``complete=False``. On an ideal simulation, an exact search then checks the
+    list, and sets ``exhaustive`` if it lacks none.
 
     Args:
         state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a
             ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
         tau: The least fidelity of a listed state.
+        effort: A factor on the work of that check, which is about two seconds.
 
     >>> sorted(near.generators for near in list_stabilizers([1, (1 + 1j) / 2**0.5], 0.8).states)
     [('+X',), ('+Y',)]
     """
-    tau = fraction(tau, "tau")
+    tau, effort = fraction(tau, "tau"), whole_number(effort, "effort")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("list_stabilizers", [preparation], tau=tau)
         found, heard, _ = engine.learn(preparation, partial(list_decode, tau=tau))
         states = tuple(near for near in found if heard and near.interval[1] >= tau)
         signal = any(map(has_signal, states))
-        return engine.result(StabilizerListResult, tau=tau, states=states, signal=signal)
+        whole = check_list(states, tau, preparation, engine, effort)
+        return engine.result(
+            StabilizerListResult, tau=tau, states=states, exhaustive=whole, signal=signal
+        )

@@ -1,9 +1,9 @@
 """Approximate local maximizers: the states that a list should hold."""
 
-import math
 from collections.abc import Iterable
 
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._algebra.subspace import Subspace
+from qpfr._results.bounded import TIED
 from qpfr._results.stabilizer import NearState
 from qpfr._run.run import Run
 
@@ -16,16 +16,25 @@ def local_maximizers(states: Iterable[NearState]) -> list[NearState]:
     A state j steps from φ has 2^-j of φ's fidelity for no reason of its own. It is kept if it
     has more than γ^j of it.
     """
-    kept: list[NearState] = []
+    kept: list[tuple[NearState, Subspace]] = []
     for near in states:
-        nearer = (other for other in kept if near.fidelity < _GAMMA * other.fidelity)
-        if not any(near.fidelity < _shadow(other, near.state) for other in nearer):
-            kept.append(near)
-    return kept
+        lagrangian = near.state.lagrangian
+        if not any(_is_shadow(near, lagrangian, *nearer) for nearer in kept):
+            kept.append((near, lagrangian))
+    return [near for near, _ in kept]
 
 
-def _shadow(near: NearState, state: StabilizerState) -> float:
-    return near.fidelity * near.state.fidelity(state) ** -math.log2(_GAMMA)
+def _is_shadow(near: NearState, own: Subspace, other: NearState, theirs: Subspace) -> bool:
+    """The steps between two states that are not orthogonal are those between their Lagrangians."""
+    steps = Subspace(own.n)
+    if near.fidelity + TIED >= _GAMMA * other.fidelity:
+        return False
+    for u in own.basis:
+        if (rest := theirs.reduce(u)) not in steps:
+            steps = Subspace(own.n, (*steps.basis, rest))
+            if near.fidelity + TIED >= _GAMMA**steps.dim * other.fidelity:
+                return False
+    return near.state.fidelity(other.state) > 0
 
 
 def note_unfinished(run: Run, advice: str = "") -> None:

@@ -1,16 +1,18 @@
 """The result of the Quadratic Goldreich-Levin theorem."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from qpfr._phase_space.quadratic import Quadratic
+from qpfr._results.bounded import Bounded
 from qpfr._results.credit import Credit
 from qpfr._results.result import Result
 from qpfr._statistics.intervals import Interval, describe
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class QuadraticResult(Result, Credit):
+class QuadraticResult(Result, Bounded, Credit):
     """A quadratic near f.
 
     Attributes:
@@ -29,28 +31,48 @@ class QuadraticResult(Result, Credit):
     distance: int | None = None
 
     def _answer_to_dict(self) -> dict[str, Any]:
-        return {
-            "n": self.polynomial.n,
-            "polynomial": str(self.polynomial),
-            "correlation": self.correlation,
-            "interval": list(self.interval),
-            "distance": self.distance,
-        } | self._credit_to_dict()
+        return (
+            {
+                "n": self.polynomial.n,
+                "polynomial": str(self.polynomial),
+                "correlation": self.correlation,
+                "interval": list(self.interval),
+                "distance": self.distance,
+            }
+            | self._bound_to_dict()
+            | self._credit_to_dict()
+        )
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return {
-            "polynomial": Quadratic.from_text(data["polynomial"], data["n"]),
-            "correlation": data["correlation"],
-            "interval": tuple(data["interval"]),
-            "distance": data["distance"],
-        } | cls._credit_from_dict(data)
+        return (
+            {
+                "polynomial": Quadratic.from_text(data["polynomial"], data["n"]),
+                "correlation": data["correlation"],
+                "interval": tuple(data["interval"]),
+                "distance": data["distance"],
+            }
+            | cls._bound_from_dict(data)
+            | cls._credit_from_dict(data)
+        )
 
     def _answer_lines(self) -> list[tuple[str, str]]:
-        lines = [
-            ("polynomial", str(self.polynomial)),
-            ("correlation", describe(self.correlation, self.interval)),
-        ]
+        correlation = describe(self.correlation, self.interval)
+        if self.interval[0] == self.interval[1]:
+            correlation = self._with_bound(self.correlation, "quadratic")
+        lines = [("polynomial", str(self.polynomial)), ("correlation", correlation)]
         if self.distance is not None:
-            lines.append(("distance", f"{self.distance:,} of {1 << self.polynomial.n:,} values"))
+            lines.append(("distance", self._distance_in_words()))
         return lines + self._credit_lines(lambda value: f"correlation {value:.6g}")
+
+    def _distance_in_words(self) -> str:
+        """From f to the nearest quadratic, which this one need not be."""
+        length = 1 << self.polynomial.n
+        counted = f"{self.distance:,} of {length:,} values"
+        if self.optimal:
+            return f"{counted}, which is the least possible"
+        if self.upper_bound is None:
+            return f"at most {counted}"
+        return (
+            f"at most {counted}, and at least {math.floor(length * (1 - self.upper_bound) / 2):,}"
+        )

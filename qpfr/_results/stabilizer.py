@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._results.bounded import Bounded, rounded_up
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
 from qpfr._statistics.intervals import Interval, describe
@@ -44,40 +45,56 @@ def _from_dict(data: dict[str, Any]) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class StabilizerResult(Result, NearState):
+class StabilizerResult(Result, NearState, Bounded):
     """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``."""
 
     kind = "stabilizer"
 
     def _answer_to_dict(self) -> dict[str, Any]:
-        return {"n": self.state.n} | _to_dict(self)
+        return {"n": self.state.n} | _to_dict(self) | self._bound_to_dict()
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return _from_dict(data)
+        return _from_dict(data) | cls._bound_from_dict(data)
 
     def _answer_lines(self) -> list[tuple[str, str]]:
-        fidelity = describe(self.fidelity, self.interval)
-        return [("fidelity", fidelity), ("generators", listing(self.generators))]
+        if self.interval[0] == self.interval[1]:
+            lines = [("fidelity", self._with_bound(self.fidelity, "state"))]
+        else:
+            lines = [("fidelity", describe(self.fidelity, self.interval))]
+            if self.optimal:
+                best = f"this state has {self.upper_bound:.6g}, which is the best possible"
+                lines.append(("bound", best))
+            elif self.upper_bound is not None:
+                lines.append(("bound", f"no state exceeds {rounded_up(self.upper_bound)}"))
+        return [*lines, ("generators", listing(self.generators))]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StabilizerListResult(Result):
-    """The ``states`` found whose fidelity may reach ``tau``, nearest first."""
+    """The ``states`` found whose fidelity may reach ``tau``, nearest first.
+
+    ``exhaustive`` says whether the list is proved to be whole. It is None if no proof was tried.
+    """
 
     kind = "stabilizer-list"
 
     tau: float
     states: tuple[NearState, ...]
+    exhaustive: bool | None = None
 
     def _answer_to_dict(self) -> dict[str, Any]:
-        return {"tau": self.tau, "states": [_to_dict(near) for near in self.states]}
+        states = [_to_dict(near) for near in self.states]
+        return {"tau": self.tau, "states": states, "exhaustive": self.exhaustive}
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
         states = tuple(NearState(**_from_dict(near)) for near in data["states"])
-        return {"tau": data["tau"], "states": states}
+        return {"tau": data["tau"], "states": states, "exhaustive": data.get("exhaustive")}
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         found = f"{len(self.states)} at fidelity {self.tau:g} or more"
+        found += (
+            ", and the list is proved whole" if self.exhaustive else ", and there may be others"
+        )
         return [("found", found), ("states", listing([repr(near) for near in self.states]))]

@@ -18,12 +18,13 @@ class Streams:
         fitting: For turning what was learned into an answer.
         checking: For the fresh samples behind a reported figure.
         survey: For the samples that the direct method and the fitting share.
+        proof: For the exact search.
     """
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
-        self.learner, self.model, self.fitting, self.checking, self.survey = (
-            np.random.default_rng([seed, part]) for part in range(5)
+        self.learner, self.model, self.fitting, self.checking, self.survey, self.proof = (
+            np.random.default_rng([seed, part]) for part in range(6)
         )
 
 

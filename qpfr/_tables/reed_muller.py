@@ -7,20 +7,31 @@ path on the list tries several directions, in the role of their permutations of 
 """
 
 from concurrent.futures import Executor
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.bits import all_rows, transpose
-from qpfr._algebra.compiled import kernel, on_all_cores, popcount
+from qpfr._algebra.compiled import kernel, lowest_bit, on_all_cores, popcount
+from qpfr._algebra.lanes import (
+    LANES,
+    above,
+    lane,
+    larger,
+    load,
+    partners,
+    permuted,
+    root,
+    signs,
+    size,
+    splat,
+    store,
+)
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import dual_basis, random_basis
-from qpfr._algebra.walsh import walsh
-from qpfr._phase_space.quadratic import Quadratic, affine_function, substitute
+from qpfr._phase_space.quadratic import Quadratic, substitute
 from qpfr._run.workers import ordered_map
 
-_EXHAUSTIVE = 6  # RM(2, 6) has only 2^15 cosets of RM(1, 6)
 _RESTARTS = 4  # twice as many for a complex table, so that one phase is within π/16 of the best
 _WORK = 1 << 12  # the entries transformed at each level, over the root of the table's length
 _MOST_TRIALS = 1 << 12  # at one level: beyond it, short tables cost more in sorting than they gain
@@ -32,9 +43,7 @@ _THREADED = 1 << 12  # the least length at which a restart outlasts the start of
 def decode_table(
     table: NDArray, rng: np.random.Generator, *, effort: int = 1, executor: Executor | None = None
 ) -> Quadratic:
-    """The quadratic of greatest |correlation| found, and the greatest of all if n ≤ 6."""
-    if len(table) <= 1 << _EXHAUSTIVE:
-        return _try_all(table)
+    """The quadratic of greatest |correlation| that the recursion finds."""
     if np.iscomplexobj(table):
         phases = np.exp(1j * np.linspace(0, np.pi, 2 * _RESTARTS * effort, endpoint=False))
     else:
@@ -47,28 +56,15 @@ def decode_table(
     return max(found, key=lambda pair: pair[0])[1]
 
 
-def _try_all(table: NDArray) -> Quadratic:
-    n = len(table).bit_length() - 1
-    x, pairs = np.arange(len(table)), list(combinations(range(n), 2))
-    twisted = table[None]
-    for i, j in pairs:
-        twisted = np.concatenate([twisted, twisted * (1 - 2 * (x >> i & x >> j & 1))])
-    terms, b = divmod(int(np.argmax(abs(walsh(twisted)))), len(table))
-    rows = [0] * n
-    for index, (i, j) in enumerate(pairs):
-        rows[i] |= (terms >> index & 1) << j
-    return Quadratic(tuple(rows)) + affine_function(n, b)
-
-
 def _restart(task: tuple[NDArray, complex, int]) -> tuple[float, Quadratic]:
     """Decode the real part at one phase, in a random basis. Gives the |sum| that q reaches."""
     table, phase, seed = task
     rng, n = np.random.default_rng(seed), len(table).bit_length() - 1
     basis = random_basis(rng, n, n)
     table = table[images(all_rows(n), basis, n)[:, 0]]
-    signs = _list_decode((table * phase).real, rng)
-    q = substitute(_polynomial(signs), transpose(dual_basis(basis, n), n))
-    return float(abs(np.sum(table * signs))), q
+    word = _list_decode((table * phase).real, rng)
+    q = substitute(_polynomial(word), transpose(dual_basis(basis, n), n))
+    return float(abs(np.sum(table * word))), q
 
 
 def _list_decode(values: NDArray, rng: np.random.Generator) -> NDArray[np.int8]:
@@ -86,19 +82,19 @@ def _list_decode(values: NDArray, rng: np.random.Generator) -> NDArray[np.int8]:
         history.append((parents[kept], shifts[kept], derivatives[kept]))
         paths = fold(paths, *history[-1])
 
-    signs, path = np.ones(1, dtype=np.int8), 0
+    word, path = np.ones(1, dtype=np.int8), 0
     for parents, shifts, derivatives in reversed(history):
-        x = np.arange(len(signs))
+        x = np.arange(len(word))
         odd = np.bitwise_count((x + len(x)) & derivatives[path]) & 1
-        signs = np.concatenate([signs, np.where(odd, -signs, signs)[x ^ shifts[path]]])
+        word = np.concatenate([word, np.where(odd, -word, word)[x ^ shifts[path]]])
         path = parents[path]
-    return signs
+    return word
 
 
-def _polynomial(signs: NDArray[np.int8]) -> Quadratic:
+def _polynomial(word: NDArray[np.int8]) -> Quadratic:
     """The quadratic with these signs, of which the first is +1."""
-    units = 1 << np.arange(len(signs).bit_length() - 1)
-    terms = signs[units[:, None] | units] * np.outer(signs[units], signs[units])
+    units = 1 << np.arange(len(word).bit_length() - 1)
+    terms = word[units[:, None] | units] * np.outer(word[units], word[units])
     return Quadratic(tuple((np.triu(terms < 0) @ units).tolist()))
 
 
@@ -107,32 +103,52 @@ def best_derivatives(
     paths: NDArray[np.float32], parents: NDArray[np.int64], shifts: NDArray[np.int64]
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """For each trial, twice the best score that :func:`fold` can give, and the derivative."""
-    half, softness = paths.shape[1] // 2, np.float32(_SOFTNESS)
+    half, softness = paths.shape[1] // 2, splat(_SOFTNESS)
     scores, derivatives = np.empty(len(parents)), np.empty(len(parents), dtype=np.int64)
-    sums = np.empty(half, dtype=np.float32)
-    gains, spare = np.empty_like(sums), np.empty_like(sums)
+    length = max(half, LANES)  # zeros after a short table only repeat its transform
+    low, high, gains = np.zeros((3, length), dtype=np.float32)
     for trial in range(len(parents)):
-        low, high = paths[parents[trial], :half], paths[parents[trial], half:]
-        shift = np.uint64(shifts[trial])
-        for x in range(half):
-            spare[x] = high[np.uint64(x) ^ shift]
-        for x in range(half):
-            plus, minus = low[x] + spare[x], low[x] - spare[x]
-            plus, minus = np.sqrt(softness + plus * plus), np.sqrt(softness + minus * minus)
-            sums[x], gains[x] = plus + minus, plus - minus
-        for _ in range(popcount(half - 1)):  # Pease's form of the transform: every stage vectorizes
-            first, second = spare[: half // 2], spare[half // 2 :]
-            for x in range(half // 2):
-                first[x] = gains[2 * x] + gains[2 * x + 1]
-                second[x] = gains[2 * x] - gains[2 * x + 1]
-            gains, spare = spare, gains
-        total, peak, b = 0.0, np.float32(0), 0
-        for x in range(half):
-            total += sums[x]
-            if abs(gains[x]) > peak:
-                peak, b = abs(gains[x]), x
-        scores[trial], derivatives[trial] = total + peak, b + half * (gains[b] < 0)
+        if not trial or parents[trial] != parents[trial - 1]:
+            for x in range(half):
+                low[x], high[x] = paths[parents[trial], x], paths[parents[trial], half + x]
+        total = splat(0.0)
+        for x in range(0, length, LANES):
+            a, c = load(low, x), partners(high, x ^ shifts[trial])
+            plus, minus = root(softness + (a + c) * (a + c)), root(softness + (a - c) * (a - c))
+            total, gain = total + plus + minus, plus - minus
+            for bit in (1, 2, 4, 8):
+                if bit < LANES:
+                    gain = signs(0, bit) * gain + permuted(gain, bit)
+            store(gains, x, gain)
+        b = _transform_peak(gains)
+        scores[trial] = abs(gains[b]) - 2 * _SOFTNESS**0.5 * (length - half)
+        for j in range(LANES):
+            scores[trial] += lane(total, j)
+        derivatives[trial] = b + half * (gains[b] < 0)
     return scores, derivatives
+
+
+@kernel
+def _transform_peak(values: NDArray[np.float32]) -> int:
+    """Finish a transform whose stages within a vector are done. The first place of its peak."""
+    bit = LANES
+    while bit < len(values):
+        for start in range(0, len(values), 2 * bit):
+            for x in range(start, start + bit, LANES):
+                a, c = load(values, x), load(values, x + bit)
+                store(values, x, a + c)
+                store(values, x + bit, a - c)
+        bit *= 2
+    peak = splat(0.0)
+    for x in range(0, len(values), LANES):
+        peak = larger(peak, size(load(values, x)))
+    for bit in (1, 2, 4, 8):
+        peak = larger(peak, permuted(peak, bit))
+    for x in range(0, len(values), LANES):
+        found = above(peak, size(load(values, x))) ^ ((1 << LANES) - 1)
+        if found:
+            return x + lowest_bit(found)
+    return 0
 
 
 @kernel
@@ -147,7 +163,17 @@ def fold(
     folded = np.empty((len(parents), half), dtype=np.float32)
     for child in range(len(parents)):
         path, shift, derivative = paths[parents[child]], shifts[child], derivatives[child]
-        for x in range(half):
-            sign = np.float32(1 - 2 * (popcount((x + half) & derivative) & 1))
-            folded[child, x] = path[x] + sign * path[half + (x ^ shift)]
+        if half < LANES:
+            for x in range(half):
+                sign = 1 - 2 * (popcount((x + half) & derivative) & 1)
+                folded[child, x] = path[x] + sign * path[half + (x ^ shift)]
+            continue
+        pattern = splat(1.0)
+        for bit in (1, 2, 4, 8):
+            pattern = pattern * signs(0, derivative & bit)
+        for x in range(0, half, LANES):
+            flips = pattern * splat(1.0 - 2.0 * (popcount((x + half) & derivative) & 1))
+            store(
+                folded, child * half + x, load(path, x) + flips * partners(path, half ^ x ^ shift)
+            )
     return folded

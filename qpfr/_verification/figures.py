@@ -1,8 +1,10 @@
 """How a stated figure is compared with the one that is found."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+from qpfr._results.bounded import TIED, Bounded
 from qpfr._results.credit import Credit
 from qpfr._results.result import Result
 from qpfr._run.arguments import COARSEST
@@ -108,3 +110,31 @@ def credit(result: Credit, best: float) -> Checks:
         if figure is not None:
             complaint = f"{key} is stated as {figure:.6g}, and the best answer has {best:.6g}"
             yield require(0 <= figure <= best + ROUNDING, complaint)
+
+
+def bound(
+    result: Bounded, value: float, search: Callable[[float], Any], error: float = TIED
+) -> Checks:
+    """For an answer whose true figure is ``value``, give or take ``error``.
+
+    ``search`` starts from a figure, and gives the ``best`` one met, a proved ``upper_bound`` and
+    its ``advice``.
+    """
+    stated, keys = result.upper_bound, ("upper_bound", "optimal")
+    if stated is None or result.optimal is None:
+        both = stated is None and result.optimal is None
+        yield require(both, "upper_bound and optimal go together, and one is null", *keys)
+        return
+    gap, claim = stated - value, f"no answer is stated to exceed {stated:.10g}"
+    if gap < -error or stated > 1:
+        yield check(False, f"{claim}, and this one has {value:.10g}", *keys)
+        return
+    agrees = gap <= error if result.optimal else gap + error > 1.5 * TIED
+    yield require(agrees, f"optimal is stated as {result.optimal}, with {gap:.2g} to the bound")
+    found = search(stated)
+    if found.best > stated + error:
+        yield check(False, f"{claim}, and one has {found.best:.10g}", *keys)
+    elif found.upper_bound is not None and found.upper_bound <= stated + error:
+        yield check(True, f"{claim}, and an exact search proves it", *keys)
+    else:
+        yield f"the bound of {stated:.6g}: {found.advice}"

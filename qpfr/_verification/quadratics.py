@@ -1,16 +1,19 @@
 """The checks of a polynomial."""
 
+from functools import partial
+
+from qpfr._exact.quadratics import nearest_quadratic
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._run.arguments import COARSEST
 from qpfr._run.run import Run
 from qpfr._statistics.signal import quadratic_has_signal
-from qpfr._verification.figures import MOST_READ, Figure, counted, credit, estimated, signal
+from qpfr._verification.figures import MOST_READ, Figure, bound, counted, credit, estimated, signal
 from qpfr._verification.verdict import Checks, check, require
 
 
-def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run) -> Checks:
+def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run, effort: int) -> Checks:
     q, claim = result.polynomial, Figure(result.correlation, result.interval)
     yield require(f.n == q.n, f"the function has {f.n} variables, and the polynomial {q.n}", "n")
     if f.n != q.n:
@@ -42,3 +45,8 @@ def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run) -> Ch
         text = f"the distance is {text}, and stated as {result.distance:,}"
         yield check(result.distance == distance, text, "distance")
     yield from credit(result, result.correlation)
+    if not sampled:
+        search = partial(nearest_quadratic, f.read_all(), q, run, effort, None)
+        yield from bound(result, near.correlation, search)
+    elif result.upper_bound is not None or result.optimal is not None:
+        yield check(False, "a bound is stated, which no samples of an oracle can prove")

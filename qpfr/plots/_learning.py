@@ -9,10 +9,10 @@ from qiskit import QuantumCircuit
 
 from qpfr._inputs.circuits import unitary_part
 from qpfr._phase_space.stabilizer import phase_state
-from qpfr._quantum.plumbing.simulation.aer import statevector
 from qpfr._results.cover import CoverResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.stabilizer import StabilizerResult
+from qpfr._simulation.aer import statevector
 from qpfr.plots._style import BLUE, ORANGE, axes
 from qpfr.toolkit import characteristic_distribution
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 BLUE, ORANGE, GREEN, GREY, PALE = "#0072b2", "#e69f00", "#009e73", "#666666", "#e9edf1"
 METHOD_COLOURS = {"quantum": BLUE, "bootstrap": ORANGE, "direct": GREEN, "greedy": GREY}
-METHOD_COLOURS["fitting"] = "#cc79a7"
+METHOD_COLOURS |= {"fitting": "#cc79a7", "exact": GREEN}
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (6, 3.6)) -> Axes:

@@ -5,7 +5,7 @@ import pytest
 from qiskit.quantum_info import Pauli, random_clifford
 from scipy.linalg import hadamard
 
-from classical._bootstrap.derivatives import derivatives, likely_directions
+from classical._bootstrap.directions import likely_directions
 from classical._bootstrap.estimation import fourier_estimates
 from classical._bootstrap.list_decoding import nearest
 from classical._bootstrap.projection import Projection
@@ -19,6 +19,7 @@ from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import random_basis
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.quadratic import random_quadratic
+from qpfr._phase_space.spectrum import derivatives
 from qpfr._phase_space.stabilizer import fixed_by
 from qpfr._phase_space.weyl import Weyl
 from qpfr._run.run import running

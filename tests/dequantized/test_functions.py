@@ -263,7 +263,7 @@ def test_a_broken_oracle_is_named(call, fn, message):
         (lambda f: classical.learn_stabilizer(f, method="direct"), ValueError, "no direct"),
         (lambda f: classical.learn_stabilizer([0, 0]), ValueError, "zero"),
         (lambda f: classical.learn_stabilizer(Function.from_table([0, 0])), ValueError, "zero"),
-        (lambda f: classical.learn_stabilizer(QuantumCircuit(1)), TypeError, "quantum engine"),
+        (lambda f: classical.learn_stabilizer(QuantumCircuit(0)), ValueError, "no qubits"),
         (lambda f: classical.learn_stabilizer(abs), TypeError, "wrap"),
         (lambda f: classical.list_stabilizers(f, 2), ValueError, "tau"),
         (lambda f: classical.goldreich_levin(f, 1e-6), ValueError, "too small"),

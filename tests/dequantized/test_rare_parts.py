@@ -126,7 +126,7 @@ def test_a_list_that_is_still_growing_says_so(monkeypatch):
     example = families.t_state(7)
     result = qpfr.list_stabilizers(example.input, example.value - 0.005, precision=0.05, seed=1)
     assert (len(result.states) < 128, result.complete) == (True, False)
-    assert "still turning up" in result.notes[-1]
+    assert "still turning up" in result.notes[0] and result.exhaustive is False
 
 
 @pytest.mark.parametrize("size", [4, 32])

@@ -27,9 +27,9 @@ COVER = {"n", "size", "basis", "translates", "coverage", "signal", "doubling_exa
 COVER |= {"learned.basis", "learned.offset", "learned.fidelity"}
 LISTED_COVER = COVER | {"doubling", "doubling_interval", "occupancy", "coverage_interval"}
 LISTED_COVER |= {"lower_bound", "bound_by", "learned.interval", "fitted_from"}
-STATE = {"n", "generators", "fidelity", "signal"}
+STATE = {"n", "generators", "fidelity", "signal", "upper_bound", "optimal"}
 LIST = {"states", "states.generators", "states.fidelity", "signal"}
-QUADRATIC = {"n", "polynomial", "correlation", "distance", "signal"}
+QUADRATIC = {"n", "polynomial", "correlation", "distance", "signal", "upper_bound", "optimal"}
 AFFINE = {"m", "n", "columns", "offset", "agreement", "restricted", "signal"}
 AFFINE |= {"size", "matches", "points"}
 LINEAR = {"m", "n", "columns", "errors", "coverage"}
@@ -218,7 +218,8 @@ def test_what_a_list_claims():
         verdict_on(data | {"states": states[:1] * 50}, given)
     )
     assert not verdict_on(data | {"states": states[::-1]}, given)
-    short = verdict_on(data | {"states": states[:1]}, given)
+    assert not verdict_on(data | {"states": states[:1]}, given)
+    short = verdict_on(data | {"states": states[:1], "exhaustive": False}, given)
     assert short and "whether other states reach tau" in short.not_checked
 
 
@@ -269,7 +270,7 @@ def test_a_fidelity_on_a_small_budget_is_too_rough_to_check(shots):
         with warnings.catch_warnings(action="ignore"):
             result = qpfr.learn_stabilizer([1, 0.5, 0.4j, 0.6], max_shots=shots, seed=seed)
         verdict = qpfr.verify(result, [1, 0.5, 0.4j, 0.6])
-        assert verdict and not verdict.checks
+        assert verdict and not any("the fidelity" in text for _, text in verdict.checks)
         assert "too rough" in verdict.not_checked[0]
 
 

@@ -19,7 +19,7 @@ from qpfr._algebra.bits import all_rows, random_rows
 from qpfr._cli.main import main
 from qpfr._inputs.evaluation.calls import CircuitOracle
 from qpfr._inputs.evaluation.program import Program
-from qpfr._quantum.plumbing.simulation.frames import compress
+from qpfr._simulation.frames import compress
 
 ENGINES = [
     pytest.param(qpfr, marks=pytest.mark.learner("quantum")),

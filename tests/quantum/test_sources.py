@@ -24,12 +24,12 @@ from qpfr._quantum.learner.pools import bell_experiment, whole_bell_experiment
 from qpfr._quantum.learner.weights import bell_differences, fixed_pairs, weigh, weigh_span
 from qpfr._quantum.plumbing.preparation import prepare_function, prepare_graph, prepare_state
 from qpfr._quantum.plumbing.simulation.choice import SIMULATIONS, one_copy
-from qpfr._quantum.plumbing.simulation.frames import compress, peel
 from qpfr._quantum.plumbing.simulation.matrix_product import MatrixProduct
 from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
 from qpfr._quantum.plumbing.simulation.sources import simulated_source
 from qpfr._quantum.plumbing.simulation.sparse import Sparse
 from qpfr._run.run import running
+from qpfr._simulation.frames import compress, peel
 
 N, SHOTS, UNLIKELY = 4, 40_000, 1e-5
 

@@ -23,12 +23,12 @@ from qpfr._quantum.plumbing.journal.records import Header
 from qpfr._quantum.plumbing.journal.runner import describe_runner
 from qpfr._quantum.plumbing.options import Options, check_options
 from qpfr._quantum.plumbing.preparation import Preparation, prepare_state
-from qpfr._quantum.plumbing.simulation.aer import require_qubits
 from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.meter import Meter
 from qpfr._run.progress import Progress, showing
 from qpfr._run.run import Run, Status
 from qpfr._run.streams import Seed, Streams, whole_seed
+from qpfr._simulation.aer import require_qubits
 
 _PROBES = 64
 

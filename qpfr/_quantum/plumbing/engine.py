@@ -25,12 +25,12 @@ from qpfr._quantum.plumbing.journal.records import Finished, Header
 from qpfr._quantum.plumbing.journal.spending import SHOT_COUNTS
 from qpfr._quantum.plumbing.options import Options
 from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
 from qpfr._quantum.plumbing.simulation.sources import simulated_source
 from qpfr._quantum.plumbing.stock import Simulated, Stock
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Answer, delivered, spent
 from qpfr._run.run import Run
+from qpfr._simulation.aer import MOST_QUBITS
 
 
 @dataclass

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import stim
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import StatePreparation
@@ -21,6 +22,8 @@ from qpfr._inputs.limits import require_width
 from qpfr._inputs.states import unit_vector
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.plumbing.whole_circuits import Readout, readout
+from qpfr._simulation.cores import Core
+from qpfr._simulation.frames import Framed, frames_of
 
 _MOST_INTERPOLATED_BITS = 8
 
@@ -52,6 +55,7 @@ class Preparation:
         calls_input: Whether those are the input's own, as they are unless a table or a Python
             oracle was read to make the circuit.
         listed: Its state, if it is made from a list, so that a simulator need not build it.
+        amplitudes: Its state, if that was given as a vector.
         unamplified: What a simulator may follow in place of an amplification.
     """
 
@@ -66,10 +70,22 @@ class Preparation:
     unamplified: Unamplified | None = None
     of_set: bool = False
     calls_input: bool = False
+    amplitudes: NDArray[np.complex128] | None = None
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
         return self.build(self.syntheses[0])
+
+    @cached_property
+    def frames(self) -> list[Framed]:
+        return frames_of(self.circuit)
+
+    @cached_property
+    def core(self) -> Core:
+        """For the checks of an answer. No learner has this."""
+        if self.amplitudes is not None:
+            return Core(self.amplitudes, stim.Tableau(self.n))
+        return Core.of(self.frames[0])
 
     def readout(self, experiment: Experiment) -> Readout:
         return readout(experiment, self.n, self.flags, self.width)
@@ -82,12 +98,12 @@ def prepare_state(state: Any) -> Preparation:
         return _prepare_phases(oracle(), state.n)
     if isinstance(state, QuantumCircuit):
         require_width(state.num_qubits, "qubits")
-        circuit = unitary_part(state)
+        circuit, vector = unitary_part(state), None
     else:
         vector = unit_vector(state)
         circuit = QuantumCircuit(len(vector).bit_length() - 1)
         circuit.append(StatePreparation(vector), circuit.qubits)
-    return Preparation(lambda _: circuit, circuit.num_qubits, circuit.num_qubits)
+    return Preparation(lambda _: circuit, circuit.num_qubits, circuit.num_qubits, amplitudes=vector)
 
 
 def _prepare_phases(oracle: QuantumCircuit, n: int) -> Preparation:

@@ -12,9 +12,9 @@ from qpfr._quantum.plumbing.call import Call
 from qpfr._quantum.plumbing.engine import Engine
 from qpfr._quantum.plumbing.journal.identity import circuit_digest
 from qpfr._quantum.plumbing.set_circuits import SetCircuits
-from qpfr._quantum.plumbing.simulation.aer import MOST_QUBITS
 from qpfr._reductions.localization import localize
 from qpfr._run.streams import Streams
+from qpfr._simulation.aer import MOST_QUBITS
 
 _MOST_TABULATED_SPAN = 22
 

@@ -12,8 +12,8 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 from qpfr._quantum.plumbing.hardware.noise import EXACT_NOISE
 from qpfr._quantum.plumbing.hardware.patches import error_of, good_patches, restrict
 from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.aer import in_basis, native
 from qpfr._quantum.plumbing.whole_circuits import Readout
+from qpfr._simulation.aer import in_basis, native
 
 _ONE_QUBIT = {"rz", "sx", "x", "rx", "ry", "r", "h", "p", "u", "u1", "u2", "u3"}
 _MOST_USES = 10  # of a link for one readout, beyond which the choice of a patch hardly changes

@@ -23,10 +23,10 @@ from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.plumbing.hardware.patches import error_of
 from qpfr._quantum.plumbing.hardware.timing import Timed, schedule
-from qpfr._quantum.plumbing.simulation.frames import Frame
 from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
 from qpfr._quantum.plumbing.simulation.sparse import Sparse
 from qpfr._quantum.plumbing.whole_circuits import REGISTER
+from qpfr._simulation.frames import Frame
 
 MOST_CORE = 14  # qubits; each pattern of reversed angles takes a state vector of that many
 _IN_STIM = {"x": "X", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG", "h": "H", "cz": "CZ", "cx": "CX"}

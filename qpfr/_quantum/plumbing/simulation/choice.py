@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import mul
-from typing import Any
 
 import numpy as np
 import stim
@@ -12,17 +11,16 @@ from qiskit import QuantumCircuit
 
 from qpfr._inputs.limits import TooLarge
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.plumbing.preparation import Preparation, prepare_state
-from qpfr._quantum.plumbing.simulation import aer
-from qpfr._quantum.plumbing.simulation.frames import Framed, compress, peel
+from qpfr._quantum.plumbing.preparation import Preparation
 from qpfr._quantum.plumbing.simulation.matrix_product import MatrixProduct
 from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
 from qpfr._quantum.plumbing.simulation.sparse import Sparse
+from qpfr._simulation import aer
+from qpfr._simulation.frames import SMALL_CORE, Framed, peel
 
 SIMULATIONS = ("circuits", "one-copy", "clifford-frame", "matrix-product")
 
 _SMALL_STATE, _SMALL_SET = 6, 9  # a copy's qubits, up to which "auto" runs whole circuits
-_SMALL_CORE = 12  # its state vector serves a shot in microseconds, so nothing else is tried
 _NARROW = 8  # a wider gate is thousands of rotations
 _LEAST_SHOTS = 128  # that must be affordable: the first batch then takes under a minute
 _MOST_UPDATES = 1 << 35  # gates times amplitudes that Aer goes through in about half a minute
@@ -45,13 +43,13 @@ def one_copy(preparation: Preparation, simulation: str) -> tuple[str, OneCopy]:
         )
         name, copy = one_copy(replace(flagged, unamplified=None), simulation)
         return name, replace(copy, acceptance=plain.acceptance)
-    circuit, width = preparation.circuit, preparation.width
+    width = preparation.width
     flags = tuple(Weyl(0, 1 << (preparation.n + i), 1) for i in range(preparation.flags))
     if simulation == "one-copy":
         aer.require_qubits(width, "one copy")
-    frames = _frames(circuit, simulation)
+    frames = _frames(preparation, simulation)
     (core, inverse), reason = frames[0], ""
-    if simulation == "matrix-product" or (simulation == "auto" and core.num_qubits > _SMALL_CORE):
+    if simulation == "matrix-product" or (simulation == "auto" and core.num_qubits > SMALL_CORE):
         try:
             return "matrix-product", _as_matrix_product(frames, flags, simulation == "auto")
         except TooLarge as error:
@@ -65,9 +63,8 @@ def one_copy(preparation: Preparation, simulation: str) -> tuple[str, OneCopy]:
     return name, OneCopy(_within_reach(core, reason), inverse, flags)
 
 
-def exact_copy(state: Any) -> OneCopy:
+def exact_copy(preparation: Preparation) -> OneCopy:
     """A simulated copy of a caller's circuit or amplitude vector, however long it takes."""
-    preparation = prepare_state(state)
     with suppress(TooLarge):
         return one_copy(preparation, "auto")[1]
     return one_copy(preparation, "clifford-frame")[1]
@@ -91,18 +88,11 @@ def _from_list(preparation: Preparation, simulation: str) -> tuple[str, OneCopy]
     return simulation, copy
 
 
-def _frames(circuit: QuantumCircuit, simulation: str) -> list[Framed]:
-    """The ways to split off a Clifford frame that are worth trying, the smallest core first."""
-    wide = circuit.num_qubits > _SMALL_CORE and simulation != "one-copy"
-    loads = any(step.name == "state_preparation" for step in circuit.data[:1])
-    compressed = None
-    if (wide or simulation == "clifford-frame") and not loads:
-        compressed = compress(circuit, circuit.num_qubits - 1)
-    if compressed and compressed.core.num_qubits <= _SMALL_CORE:
-        return [compressed]
-    return sorted(
-        filter(None, [peel(circuit), compressed]), key=lambda frame: frame.core.num_qubits
-    )
+def _frames(preparation: Preparation, simulation: str) -> list[Framed]:
+    wide = preparation.width > SMALL_CORE and simulation != "one-copy"
+    if wide or simulation == "clifford-frame":
+        return preparation.frames
+    return [peel(preparation.circuit)]
 
 
 def _is_narrow(circuit: QuantumCircuit) -> bool:

@@ -16,7 +16,7 @@ from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Subspace, span_of_rows
 from qpfr._inputs.limits import TooLarge
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.plumbing.simulation.aer import in_basis, native
+from qpfr._simulation.aer import in_basis, native
 
 Tensor = NDArray[np.complex128]
 

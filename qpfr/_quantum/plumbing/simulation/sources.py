@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qpfr._algebra.bits import Rows, pack
 from qpfr._quantum.learner.experiments import Experiment, Outcomes
 from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation import aer
 from qpfr._quantum.plumbing.simulation.choice import one_copy, suits_whole_circuits
 from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
 from qpfr._run.workers import ordered_map
+from qpfr._simulation import aer
 
 
 class Source(Protocol):
@@ -33,7 +38,7 @@ class WholeCircuits:
     def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
         pairs = [(self._readout(e), e) for e in experiments]
         jobs = [(readout.circuit(self._circuit), e.shots, e.seed) for readout, e in pairs]
-        shots = aer.sample(jobs, self._executor)
+        shots = sample(jobs, self._executor)
         return [r.reading.outcomes(rows) for (r, _), rows in zip(pairs, shots, strict=True)]
 
     def affordable(self) -> None:
@@ -62,3 +67,21 @@ def simulated_source(
         return "circuits", WholeCircuits(preparation, executor)
     name, copy = one_copy(preparation, simulation)
     return name, FromOneCopy(copy, executor)
+
+
+def sample(
+    jobs: Sequence[tuple[QuantumCircuit, int, int]], executor: Executor | None
+) -> list[Rows]:
+    """The shots of native circuits, each given with its number of shots and its seed."""
+    return ordered_map(partial(_sample, in_worker=executor is not None), jobs, executor)
+
+
+def _sample(job: tuple[QuantumCircuit, int, int], in_worker: bool) -> Rows:
+    circuit, shots, seed = job
+    result = (
+        aer.simulator(circuit, in_worker).run(circuit, shots=shots, seed_simulator=seed).result()
+    )
+    counts = sorted(result.data()["counts"].items())
+    outcomes = pack((int(key, 16) for key, _ in counts), circuit.num_clbits)
+    rows = np.repeat(outcomes, [count for _, count in counts], axis=0)
+    return rows[np.random.default_rng([seed, 1]).permutation(shots)]

@@ -11,9 +11,9 @@ from qpfr._algebra.packed import images, parities
 from qpfr._algebra.row_set import labels
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.plumbing.simulation.aer import statevector
 from qpfr._quantum.plumbing.simulation.fourier_sampling import Amplitudes, bell_phases, slice_phases
 from qpfr._quantum.plumbing.simulation.one_copy import eliminate
+from qpfr._simulation.aer import statevector
 
 _NEGLIGIBLE = 1e-10  # an amplitude that only rounding made
 _SHARED_BITS = 10  # up to here, many shots have the same a and share their work

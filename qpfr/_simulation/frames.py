@@ -16,6 +16,8 @@ from qiskit.synthesis import OneQubitEulerDecomposer
 import circuits
 from qpfr._inputs.evaluation.steps import FLIP, PHASES, TURN, Step, elementary_steps
 
+SMALL_CORE = 12  # its state vector serves a shot in microseconds, so nothing else is tried
+
 _SWAP = stim.Tableau.from_named_gate("SWAP")
 _GATES = {name: stim.Tableau.from_named_gate(name) for name in ("H", "X", "Z", "CX", "CZ")}
 _ZXZ = OneQubitEulerDecomposer("ZXZ")
@@ -27,6 +29,17 @@ class Framed(NamedTuple):
 
     core: QuantumCircuit
     inverse: stim.Tableau
+
+
+def frames_of(circuit: QuantumCircuit) -> list[Framed]:
+    """The ways to split off a Clifford frame that are worth trying, the smallest core first."""
+    loads = any(step.name == "state_preparation" for step in circuit.data[:1])
+    compressed = None if loads else compress(circuit, circuit.num_qubits - 1)
+    if compressed and compressed.core.num_qubits <= SMALL_CORE:
+        return [compressed]
+    return sorted(
+        filter(None, [peel(circuit), compressed]), key=lambda frame: frame.core.num_qubits
+    )
 
 
 def peel(circuit: QuantumCircuit) -> Framed:

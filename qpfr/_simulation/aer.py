@@ -1,8 +1,6 @@
-"""Running circuits on Aer: whole, for shots, or once, for a state."""
+"""Circuits in the gates that Aer runs, and the amplitudes that they prepare."""
 
-from collections.abc import Sequence
-from concurrent.futures import Executor
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +10,7 @@ from qiskit.circuit.library import DiagonalGate, MCXGate, StatePreparation, Unit
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveStatevector, SetStatevector
 
-from qpfr._algebra.bits import Rows, pack
 from qpfr._inputs.limits import TooLarge
-from qpfr._run.workers import ordered_map
 
 MOST_QUBITS = 26  # a state vector of 1 GiB
 _THREADED_QUBITS = 21  # below this, threads gain little and stall on a busy machine
@@ -66,7 +62,7 @@ def _native_names() -> frozenset[str]:
     return frozenset(AerSimulator(method="statevector").configuration().basis_gates)
 
 
-def _simulator(circuit: QuantumCircuit, in_worker: bool = False) -> AerSimulator:
+def simulator(circuit: QuantumCircuit, in_worker: bool = False) -> AerSimulator:
     alone = in_worker or circuit.num_qubits < _THREADED_QUBITS
     return AerSimulator(method="statevector", max_parallel_threads=int(alone))
 
@@ -81,7 +77,7 @@ def statevector(circuit: QuantumCircuit) -> NDArray[np.complex128]:
         del rest.data[0]
     program.compose(native(rest), inplace=True)
     program.append(SaveStatevector(circuit.num_qubits), circuit.qubits)
-    result = _simulator(program).run(program, shots=1).result()
+    result = simulator(program).run(program, shots=1).result()
     return np.asarray(result.get_statevector())
 
 
@@ -93,19 +89,3 @@ def _leading_amplitudes(circuit: QuantumCircuit) -> list[complex] | None:
             if whole and len(step.params) == 1 << circuit.num_qubits:
                 return list(step.params)
     return None
-
-
-def sample(
-    jobs: Sequence[tuple[QuantumCircuit, int, int]], executor: Executor | None
-) -> list[Rows]:
-    """The shots of native circuits, each given with its number of shots and its seed."""
-    return ordered_map(partial(_sample, in_worker=executor is not None), jobs, executor)
-
-
-def _sample(job: tuple[QuantumCircuit, int, int], in_worker: bool) -> Rows:
-    circuit, shots, seed = job
-    result = _simulator(circuit, in_worker).run(circuit, shots=shots, seed_simulator=seed).result()
-    counts = sorted(result.data()["counts"].items())
-    outcomes = pack((int(key, 16) for key, _ in counts), circuit.num_clbits)
-    rows = np.repeat(outcomes, [count for _, count in counts], axis=0)
-    return rows[np.random.default_rng([seed, 1]).permutation(shots)]

@@ -1,0 +1,168 @@
+"""A depth-first walk of part of the tree, which can stop and be taken up again."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.compiled import kernel
+from qpfr._algebra.lanes import aligned
+from qpfr._exact.nodes import SCREENED, Floats, bound, drift, screen, take_move
+
+_HELD, _HELD_ENTRIES = 4, 1 << 18  # tables of a path that are kept: so many, or what fills 2 MiB
+
+# Work is counted in operations on one entry of a table, with these prices from a profile.
+# A real table costs half as much, and one that outgrows the cache twice as much.
+_MOVE, _SCREEN, _PAIR, _LEAF, _NODE = 1.0, 1.0, 0.5, 8.0, 300.0
+
+
+class Task(NamedTuple):
+    """Subtrees to walk. A row of ``stack`` holds a bound, a level, and the move that leads there
+    from a node on ``path``. The last row is the deepest."""
+
+    path: NDArray[np.int64]
+    stack: NDArray[np.float64]
+
+
+class Room(NamedTuple):
+    """The memory that a walk works in: about three times that of the table in complex128."""
+
+    tables: Floats
+    weights: Floats
+    sums: Floats
+    heavy: NDArray[np.int32]
+    bounds: Floats
+
+    @classmethod
+    def of(cls, n: int, real: bool) -> "Room":
+        length = 1 << max(n, SCREENED)
+        held = min(n + 1, max(_HELD, _HELD_ENTRIES >> n))
+        weights, sums, bounds = (aligned(k * length) for k in (1, 2, 2))
+        tables = aligned(held * (2 - real) * length).reshape(held, -1, length)
+        return cls(tables, weights, sums, np.empty(length, dtype=np.int32), bounds)
+
+
+@kernel
+def walk(
+    vector: NDArray[np.complex128],
+    phases: bool,
+    least: float,
+    gap: float,
+    budget: float,
+    task: Task,
+    room: Room,
+) -> tuple[NDArray[np.float64], NDArray[np.float64], float, float]:
+    """Find the leaves of overlap ``least`` or more, and after each ask for ``gap`` more than it.
+
+    It visits at least one node, and stops once ``budget`` is spent. Pruning allows for all the
+    rounding of float32, and a leaf is judged in float64.
+
+    Returns:
+        The stack that is left, which goes with the changed path; a row for each leaf, with its
+        path, its entry and its overlap; the work on the nodes; and that of making tables anew.
+    """
+    path, stack, top = task.path, task.stack, len(task.stack)
+    tables, weights, sums, heavy, bounds = room
+    n, length, held = len(path), len(weights), len(tables)
+    leaves, found = np.empty((0, n + 2)), 0
+    share = tables.shape[1] / 2 * (2 if length > _HELD_ENTRIES else 1)
+    work = again = 0.0  # the latter on tables that had to be made anew
+    lowest = n  # the tables of the path are at hand from this level on
+    while top and (work + again) * share <= budget:
+        top -= 1
+        if stack[top, 0] < least:
+            continue
+        level = int(stack[top, 1])
+        path[level - 1], first = int(stack[top, 2]), level - 1
+        if first < lowest:
+            first = lowest = 0
+            for x in range(len(vector)):
+                tables[0, -1, x] = vector[x].imag  # a real table has one row, so this is lost
+                tables[0, 0, x] = vector[x].real
+        for i in range(first, level):
+            take_move(tables[i % held], i, path[i], tables[(i + 1) % held], weights)
+        lowest = max(lowest, level + 1 - held)
+        work, again = (
+            work + _MOVE * length + _NODE,
+            again + (level - first - 1) * _MOVE * length / 2,
+        )
+        limit = min(stack[top, 0], bound(weights, n, level, least, phases))
+
+        if limit >= least and level == n:
+            for x in range(len(vector)):
+                if math.sqrt(weights[x]) + 2 * drift(n) < least:
+                    continue
+                overlap, work = _leaf_overlap(vector, path, x), work + _LEAF * length
+                if overlap >= least:
+                    leaves = _with_room(leaves, found + 1)
+                    for i in range(n):
+                        leaves[found, i] = path[i]
+                    leaves[found, n], leaves[found, n + 1] = x, overlap
+                    found, least = found + 1, max(least, overlap + gap)
+        elif limit >= least:
+            if level >= SCREENED:
+                table = tables[level % held]
+                pairs = screen(table, weights, n, level, least, phases, sums, heavy, bounds)
+                work += _SCREEN * length + _PAIR * pairs
+            else:
+                bounds[: 2 << level] = 2
+            bounds[2 << level] = 0 if phases else bound(weights, n, level + 1, least, phases)
+            stack, top = _push(stack, top, bounds, level, limit, least, phases)
+    return stack[:top], leaves[:found], work * share, again * share
+
+
+@kernel
+def _push(
+    stack: NDArray[np.float64],
+    top: int,
+    bounds: Floats,
+    level: int,
+    limit: float,
+    least: float,
+    phases: bool,
+) -> tuple[NDArray[np.float64], int]:
+    """Add the children that may reach ``least``, with the most promising on top."""
+    width, before = 1 << level, top
+    for j in range(width if phases else 2 * width + 1):
+        if bounds[j] >= least:
+            if top == len(stack):
+                stack = _with_room(stack, top + 1)
+            stack[top, 0], stack[top, 1] = min(limit, bounds[j]), level + 1
+            stack[top, 2] = 1 + 2 * (j & (width - 1)) + (j >> level) if j < 2 * width else 0
+            if top > before and stack[top - 1, 0] > stack[top, 0]:
+                for i in (0, 2):
+                    stack[top - 1, i], stack[top, i] = stack[top, i], stack[top - 1, i]
+            top += 1
+    return stack, top
+
+
+@kernel
+def _leaf_overlap(vector: NDArray[np.complex128], path: NDArray[np.int64], x: int) -> float:
+    """The size of entry x after the moves of ``path``, as a sum of the entries before them."""
+    places, factors = np.empty(len(vector), dtype=np.int64), np.empty_like(vector)
+    places[0], factors[0], count = x, 1, 1
+    for level in range(len(path) - 1, -1, -1):
+        if path[level]:
+            mask, k = 1 << level | (path[level] - 1) >> 1, (path[level] - 1) & 1
+            for j in range(count):
+                z = 1 - 2 * (places[j] >> level & 1)
+                places[count + j] = places[j] ^ mask
+                factors[count + j] = factors[j] * (-1j * z if k else 1)
+                factors[j] *= z
+            count *= 2
+    total = 0j
+    for j in range(count):
+        total += factors[j] * vector[places[j]]
+    return abs(total) / math.sqrt(count)
+
+
+@kernel
+def _with_room(rows: NDArray[np.float64], count: int) -> NDArray[np.float64]:
+    if count <= len(rows):
+        return rows
+    longer = np.empty((2 * count, rows.shape[1]))
+    for i in range(len(rows)):
+        for j in range(rows.shape[1]):
+            longer[i, j] = rows[i, j]
+    return longer

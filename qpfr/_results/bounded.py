@@ -1,0 +1,50 @@
+"""How far an answer can be from the best."""
+
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+TIED = 1e-11  # figures so near are equal, since float64 gives one of 2^26 terms no better
+
+_KEYS = ("upper_bound", "optimal")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Bounded:
+    """What is proved about the other answers. Both are None where nothing is.
+
+    Attributes:
+        upper_bound: No answer has a greater fidelity or correlation.
+        optimal: Whether this one has it.
+    """
+
+    upper_bound: float | None = None
+    optimal: bool | None = None
+
+    def _bound_to_dict(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in _KEYS}
+
+    @staticmethod
+    def _bound_from_dict(data: dict[str, Any]) -> dict[str, Any]:
+        return {key: data.get(key) for key in _KEYS}
+
+    def _with_bound(self, value: float, rival: str) -> str:
+        """A counted figure, and how it stands to that of any ``rival``."""
+        if self.optimal:
+            return f"{value:.6g}, which is the best possible"
+        if self.upper_bound is None:
+            return f"{value:.6g}, and another {rival} may have more"
+        return f"{value:.6g}, and no {rival} exceeds {rounded_up(self.upper_bound)}"
+
+
+def bounded(value: float, upper_bound: float | None) -> dict[str, Any]:
+    """The arguments of :class:`Bounded`, for an answer whose exact figure is ``value``."""
+    if upper_bound is None:
+        return {}
+    optimal = value >= upper_bound - TIED
+    return {"upper_bound": value if optimal else upper_bound, "optimal": optimal}
+
+
+def rounded_up(bound: float) -> str:
+    """To four digits, and still a bound."""
+    return f"{float(Context(4, ROUND_CEILING).create_decimal(f'{bound:.12g}')):g}"

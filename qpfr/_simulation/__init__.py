@@ -1,0 +1,1 @@
+"""One copy of the state that a circuit prepares, as both engines need it. It draws no shots."""
