@@ -14,8 +14,8 @@ from table import Rows, main
 
 import qpfr
 from qpfr import families
-from qpfr._quantum.plumbing.preparation import prepare_state
-from qpfr._quantum.plumbing.simulation.choice import one_copy
+from qpfr._quantum.copies.preparation import prepare_state
+from qpfr._quantum.simulation.choice import one_copy
 
 T_FIDELITY = np.cos(np.pi / 8) ** 2
 

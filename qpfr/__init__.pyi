@@ -23,12 +23,12 @@ from ._inputs.sets import OracleSet as OracleSet
 from ._inputs.sets import PointSet as PointSet
 from ._phase_space.quadratic import Quadratic as Quadratic
 from ._phase_space.stabilizer import StabilizerState as StabilizerState
+from ._quantum.calls.planning import plan as plan
+from ._quantum.hardware.devices import BackendError as BackendError
+from ._quantum.hardware.plan import Plan as Plan
+from ._quantum.journal.files import JournalError as JournalError
 from ._quantum.maps import find_affine_map as find_affine_map
 from ._quantum.maps import find_linear_map as find_linear_map
-from ._quantum.plumbing.hardware.devices import BackendError as BackendError
-from ._quantum.plumbing.hardware.plan import Plan as Plan
-from ._quantum.plumbing.journal.files import JournalError as JournalError
-from ._quantum.plumbing.planning import plan as plan
 from ._quantum.quadratics import find_quadratic as find_quadratic
 from ._quantum.stabilizers import learn_stabilizer as learn_stabilizer
 from ._quantum.stabilizers import list_stabilizers as list_stabilizers

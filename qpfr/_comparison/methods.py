@@ -15,7 +15,7 @@ from qpfr._covers.cover import greedy_cover_size
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.sets import GivenSet, as_set, known_of
-from qpfr._quantum.plumbing.hardware.plan import Plan
+from qpfr._quantum.hardware.plan import Plan
 from qpfr._quantum.quadratics import find_quadratic
 from qpfr._quantum.stabilizers import learn_stabilizer
 from qpfr._quantum.subspace import find_subspace

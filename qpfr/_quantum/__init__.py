@@ -1,5 +1,5 @@
 """The quantum engine.
 
 The paper's algorithms are the four modules here and ``learner``, which sees only shots.
-Everything that it takes to get those shots is in ``plumbing``.
+The other packages get those shots, and ``checks`` says how near the best an answer is.
 """

@@ -7,10 +7,10 @@ from typing import Any
 
 from qpfr._exact.states import can_search, nearest_state, states_above, too_long
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.plumbing.engine import Engine
-from qpfr._quantum.plumbing.preparation import Preparation
-from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
-from qpfr._quantum.plumbing.simulation.sparse import Sparse
+from qpfr._quantum.calls.engine import Engine
+from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.simulation.one_copy import OneCopy
+from qpfr._quantum.simulation.sparse import Sparse
 from qpfr._reductions.maximizers import local_maximizers
 from qpfr._results.bounded import bounded
 from qpfr._results.stabilizer import NearState

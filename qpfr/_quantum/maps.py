@@ -8,11 +8,11 @@ import numpy as np
 from qpfr._algebra.bits import unpack
 from qpfr._inputs.functions import VectorFunction
 from qpfr._inputs.restricted import Restricted
+from qpfr._quantum.calls.call import Call, quantum_call
+from qpfr._quantum.calls.engine import Engine
+from qpfr._quantum.calls.options import Options, explains_options
+from qpfr._quantum.copies.preparation import prepare_graph
 from qpfr._quantum.learner.learning import shortlist
-from qpfr._quantum.plumbing.call import Call, quantum_call
-from qpfr._quantum.plumbing.engine import Engine
-from qpfr._quantum.plumbing.options import Options, explains_options
-from qpfr._quantum.plumbing.preparation import prepare_graph
 from qpfr._reductions.homomorphism import (
     CheckedMap,
     affine_from_quadratics,

@@ -9,11 +9,11 @@ from qpfr._exact.quadratics import nearest_quadratic
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function
+from qpfr._quantum.calls.call import quantum_call
+from qpfr._quantum.calls.engine import Engine
+from qpfr._quantum.calls.options import Options, explains_options
+from qpfr._quantum.copies.preparation import Preparation, prepare_function
 from qpfr._quantum.learner.learning import shortlist
-from qpfr._quantum.plumbing.call import quantum_call
-from qpfr._quantum.plumbing.engine import Engine
-from qpfr._quantum.plumbing.options import Options, explains_options
-from qpfr._quantum.plumbing.preparation import Preparation, prepare_function
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.bounded import TIED, bounded

@@ -7,10 +7,10 @@ from qpfr._covers.cover import cover_from
 from qpfr._inputs.sets import GivenSet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._quantum.calls.call import quantum_call
+from qpfr._quantum.calls.options import Options, explains_options
+from qpfr._quantum.copies.set_access import open_circuits
 from qpfr._quantum.learner.learning import shortlist
-from qpfr._quantum.plumbing.call import quantum_call
-from qpfr._quantum.plumbing.options import Options, explains_options
-from qpfr._quantum.plumbing.set_access import open_circuits
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult

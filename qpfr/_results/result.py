@@ -52,7 +52,7 @@ class Result(ABC):
 
     Attributes:
         engine: ``"quantum"`` or ``"classical"``.
-        method: ``"bootstrap"`` or ``"direct"``: the algorithm that gave the answer.
+        method: ``"bootstrap"``, ``"direct"`` or ``"exact"``: the algorithm that gave the answer.
         simulation: The source of shots: one of those that ``simulation=`` takes.
         backend: The name of what ran the circuits.
         seed: The int that repeats the run.

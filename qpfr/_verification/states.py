@@ -28,8 +28,8 @@ _TIED = 1e-9  # a fidelity so near to tau is listed
 def state_checks(
     result: StabilizerResult | StabilizerListResult, state: Any, run: Run, effort: int
 ) -> Checks:
-    from qpfr._quantum.plumbing.preparation import prepare_state  # only states need Qiskit
-    from qpfr._quantum.plumbing.simulation.choice import exact_copy
+    from qpfr._quantum.copies.preparation import prepare_state  # only states need Qiskit
+    from qpfr._quantum.simulation.choice import exact_copy
 
     n = state.n if isinstance(state, BooleanFunction | Function) else None
     proved = vars(result).get("exhaustive") or vars(result).get("upper_bound") is not None

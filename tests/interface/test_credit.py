@@ -84,7 +84,7 @@ PUBLIC = [
 def test_help_explains_every_argument(function):
     names = list(inspect.signature(function).parameters)
     if function.__module__.startswith("qpfr._quantum") and "backend" in names:
-        names = [*names[:-1], *qpfr._quantum.plumbing.options.Options.__annotations__]
+        names = [*names[:-1], *qpfr._quantum.calls.options.Options.__annotations__]
     text = function.__doc__.partition(">>>")[0]
     assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
 

@@ -9,7 +9,7 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from truth import assert_covers, depolarizing, true_fidelity
 
 import qpfr
-from qpfr._quantum.plumbing.hardware.noise import noise_on
+from qpfr._quantum.hardware.noise import noise_on
 
 STATE = [0.8, 0.3j, 0.1, 0.51]
 

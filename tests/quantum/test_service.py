@@ -20,9 +20,9 @@ from truth import depolarizing
 
 import qpfr
 from qpfr._cli.main import main
-from qpfr._quantum.plumbing.hardware import jobs
-from qpfr._quantum.plumbing.hardware.compiling import Compiler
-from qpfr._quantum.plumbing.hardware.devices import Device, find_device
+from qpfr._quantum.hardware import jobs
+from qpfr._quantum.hardware.compiling import Compiler
+from qpfr._quantum.hardware.devices import Device, find_device
 from qpfr._run.progress import Progress
 
 STATE = [0.8, 0.3j, 0.1, 0.51]

@@ -18,16 +18,16 @@ from qpfr._algebra.bits import combine, pack
 from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.copies.preparation import prepare_function, prepare_graph, prepare_state
 from qpfr._quantum.learner.bootstrapping import descend
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.learner.pools import bell_experiment, whole_bell_experiment
 from qpfr._quantum.learner.weights import bell_differences, fixed_pairs, weigh, weigh_span
-from qpfr._quantum.plumbing.preparation import prepare_function, prepare_graph, prepare_state
-from qpfr._quantum.plumbing.simulation.choice import SIMULATIONS, one_copy
-from qpfr._quantum.plumbing.simulation.matrix_product import MatrixProduct
-from qpfr._quantum.plumbing.simulation.one_copy import OneCopy
-from qpfr._quantum.plumbing.simulation.sources import simulated_source
-from qpfr._quantum.plumbing.simulation.sparse import Sparse
+from qpfr._quantum.simulation.choice import SIMULATIONS, one_copy
+from qpfr._quantum.simulation.matrix_product import MatrixProduct
+from qpfr._quantum.simulation.one_copy import OneCopy
+from qpfr._quantum.simulation.sources import simulated_source
+from qpfr._quantum.simulation.sparse import Sparse
 from qpfr._run.run import running
 from qpfr._simulation.frames import compress, peel
 
@@ -168,7 +168,7 @@ def test_a_frame_and_its_core_are_the_state(split, seed):
 def test_the_listed_state_is_the_one_that_the_oracles_prepare(m, amplified, monkeypatch):
     """With m = 5, through the circuits that a set too wide for tables gets."""
     monkeypatch.setattr("circuits._oracles.TABULATED", 4)
-    monkeypatch.setattr("qpfr._quantum.plumbing.preparation.TABULATED", 4)
+    monkeypatch.setattr("qpfr._quantum.copies.preparation.TABULATED", 4)
     S, values = [1, 2, 7], [3, 0, 2]
     preparation = prepare_graph(S, values, m, 2, queries=(1, 1), periods=1, amplified=amplified)
     _, copy = one_copy(preparation, "auto")

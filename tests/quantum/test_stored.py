@@ -13,8 +13,8 @@ from truth import sampler_result
 
 import qpfr
 from qpfr._algebra.bits import unpack_matrix
-from qpfr._quantum.plumbing.journal.files import decode_rows
-from qpfr._quantum.plumbing.stock import Stock
+from qpfr._quantum.calls.stock import Stock
+from qpfr._quantum.journal.files import decode_rows
 
 STORED = Path(__file__).parents[1] / "stored"
 OLD = STORED / "format-1"

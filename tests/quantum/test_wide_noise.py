@@ -19,11 +19,11 @@ from truth import depolarizing, true_fidelity
 
 import qpfr
 from qpfr._algebra.bits import combine, pack, random_vector
+from qpfr._quantum.hardware import devices
+from qpfr._quantum.hardware.noise import noise_on
+from qpfr._quantum.hardware.patches import error_of, good_patches
+from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
 from qpfr._quantum.learner.light import light_core
-from qpfr._quantum.plumbing.hardware import devices
-from qpfr._quantum.plumbing.hardware.noise import noise_on
-from qpfr._quantum.plumbing.hardware.patches import error_of, good_patches
-from qpfr._quantum.plumbing.hardware.pauli_noise import NoisyCircuit
 
 SHOTS = 200_000
 

@@ -1,0 +1,194 @@
+"""Running a learner on copies of a state: the source of its shots, its plan and its record."""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qpfr._inputs.limits import TooLarge
+from qpfr._quantum.calls.effort import choose_effort
+from qpfr._quantum.calls.options import Options
+from qpfr._quantum.calls.stock import Simulated, Stock
+from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.hardware.compiling import Compiler
+from qpfr._quantum.hardware.devices import BackendError, Device
+from qpfr._quantum.hardware.jobs import Jobs
+from qpfr._quantum.hardware.noise import EXACT_NOISE
+from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
+from qpfr._quantum.hardware.plan import Plan, first_round, price
+from qpfr._quantum.journal.files import JournalError, Json
+from qpfr._quantum.journal.identity import circuit_digest
+from qpfr._quantum.journal.journal import Journal
+from qpfr._quantum.journal.records import Finished, Header
+from qpfr._quantum.journal.spending import SHOT_COUNTS
+from qpfr._quantum.learner.experiments import Learned
+from qpfr._quantum.learner.lab import Effort, Lab
+from qpfr._quantum.learner.pools import whole_bell_experiment
+from qpfr._quantum.simulation.sources import simulated_source
+from qpfr._reductions.dense_model import DenseModel
+from qpfr._results.result import Answer, delivered, spent
+from qpfr._run.run import Run
+from qpfr._simulation.aer import MOST_QUBITS
+
+
+@dataclass
+class Engine:
+    """Call :meth:`learn` at most once, and then :meth:`result`."""
+
+    run: Run
+    device: Device | None
+    options: Options
+    settings: Json
+    journal: Journal
+    header: Header
+    learned: Learned | None = None
+    superseded: bool = False  # by a later search in the journal, whose result is the one to keep
+
+    def learn(
+        self,
+        preparation: Preparation,
+        learner: Callable[[Lab], Learned],
+        model: DenseModel | None = None,
+    ) -> Learned:
+        """What ``learner`` finds, or what it found when a call with these settings finished."""
+        seller = self._seller(preparation)
+        if self.journal.folder:
+            self.header = replace(
+                self.header, model=model, circuit=circuit_digest(preparation.circuit)
+            )
+        self.journal.check(self.header)
+        effort = choose_effort(seller, self.settings, preparation.n)
+        self._confirm(preparation, seller, effort)
+        seller = self._with_noise(seller, preparation)  # after the plan, which needs no simulation
+        self.journal.start(self.header, preparation)
+
+        meter, status = self.run.meter, self.run.status
+        finished = self.journal.finished()
+        done = next((f for f in finished if f.settings == self.settings), None)
+        self.superseded = done is not None and done is not finished[-1]
+        if done is None:
+            before = len(status.notes)
+            learned = learner(self._lab(seller, preparation, effort))
+            counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
+            done = Finished(self.settings, learned, status.complete, counts, status.notes[before:])
+            self.journal.finish(done)
+        else:
+            status.notes += done.notes
+        vars(meter).update(done.spent)
+        if preparation.calls_input:
+            meter.merge_quantum_queries()
+        status.complete, self.learned = done.complete, done.learned
+        if not done.learned.heard:
+            status.notes.append(why := self._silence())
+            warnings.warn(f"no signal: {why}", stacklevel=3)
+        return done.learned
+
+    def result(self, cls: type[Answer], **answer: Any) -> Answer:
+        """The result that holds ``answer`` and says how it was found. A journal stores it."""
+        simulation = self.header.simulation
+        result = cls(
+            engine="quantum",
+            method="bootstrap",
+            simulation=simulation,
+            backend=simulation and self.header.backend,
+            trace=self.learned.trace if self.learned else (),
+            **answer,
+            **spent(self.run),
+        )
+        if not self.superseded:
+            self.journal.save_result(result)
+        return delivered(result, self.run)
+
+    def _seller(self, preparation: Preparation) -> Simulated | Jobs:
+        if device := self.device:
+            device.require_pair(preparation.width, "the state")
+            first = preparation.readout(whole_bell_experiment(preparation.n, 0))
+            compiler = Compiler.choosing(preparation, device.backend, first)
+            self.header = replace(self.header, simulation="circuits")
+            return Jobs(device, compiler, preparation.readout, self.journal, self.run.progress)
+        name = self.options.get("simulation", "auto")
+        if name == "auto" and self.journal.header:
+            name = self.journal.header.simulation or name
+        name, source = simulated_source(preparation, name, self.options.get("executor"))
+        self.header = replace(self.header, simulation=name)
+        return Simulated(source, self.journal)
+
+    def _lab(self, seller: Simulated | Jobs, preparation: Preparation, effort: Effort) -> Lab:
+        run, budget = self.run, self.settings.get("max_shots", math.inf)
+        stock = Stock(seller, self.journal.jobs(), preparation, run.meter, run.streams.seed)
+        if stock.paid > budget:
+            raise JournalError(
+                f"the journal {self.journal.folder} already holds {stock.paid:,} shots, which "
+                f"count against max_shots: raise it from {budget:,}, or choose a new folder"
+            )
+        earlier = [near.state for done in self.journal.finished() for near in done.learned.states]
+        return Lab(stock, run, effort, preparation.n, preparation.acceptance, budget, earlier)
+
+    def _silence(self) -> str:
+        shots, noisy = self.run.meter.shots, self.device and self.device.noisy
+        cause = (
+            "the noise is too strong, or the fidelity too low,"
+            if noisy
+            else "the fidelity is too low"
+        )
+        helps = (
+            "A larger max_shots"
+            if not self.run.status.complete or noisy
+            else "A max_shots of 10^10"
+        )
+        return f"{cause} for {shots:,} shots to show. {helps} looks further"
+
+    def _with_noise(self, seller: Simulated | Jobs, preparation: Preparation) -> Simulated | Jobs:
+        """On a device model that is too wide for Aer to be quick, Pauli noise takes its place."""
+        device, qubits = self.device, 2 * preparation.width
+        if not (device and device.is_model and device.sampler is None and qubits > EXACT_NOISE):
+            return seller
+        assert isinstance(seller, Jobs) and device.backend is not None
+        bell = seller.compiler.compile(preparation.readout(whole_bell_experiment(preparation.n, 0)))
+        try:
+            NoisyCircuit(bell, device.backend.target)
+        except TooLarge as error:
+            if qubits > MOST_QUBITS:
+                raise TooLarge(
+                    f"too wide to simulate: two copies on {device.name} would need {qubits} "
+                    f"qubits, and {error}. A real device or backend='aer' can run it"
+                ) from None
+            slow = f"simulating noise on {qubits} qubits is slow: a run may take hours"
+            warnings.warn(slow, stacklevel=4)
+            return seller
+        self.run.status.notes.append(
+            f"the noise of {device.name} is approximated, by Pauli errors from its calibration"
+        )
+        return replace(seller, device=replace(device, pauli_noise=True))
+
+    def _confirm(self, preparation: Preparation, seller: Simulated | Jobs, effort: Effort) -> None:
+        confirm, device = self.options.get("confirm"), self.device
+        if not confirm and not (device and device.real):
+            return
+        asked, folder, budget = (
+            time.perf_counter(),
+            self.journal.folder,
+            self.settings.get("max_shots"),
+        )
+        compiler = seller.compiler if isinstance(seller, Jobs) else Compiler(preparation.circuit)
+        first = first_round(preparation, compiler)
+        plan = Plan(
+            backend=self.header.backend,
+            real=bool(device and device.real),
+            max_shots=budget,
+            seed=self.header.seed,
+            journal=str(folder.resolve()) if folder else None,
+            **first,
+            **price(device, first["circuits"]["bell"], effort, budget, preparation.acceptance),
+        )
+        if confirm is None and plan._exceeds_allowance():
+            warnings.warn(
+                f"this run may take {plan.qpu_seconds:.0f} s of the device, and the account has "
+                f"{plan.allowance:.0f} s left: lower max_shots to stay within that",
+                stacklevel=4,
+            )
+        if confirm and not confirm(plan):
+            raise BackendError("the plan was not confirmed, so nothing was submitted")
+        self.run.meter.started += time.perf_counter() - asked

@@ -1,0 +1,64 @@
+"""The keyword options that all quantum functions share."""
+
+import inspect
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Any, TypedDict, TypeVar
+
+from qpfr._quantum.hardware.plan import Plan
+from qpfr._quantum.simulation.choice import SIMULATIONS
+from qpfr._run.arguments import fraction, whole_number
+
+Public = TypeVar("Public", bound=Callable[..., Any])
+
+
+class Options(TypedDict, total=False):
+    """Beside ``seed``, ``backend``, ``sampler`` and ``max_shots``."""
+
+    simulation: str
+    restarts: int | None
+    precision: float
+    journal: str | os.PathLike[str] | None
+    executor: Executor | None
+    confirm: Callable[[Plan], bool] | None
+    progress: bool | None
+
+
+_EXPLAINED = """\
+Keyword Args:
+    seed: An int or a numpy ``Generator``. The result's ``seed`` repeats the run.
+    backend: ``"aer"``, a device model such as ``"fake_fez"``, a device such as ``"ibm_fez"``,
+        a ``BackendV2``, or IBM's ``Batch`` or ``Session``.
+    sampler: A ``SamplerV2`` that gets every circuit, compiled for ``backend``.
+    max_shots: The budget of the whole run, resumed parts included. When it runs out, the best
+        answer so far has ``complete=False``. Under noise the default is 200,000.
+    restarts: The number of descents that share the Bell shots. By default, 64 to 256.
+    precision: The half-width wanted of a sampled fidelity, 0.01 by default. It also sets how
+        finely the best states are told apart.
+    simulation: The source of shots without a backend: ``"circuits"``, ``"one-copy"``,
+        ``"clifford-frame"``, ``"matrix-product"`` or ``"auto"``.
+    journal: A folder in which to record the run, or from which to resume or continue it.
+    executor: A ``concurrent.futures.Executor`` that runs circuits, or a search's restarts.
+    confirm: A function that gets the ``Plan`` before the first job, and returns whether to go on.
+    progress: Whether to show progress. By default, on a terminal and in a notebook.
+"""
+
+
+def explains_options(function: Public) -> Public:
+    """Put the shared options into a docstring, before its example."""
+    text, mark, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
+    function.__doc__ = f"{text}{_EXPLAINED}\n{mark}{example}"
+    return function
+
+
+def check_options(options: Options) -> None:
+    for name in options.keys() - Options.__annotations__.keys():
+        known = ", ".join(["seed", "backend", "sampler", "max_shots", *Options.__annotations__])
+        raise TypeError(f"unexpected keyword argument {name!r}: the options are {known}")
+    if (simulation := options.get("simulation", "auto")) not in ("auto", *SIMULATIONS):
+        raise ValueError(f"simulation must be 'auto' or one of {SIMULATIONS}, not {simulation!r}")
+    if (restarts := options.get("restarts")) is not None:
+        whole_number(restarts, "restarts")
+    if "precision" in options:
+        fraction(options["precision"], "precision")

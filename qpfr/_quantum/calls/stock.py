@@ -1,0 +1,149 @@
+"""The shots in hand. Each is given out at most once, and only the shortfall is bought."""
+
+import hashlib
+import itertools
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from qpfr._algebra.bits import pack
+from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.journal.journal import Journal
+from qpfr._quantum.journal.records import Job
+from qpfr._quantum.journal.spending import charge
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.simulation.sources import Source
+from qpfr._run.meter import Meter
+
+_PARTS = 16  # where circuits must have equal shots, the largest is run at most this many times
+
+
+class Seller(Protocol):
+    """Something that runs experiments as jobs, and records them in the journal."""
+
+    @property
+    def equal_shots(self) -> bool:
+        """Whether the circuits of a job must have equal shots."""
+
+    def shots_run(self, asked: int) -> int:
+        """The shots that are run and charged for a circuit that asks for this many."""
+
+    def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
+        """The jobs that ran the experiments, with their shots."""
+
+    def collect(self, job: Job) -> None:
+        """Give its shots to a job that an earlier run left waiting, if they can be had."""
+
+
+@dataclass
+class Simulated:
+    """The seller of a simulation's shots."""
+
+    source: Source
+    journal: Journal
+    equal_shots = False
+
+    def shots_run(self, asked: int) -> int:
+        return asked
+
+    def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
+        job, outcomes = self.journal.new_job(experiments), self.source.run(experiments)
+        job.prepared, job.shots = [o.prepared for o in outcomes], [o.rows for o in outcomes]
+        self.journal.save(job)
+        yield job
+
+    def collect(self, job: Job) -> None:
+        """A simulated job is recorded only with its shots, so none is ever waiting."""
+
+
+class _Batch(NamedTuple):
+    """Independent ``shots`` of one measurement."""
+
+    shots: int
+    outcomes: Outcomes
+    seed: int
+
+    def split(self, count: int) -> tuple[Outcomes, "_Batch"]:
+        """A random ``count`` of the shots, and the rest."""
+        rng, (prepared, rows) = np.random.default_rng([self.seed, self.shots]), self.outcomes
+        fates = [len(rows), prepared - len(rows), self.shots - prepared]
+        kept, dropped, _ = rng.multivariate_hypergeometric(fates, count).tolist()
+        rows = rng.permutation(rows)
+        rest = Outcomes(prepared - kept - dropped, rows[kept:])
+        return Outcomes(kept + dropped, rows[:kept]), _Batch(self.shots - count, rest, self.seed)
+
+
+class Stock:
+    """Shots by what was measured, starting with those of the ``jobs`` on record."""
+
+    def __init__(
+        self, seller: Seller, jobs: list[Job], preparation: Preparation, meter: Meter, seed: int
+    ) -> None:
+        self._seller, self._preparation, self._meter, self._seed = seller, preparation, meter, seed
+        self._batches: dict[Experiment, deque[_Batch]] = defaultdict(deque)
+        self._seeds: set[int] = set()
+        for job in jobs:
+            if job.shots is None:
+                seller.collect(job)
+            self._add(job)
+
+    @property
+    def paid(self) -> int:
+        return self._meter.shots
+
+    def price(self, experiments: Sequence[Experiment]) -> int:
+        return sum(e.shots for e in self._order(experiments))
+
+    def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
+        if order := self._order(experiments):
+            for job in self._seller.buy([replace(e, seed=self._new_seed(e)) for e in order]):
+                self._add(job)
+        return [self._take(e) for e in experiments]
+
+    def _order(self, experiments: Sequence[Experiment]) -> list[Experiment]:
+        """What must be bought. Whatever equal shots or rounding add to that stays in stock."""
+        wanted = Counter[Experiment]()
+        for e in experiments:
+            wanted[e.measurement] += e.shots
+        short = {m: count - sum(b.shots for b in self._batches[m]) for m, count in wanted.items()}
+        short = {m: count for m, count in short.items() if count > 0}
+        units = short
+        if short and self._seller.equal_shots:
+            unit = max(min(short.values()), -(-max(short.values()) // _PARTS))
+            units = dict.fromkeys(short, unit)
+        order = [replace(m, shots=self._seller.shots_run(unit)) for m, unit in units.items()]
+        return [e for e in order for _ in range(0, short[e.measurement], e.shots)]
+
+    def _new_seed(self, e: Experiment) -> int:
+        """One that no shots in hand were drawn with, since a simulator would repeat them."""
+        for attempt in itertools.count():
+            operators = [(W.a, W.b, W.sign) for W in e.stabilizers + e.observables]
+            words = " ".join(f"{part:x}" for W in operators for part in W)
+            text = f"{self._seed} {e.kind} {len(e.stabilizers)} {words} {attempt}"
+            seed = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) >> 2
+            if seed not in self._seeds:
+                break
+        self._seeds.add(seed)
+        return seed
+
+    def _add(self, job: Job) -> None:
+        charge(self._meter, job, self._preparation)
+        for e, (shots, outcomes) in zip(job.experiments, job.results(), strict=False):
+            self._batches[e.measurement].append(_Batch(shots, outcomes, e.seed))
+            self._seeds.add(e.seed)
+
+    def _take(self, e: Experiment) -> Outcomes:
+        batches, wanted = self._batches[e.measurement], e.shots
+        parts = [Outcomes(0, pack([], len(e.observables)))]
+        while wanted > 0 and batches:
+            batch = batches.popleft()
+            part = batch.outcomes
+            if batch.shots > wanted:
+                part, rest = batch.split(wanted)
+                batches.appendleft(rest)
+            parts.append(part)
+            wanted -= batch.shots
+        return Outcomes(sum(part.prepared for part in parts), np.vstack([p.rows for p in parts]))

@@ -1,0 +1,208 @@
+"""From ``backend=`` and ``sampler=`` to something that takes jobs."""
+
+import copy
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.primitives import BackendSamplerV2
+from qiskit.providers import BackendV2
+from qiskit_aer import AerSimulator
+
+from qpfr._inputs.limits import TooLarge
+from qpfr._quantum.hardware.account import (
+    job_mode,
+    load_calibration,
+    open_device,
+    seconds_left,
+)
+from qpfr._quantum.hardware.client import BackendError as BackendError
+from qpfr._quantum.hardware.client import (
+    client,
+    explain,
+    is_ibm,
+    is_model,
+    is_sampler,
+    is_session,
+    sampler_within,
+    service_of,
+)
+from qpfr._quantum.hardware.conflicts import require_agreement
+from qpfr._quantum.hardware.noise import noise_on
+from qpfr._quantum.hardware.pauli_noise import run_with_pauli_noise
+
+
+@dataclass(frozen=True)
+class Device:
+    """Where jobs go.
+
+    Attributes:
+        backend: What circuits are compiled for; ``None`` is ideal Aer.
+        sampler: The caller's own sampler, if IBM's client is not to be used.
+        mode: The backend, batch or session for IBM's client.
+        options: The caller's options for IBM's client.
+        service: Where earlier jobs can be fetched, which only a real device has.
+        pauli_noise: Whether a model's noise is approximated, since Aer would be too slow.
+    """
+
+    backend: BackendV2 | None
+    sampler: Any = None
+    mode: Any = None
+    options: Any = None
+    service: Any = None
+    pauli_noise: bool = False
+
+    @property
+    def real(self) -> bool:
+        return self.service is not None
+
+    @property
+    def is_model(self) -> bool:
+        """Whether it is one of IBM's device models, which Aer simulates."""
+        return is_model(self.backend)
+
+    @property
+    def noisy(self) -> bool:
+        """Whether shots are dear: anything but a noiseless simulator."""
+        if isinstance(self.backend, AerSimulator):
+            return self.backend.options.noise_model is not None
+        return self.backend is not None
+
+    @property
+    def name(self) -> str:
+        return type(self.sampler).__name__ if self.backend is None else self.backend.name
+
+    @property
+    def qubits(self) -> float:
+        """The width of the widest circuit that it takes."""
+        return getattr(self.backend, "num_qubits", None) or math.inf
+
+    @property
+    def _ibm_options(self) -> Any:
+        """Those of the sampler of IBM's that runs the circuits, if the caller set any."""
+        return self.options or getattr(sampler_within(self.sampler), "options", None)
+
+    @property
+    def rep_delay(self) -> float | None:
+        """The seconds between shots: the sampler's option, or else the backend's default."""
+        execution = getattr(self._ibm_options, "execution", None)
+        if (delay := getattr(execution, "rep_delay", None)) is None:
+            configuration = getattr(self.backend, "configuration", None)
+            delay = configuration and getattr(configuration(), "default_rep_delay", None)
+        return None if delay is None else float(delay)
+
+    def allowance(self) -> float | None:
+        """The device seconds left to the instance that would run the jobs.
+
+        ``None`` if the device is not real, or the time is unlimited or cannot be learned.
+        """
+        try:
+            return seconds_left(self.backend) if self.real else None
+        except Exception:  # it is only advice, which must not stop a run
+            return None
+
+    def shots_run(self, asked: int) -> int:
+        """The shots that a circuit really gets. Twirling runs equal shots of each random twirl."""
+        twirling = getattr(self._ibm_options, "twirling", None)
+        if twirling is None or not (twirling.enable_gates or twirling.enable_measure):
+            return asked
+        divide = client("executor.calculate_twirling_shots").calculate_twirling_shots
+        return math.prod(
+            divide(asked, twirling.num_randomizations, twirling.shots_per_randomization)
+        )
+
+    def require_pair(self, qubits: int, what: str) -> None:
+        """Refuse a state of which two copies do not fit."""
+        if 2 * qubits > self.qubits:
+            raise TooLarge(
+                f"two copies of {what} would need {2 * qubits} qubits, and {self.name} has "
+                f"{self.qubits}"
+            )
+
+    def submit(self, pubs: list[tuple[QuantumCircuit, None, int]], seed: int, tag: str) -> Any:
+        """Send one job."""
+        if self.sampler is not None:
+            return self.sampler.run(pubs)
+        seed = seed % (1 << 30) + 1
+        if self.pauli_noise and self.backend is not None:
+            return run_with_pauli_noise(pubs, self.backend.target, seed)
+        if self.mode is None:
+            return BackendSamplerV2(backend=self.backend, options={"seed_simulator": seed}).run(
+                pubs
+            )
+        mode = self.mode
+        if is_model(mode):
+            mode = noise_on(mode, [circuit for circuit, *_ in pubs])
+        sampler = client().Sampler(mode=mode, options=copy.deepcopy(self.options))
+        if service_of(mode) and sampler.mode is None:  # not inside a batch's ``with`` block
+            sampler = client().Sampler(mode=job_mode(mode), options=sampler.options)
+        environment = sampler.options.environment
+        environment.job_tags = [*(environment.job_tags or []), tag]
+        if not self.real:
+            sampler.options.simulator.seed_simulator = seed
+        return sampler.run(pubs)
+
+    def validate(self, circuits: list[QuantumCircuit]) -> None:
+        """Check that the circuits are in the device's instruction set, as the client does not."""
+        if self.backend is not None and (self.mode is not None or self.real):
+            client().utils.validate_isa_circuits(circuits, self.backend.target)
+
+    def explain(self, error: BaseException) -> str:
+        """An error's text, without any credential."""
+        return explain(error, self.service)
+
+
+def find_device(backend: Any, sampler: Any) -> Device | None:
+    """The device for these arguments, or ``None`` for the built-in simulation on Aer."""
+    device = _device(backend, sampler)
+    if device and service_of(device.backend):
+        load_calibration(device.backend)
+    return device
+
+
+def _device(backend: Any, sampler: Any) -> Device | None:
+    if sampler is not None and not callable(getattr(sampler, "run", None)):
+        raise TypeError(f"sampler must be a SamplerV2, not {type(sampler).__name__}")
+    if is_ibm(sampler, "base_primitive", "BasePrimitiveV2"):
+        raise TypeError("this is IBM's deprecated sampler: pass qiskit_ibm_runtime.Sampler instead")
+    if not (backend is None or isinstance(backend, str | BackendV2) or is_session(backend)):
+        raise TypeError(f"backend must be a name, a BackendV2, a Batch or a Session: {backend!r}")
+    require_agreement(backend, sampler)
+    if is_sampler(sampler):  # it knows its own device
+        target = sampler.backend()
+        return Device(target, None, sampler.mode or target, sampler.options, service_of(target))
+    if backend is None and isinstance(sampler, BackendSamplerV2):
+        backend = sampler.backend
+    if backend is None or backend == "aer":
+        return None if sampler is None else Device(None, sampler)
+    if isinstance(backend, str):
+        return _named(backend, sampler)
+    if is_session(backend):
+        return Device(backend._backend, sampler, backend, service=service_of(backend._backend))
+    ours = service_of(backend) or is_model(backend)
+    return Device(backend, sampler, backend if ours else None, service=service_of(backend))
+
+
+def _named(name: str, sampler: Any) -> Device:
+    if name.startswith("fake_"):
+        backend = _fake(name)
+        return Device(backend, sampler, backend)
+    if not name.startswith("ibm"):
+        raise ValueError(
+            f"unknown backend {name!r}: give 'aer', a device model such as 'fake_fez', "
+            "or a device such as 'ibm_fez'"
+        )
+    service, backend = open_device(name)
+    return Device(backend, sampler, backend, service=service)
+
+
+@cache
+def _fake(name: str) -> BackendV2:
+    provider = client("fake_provider")
+    models = {getattr(value, "backend_name", None): value for value in vars(provider).values()}
+    if name not in models:
+        known = ", ".join(sorted(key for key in models if isinstance(key, str)))
+        raise ValueError(f"unknown device model {name!r}; there are {known}")
+    return models[name]()

@@ -1,0 +1,225 @@
+"""Sending rounds as jobs, so that no shot is lost or paid for twice."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit import QuantumCircuit, qasm3
+
+from qpfr._algebra.bits import pack_matrix
+from qpfr._quantum.copies.whole_circuits import REGISTER, Readout
+from qpfr._quantum.hardware.account import find_job
+from qpfr._quantum.hardware.client import BackendError, http_status, is_ibm, is_transport
+from qpfr._quantum.hardware.compiling import Compiler, two_qubit_gates
+from qpfr._quantum.hardware.devices import Device
+from qpfr._quantum.hardware.waiting import await_end, patiently
+from qpfr._quantum.journal.journal import Journal, new_tag
+from qpfr._quantum.journal.records import Job
+from qpfr._quantum.journal.spending import MOST_EXECUTIONS
+from qpfr._quantum.learner.experiments import Experiment
+from qpfr._run.progress import Progress
+
+# IBM's limits: 10 million executions, 300 MB and three hours a job; 5 million gates a circuit.
+MOST_OPERATIONS = 2_000_000  # at up to 150 bytes each
+MOST_SECONDS = 9_000
+MOST_TWO_QUBIT_GATES = 5_000_000
+_SHOT_SECONDS, _LAYER_SECONDS = 5e-4, 1e-6  # generous, for the limit on time
+
+_FINAL_ERRORS = {"RuntimeJobFailureError", "RuntimeJobMaxTimeoutError", "RuntimeInvalidStateError"}
+_GONE = (404, 410)  # as is the result of a private job that has been read
+
+
+@dataclass
+class Jobs:
+    """The seller of shots that sends whole circuits to a device."""
+
+    device: Device
+    compiler: Compiler
+    readout: Callable[[Experiment], Readout]
+    journal: Journal
+    progress: Progress
+
+    @property
+    def equal_shots(self) -> bool:
+        """IBM's client insists on it, and a sampler for a device may stand in front of that."""
+        return self.device.backend is not None
+
+    @property
+    def _tags_jobs(self) -> bool:
+        """Whether a job can be found without its id. A caller's own sampler attaches no tag."""
+        return self.device.real and self.device.sampler is None
+
+    def shots_run(self, asked: int) -> int:
+        return self.device.shots_run(asked)
+
+    def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
+        readouts = [self.readout(experiment) for experiment in experiments]
+        circuits = [self.compiler.compile(readout) for readout in readouts]
+        done = 0
+        while done < len(experiments):
+            part = slice(done, done + _fitting(circuits[done:], experiments[done:]))
+            job, done = self.journal.new_job(experiments[part]), part.stop
+            job.readings = [readout.reading for readout in readouts[part]]
+            self._receive(job, self._send(job, circuits[part]))
+            yield job
+
+    def collect(self, job: Job) -> None:
+        if (handle := self._find(job)) is not None:
+            self._receive(job, handle)
+
+    def _find(self, job: Job) -> Any:
+        """The job on the service, if an earlier run sent it."""
+        service, tag = self.device.service, job.tag
+        if service is None or tag is None:
+            return None
+        try:
+            handle = patiently(lambda: find_job(service, job.id, tag), self.progress.show)
+        except KeyboardInterrupt:
+            raise self._interruption(f"job {job.id or tag} may be queued or running") from None
+        except Exception as error:
+            raise self._failure(f"could not fetch job {job.id or job.tag}", error) from None
+        if handle is None and job.id is not None:
+            raise self._failure(
+                f"job {job.id} is in no instance of this account: use the account that sent it, "
+                f"or, to pay for another, move job-{job.index:05}.json out of the journal"
+            )
+        if handle is not None:
+            job.id = handle.job_id()
+            self.journal.save(job)
+        return handle
+
+    def _send(self, job: Job, circuits: list[QuantumCircuit]) -> Any:
+        self.device.validate(circuits)
+        if self.journal.folder and self.device.backend is not None:
+            for i, circuit in enumerate(circuits):
+                self.journal.attach(job, f"{i}.qasm", qasm3.dumps(circuit))
+        job.tag = new_tag()
+        self.journal.save(job)
+        try:
+            pubs = [(c, None, e.shots) for c, e in zip(circuits, job.experiments, strict=True)]
+            handle = self._submit(pubs, job.experiments[0].seed, job.tag)
+            job.id = str(handle.job_id()) if hasattr(handle, "job_id") else job.tag
+        except KeyboardInterrupt:
+            if not self._tags_jobs:
+                raise
+            what = f"a job with the tag {job.tag} may have reached the queue"
+            raise self._interruption(what) from None
+        except Exception as error:
+            raise self._failure("could not submit a job", error) from None
+        self.journal.save(job)
+        return handle
+
+    def _submit(self, pubs: list[tuple[QuantumCircuit, None, int]], seed: int, tag: str) -> Any:
+        if not self._tags_jobs:
+            return self.device.submit(pubs, seed, tag)
+        attempts = itertools.count()
+
+        def attempt() -> Any:
+            # The client repeats a request whose reply was an outage, so what the service refused
+            # may have been the repetition of one that it took.
+            sent = find_job(self.device.service, None, tag) if next(attempts) else None
+            return sent or self.device.submit(pubs, seed, tag)
+
+        return patiently(attempt, self.progress.show)
+
+    def _receive(self, job: Job, handle: Any) -> None:
+        remote = is_ibm(handle, "runtime_job_v2", "RuntimeJobV2")
+        result = self._remote_result(job, handle) if remote else self._result(job, handle)
+        try:
+            arrays = [getattr(pub.data, REGISTER).to_bool_array(order="little") for pub in result]
+        except (AttributeError, TypeError):
+            arrays = []
+        if len(arrays) != len(job.experiments) or not all(b.ndim == 2 and b.size for b in arrays):
+            raise self._unreadable(job, "returned an empty or malformed result")
+        job.shots = [pack_matrix(bits) for bits in arrays]
+        self.journal.save(job)
+
+    def _remote_result(self, job: Job, handle: Any) -> Any:
+        """The result of a job on IBM's service, whose status tells how it failed, if it does."""
+        try:
+            status = await_end(handle, self.progress.show)
+        except KeyboardInterrupt:
+            account = f"qiskit_ibm_runtime.QiskitRuntimeService(instance={handle.instance!r})"
+            cancel = f"{account}.job({job.id!r}).cancel()"
+            raise self._interruption(f"job {job.id} is still queued or running", cancel) from None
+        except Exception as error:
+            raise self._lost(job, error) from None
+        try:
+            return patiently(handle.result, self.progress.show)
+        except KeyboardInterrupt:
+            raise self._interruption(f"job {job.id} has ended, but was not fetched") from None
+        except Exception as error:
+            if status != "DONE":
+                raise self._failed(job, error) from None
+            if http_status(error) in _GONE:
+                what = "is done, but IBM no longer has its result"
+            elif is_transport(error):
+                what = f"job {job.id} is done, but its result could not be downloaded"
+                raise self._failure(what, error) from None
+            else:
+                what = "is done, but its result cannot be decoded: try a newer qiskit-ibm-runtime"
+            raise self._unreadable(job, what, error) from None
+
+    def _result(self, job: Job, handle: Any) -> Any:
+        """The result of any other sampler's job, of which only its error tells."""
+        try:
+            return handle.result()
+        except Exception as error:
+            if self.device.real and type(error).__name__ not in _FINAL_ERRORS:
+                raise self._lost(job, error) from None
+            raise self._failed(job, error) from None
+
+    def _lost(self, job: Job, error: Exception) -> BackendError:
+        return self._failure(f"lost track of job {job.id}, which may still run", error)
+
+    def _failed(self, job: Job, error: Exception) -> BackendError:
+        fate = "failed, timed out or was cancelled" if self.device.real else "failed"
+        if self.device.backend is None:
+            fate += " on a circuit for Aer; if the sampler is for a device, pass that as backend"
+        failure = self._failure(f"job {job.id} {fate}", error)
+        self._record_failure(job, replace=True)
+        return failure
+
+    def _unreadable(self, job: Job, what: str, error: Exception | None = None) -> BackendError:
+        """One bad result may be a passing fault, or one that an upgrade mends, but not two."""
+        again, advice = job.id in job.failed, ""
+        if self.device.real:
+            advice = f"The next run {'pays for a replacement' if again else 'fetches it once more'}"
+        failure = self._failure(f"job {job.id} {what}", error, advice)
+        self._record_failure(job, replace=again)
+        return failure
+
+    def _record_failure(self, job: Job, replace: bool) -> None:
+        if job.id not in job.failed:
+            job.failed.append(str(job.id))
+        if replace:  # the next run sends another
+            job.id = job.tag = None
+        self.journal.save(job)
+
+    def _failure(self, what: str, error: Exception | None = None, advice: str = "") -> BackendError:
+        text = what if error is None else f"{what} ({self.device.explain(error)})"
+        return BackendError(". ".join(filter(None, [text, advice, self._how_to_resume()])))
+
+    def _interruption(self, what: str, cancel: str = "") -> KeyboardInterrupt:
+        resume = self._how_to_resume() if self.device.real else ""
+        cancel = cancel and f"To cancel the job instead: {cancel}"
+        return KeyboardInterrupt(". ".join(filter(None, [what, resume, cancel])))
+
+    def _how_to_resume(self) -> str:
+        folder = self.journal.folder
+        return f"The shots so far are in {folder}: run the same again to resume" if folder else ""
+
+
+def _fitting(circuits: list[QuantumCircuit], experiments: Sequence[Experiment]) -> int:
+    """How many of the circuits, and at least one, fit the service's limits for a job."""
+    executions, operations, seconds = 0, 0, 0.0
+    for count, (circuit, e) in enumerate(zip(circuits, experiments, strict=True)):
+        if (gates := two_qubit_gates(circuit)) > MOST_TWO_QUBIT_GATES:
+            raise ValueError(f"a circuit of {gates:,} two-qubit gates is over the service's limit")
+        operations += len(circuit.data)
+        seconds += e.shots * (_SHOT_SECONDS + circuit.depth() * _LAYER_SECONDS)
+        executions += e.shots
+        if executions > MOST_EXECUTIONS or operations > MOST_OPERATIONS or seconds > MOST_SECONDS:
+            return max(1, count)
+    return len(circuits)

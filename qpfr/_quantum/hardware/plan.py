@@ -1,0 +1,139 @@
+"""What a run would ask of a device."""
+
+import math
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from qiskit import QuantumCircuit, qasm3
+
+from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.hardware.compiling import (
+    Compiler,
+    elementary,
+    expected_fidelity,
+    has_layout,
+    two_qubit_gates,
+)
+from qpfr._quantum.hardware.devices import Device
+from qpfr._quantum.hardware.noise import active_qubits
+from qpfr._quantum.hardware.timing import duration
+from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.lab import Effort
+from qpfr._quantum.learner.local import budget_share
+from qpfr._quantum.learner.pools import whole_bell_experiment
+
+_JOB_SECONDS = 2  # that IBM bills for loading a job
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan:
+    """The figures of a run's first Bell circuit, and the most that the run should cost.
+
+    Attributes:
+        backend: The name of what would run the circuits.
+        real: Whether that is a real device, whose shots are paid for.
+        qubits: The qubits used.
+        two_qubit_gates: In the device's gates, or in CNOTs on a simulator.
+        depth: In the same gates.
+        fidelity: The chance that no gate or readout fails, by the device's calibration.
+        max_shots: The run's budget, if it has one.
+        jobs: The most jobs, on a noisy backend. Elsewhere the state decides, and this is ``None``.
+        qpu_seconds: The most time that the device should bill, if its durations are known.
+        allowance: The seconds that the account has left, if the service tells.
+        seed: The seed of the run that is planned.
+        journal: The folder that would record it, if any.
+        circuits: The compiled ``"bell"`` circuit, and the ``"single"`` one of a measured copy.
+    """
+
+    backend: str
+    real: bool
+    qubits: int
+    two_qubit_gates: int
+    depth: int
+    fidelity: float
+    max_shots: int | None
+    jobs: int | None = None
+    qpu_seconds: float | None = None
+    allowance: float | None = None
+    seed: int
+    journal: str | None
+    circuits: dict[str, QuantumCircuit] = field(compare=False)
+
+    def to_dict(self) -> dict[str, object]:
+        """The figures, as plain JSON values."""
+        return {name: value for name, value in vars(self).items() if name != "circuits"}
+
+    def export(self, folder: str | os.PathLike[str]) -> None:
+        """Write the circuits as OpenQASM 3, to ``bell.qasm`` and ``single.qasm`` in ``folder``."""
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for name, circuit in self.circuits.items():
+            Path(folder, f"{name}.qasm").write_text(qasm3.dumps(circuit), encoding="utf-8")
+
+    def _exceeds_allowance(self) -> bool:
+        return self.allowance is not None and (self.qpu_seconds or 0) > self.allowance
+
+    def __repr__(self) -> str:
+        short = ", which this run may exceed: lower the shot budget" * self._exceeds_allowance()
+        lines = {
+            "backend": self.backend + " (a real device)" * self.real,
+            "qubits": self.qubits,
+            "two-qubit gates": f"{self.two_qubit_gates:,}",
+            "depth": f"{self.depth:,}",
+            "expected circuit fidelity": f"{self.fidelity:.3g}",
+            "shot budget": "no limit" if self.max_shots is None else f"{self.max_shots:,}",
+            "jobs": self.jobs and f"at most {self.jobs}",
+            "device time": self.qpu_seconds and f"at most {self.qpu_seconds:.0f} s",
+            "allowance left": None if self.allowance is None else f"{self.allowance:.0f} s{short}",
+            "seed": self.seed,
+            "journal": self.journal or "none",
+        }
+        return "\n".join(f"{name:27}{value}" for name, value in lines.items() if value is not None)
+
+
+def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
+    """The circuits of a plan, and their figures."""
+    n, target = preparation.n, compiler.backend and compiler.backend.target
+    if target is None:
+        compiler = Compiler(elementary(compiler.preparation))
+    experiments = (
+        whole_bell_experiment(n, 0),
+        Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n))),
+    )
+    readouts = {e.kind: preparation.readout(e) for e in experiments}
+    circuits = {
+        kind: compiler.compile(replace(readout, reading=replace(readout.reading, twirl=0)))
+        for kind, readout in readouts.items()
+    }
+    if target is not None and not has_layout(target):
+        circuits = {kind: elementary(circuit) for kind, circuit in circuits.items()}
+    bell = circuits["bell"]
+    return {
+        "qubits": len(active_qubits(bell)),
+        "two_qubit_gates": two_qubit_gates(bell),
+        "depth": bell.depth(),
+        "fidelity": 1.0 if target is None else expected_fidelity(bell, target),
+        "circuits": circuits,
+    }
+
+
+def price(
+    device: Device | None,
+    bell: QuantumCircuit,
+    effort: Effort,
+    budget: int | None,
+    acceptance: float,
+) -> dict[str, Any]:
+    """The jobs and the device time, if every shot takes as long as one of the ``bell`` circuit."""
+    if device is None or device.backend is None or budget is None or math.isinf(effort.jobs):
+        return {}
+    shots = budget * (budget_share(acceptance) if effort.local else 1)
+    each = duration(bell, device.backend.target)
+    seconds = effort.jobs * _JOB_SECONDS + shots * (each + (device.rep_delay or 0))
+    return {
+        "jobs": int(effort.jobs),
+        "qpu_seconds": seconds if each else None,
+        "allowance": device.allowance(),
+    }

@@ -1,1 +1,0 @@
-"""What runs the algorithms: circuits, simulators, devices and journals. None is in the paper."""

@@ -1,0 +1,87 @@
+"""The simulated sources of shots."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qpfr._algebra.bits import Rows, pack
+from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.simulation.choice import one_copy, suits_whole_circuits
+from qpfr._quantum.simulation.one_copy import OneCopy
+from qpfr._run.workers import ordered_map
+from qpfr._simulation import aer
+
+
+class Source(Protocol):
+    """Something that draws the shots of independent experiments."""
+
+    def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]: ...
+
+    def affordable(self) -> int | None:
+        """The shots that it draws in a few seconds, if those that fail post-selection are free."""
+
+
+class WholeCircuits:
+    """Every experiment as a circuit on Aer."""
+
+    def __init__(self, preparation: Preparation, executor: Executor | None) -> None:
+        aer.require_qubits(2 * preparation.width, "two copies as whole circuits")
+        self._circuit, self._readout = aer.native(preparation.circuit), preparation.readout
+        self._executor = executor
+
+    def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
+        pairs = [(self._readout(e), e) for e in experiments]
+        jobs = [(readout.circuit(self._circuit), e.shots, e.seed) for readout, e in pairs]
+        shots = sample(jobs, self._executor)
+        return [r.reading.outcomes(rows) for (r, _), rows in zip(pairs, shots, strict=True)]
+
+    def affordable(self) -> None:
+        return None
+
+
+@dataclass
+class FromOneCopy:
+    """Every experiment drawn from one simulated copy."""
+
+    copy: OneCopy
+    executor: Executor | None
+
+    def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
+        return ordered_map(self.copy, experiments, self.executor)
+
+    def affordable(self) -> int:
+        return self.copy.core.affordable()
+
+
+def simulated_source(
+    preparation: Preparation, simulation: str, executor: Executor | None = None
+) -> tuple[str, Source]:
+    """The named source, or for ``"auto"`` the one that suits, and its name."""
+    if simulation == "circuits" or (simulation == "auto" and suits_whole_circuits(preparation)):
+        return "circuits", WholeCircuits(preparation, executor)
+    name, copy = one_copy(preparation, simulation)
+    return name, FromOneCopy(copy, executor)
+
+
+def sample(
+    jobs: Sequence[tuple[QuantumCircuit, int, int]], executor: Executor | None
+) -> list[Rows]:
+    """The shots of native circuits, each given with its number of shots and its seed."""
+    return ordered_map(partial(_sample, in_worker=executor is not None), jobs, executor)
+
+
+def _sample(job: tuple[QuantumCircuit, int, int], in_worker: bool) -> Rows:
+    circuit, shots, seed = job
+    result = (
+        aer.simulator(circuit, in_worker).run(circuit, shots=shots, seed_simulator=seed).result()
+    )
+    counts = sorted(result.data()["counts"].items())
+    outcomes = pack((int(key, 16) for key, _ in counts), circuit.num_clbits)
+    rows = np.repeat(outcomes, [count for _, count in counts], axis=0)
+    return rows[np.random.default_rng([seed, 1]).permutation(shots)]
