@@ -6,8 +6,7 @@ from typing import Any, Unpack
 from qpfr._quantum.calls.call import quantum_call
 from qpfr._quantum.calls.options import Options, explains_options
 from qpfr._quantum.checks import check_list, check_nearest
-from qpfr._quantum.learner.learning import learn
-from qpfr._quantum.learner.listing import list_decode
+from qpfr._quantum.learner.learning import learn, list_decode
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult, has_signal
 from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed

@@ -11,8 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from qpfr._statistics.intervals import CONFIDENCE, Interval, binomial_interval
+
+DOUBT = 0.05  # the chance of error at which a search takes one comparison as settled
+SURE = -float(ndtri(DOUBT))  # the same in standard errors
 
 _FIRST_RISK = 0.8 * (1 - CONFIDENCE)
 _PILOT = 256  # trials that only size the first look

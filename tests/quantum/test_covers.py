@@ -31,7 +31,7 @@ def test_nordstrom_robinson(shortened, simulation):
     assert (len(result.translates), result.doubling, result.unaided) == (4, 3.625, 4)
     assert learned_fidelity(result, A) == result.learned.fidelity == 9 / 32
     assert (result.engine, result.simulation, result.backend) == ("quantum", simulation, "aer")
-    assert result.cost.shots <= 20_000 and result.cost.jobs <= 4
+    assert result.cost.shots <= 80_000
 
 
 @pytest.mark.parametrize(

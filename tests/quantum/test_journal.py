@@ -194,12 +194,14 @@ def test_a_missing_job_costs_at_most_that_job(tmp_path):
     for path in sorted((tmp_path / "whole").glob("job-*.json")):
         journal, sampler = shutil.copytree(path.parent, tmp_path / path.stem), Dying()
         (journal / path.name).unlink()
-        assert learn(journal, sampler=sampler).state == whole.state
-        assert (
-            0
-            < sampler.shots
-            <= sum(e["shots"] for e in json.loads(path.read_text())["experiments"])
+        lost = sum(e["shots"] for e in json.loads(path.read_text())["experiments"])
+        again = learn(journal, sampler=sampler)
+        assert (again.state, again.cost.shots) == (
+            whole.state,
+            whole.cost.shots - lost + sampler.shots,
         )
+        # Later Bell shots may stand in for the lost ones, and lead to a few other trials.
+        assert 0 < sampler.shots <= lost + 0.1 * whole.cost.shots
 
 
 @pytest.mark.parametrize(

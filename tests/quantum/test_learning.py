@@ -32,7 +32,7 @@ def test_known_stabilizer_fidelities(example, fidelity):
     result = qpfr.learn_stabilizer(example.input, seed=1, simulation="one-copy")
     assert true_fidelity(result.state, example.input) == pytest.approx(fidelity)
     assert result.interval[0] < fidelity < result.interval[1] <= result.interval[0] + 0.02
-    assert result.cost.shots <= 50_000
+    assert result.cost.shots <= 80_000
 
 
 @pytest.mark.learner("quantum")

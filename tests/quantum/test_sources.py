@@ -20,8 +20,7 @@ from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.preparation import prepare_function, prepare_graph, prepare_state
 from qpfr._quantum.learner.bootstrapping import descend
-from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.pools import bell_experiment, whole_bell_experiment
+from qpfr._quantum.learner.experiments import Experiment, bell_experiment
 from qpfr._quantum.learner.weights import bell_differences, fixed_pairs, weigh, weigh_span
 from qpfr._quantum.simulation.choice import SIMULATIONS, one_copy
 from qpfr._quantum.simulation.matrix_product import MatrixProduct
@@ -96,7 +95,7 @@ def assert_follows(values, probabilities):
 def experiments(seed):
     operators, space = commuting(seed), Eigenspace.whole(N)
     for k in range(3):
-        yield bell_experiment(space.stabilizers, list(space.logicals), N, SHOTS)
+        yield bell_experiment(N, SHOTS, space.stabilizers, space.logicals)
         yield Experiment("single", operators[:k], operators[k:], SHOTS, seed + k)
         space = space.project(operators[k])
 
@@ -120,7 +119,7 @@ def test_shots_follow_the_exact_distribution(name, simulation):
 def test_fast_sources_agree_with_whole_circuits(simulation):
     preparation, experiment = (
         prepare_state(few_t_gates(7)),
-        whole_bell_experiment(N, SHOTS),
+        bell_experiment(N, SHOTS),
     )
     table = []
     for name in ("circuits", simulation):
@@ -195,7 +194,7 @@ def test_points_wider_than_a_word_follow_the_same_distribution(kind):
 
     operators = commuting(3)
     narrow = Experiment("single", operators[:1], operators[1:], SHOTS, 1)
-    narrow = whole_bell_experiment(N, SHOTS) if kind == "bell" else narrow
+    narrow = bell_experiment(N, SHOTS) if kind == "bell" else narrow
     stabilizers, observables = (
         tuple(map(spread, Ws)) for Ws in (narrow.stabilizers, narrow.observables)
     )
@@ -216,7 +215,7 @@ def test_a_matrix_product_is_the_state(seed):
 def test_a_projection_on_the_shots_keeps_the_squared_masses(seed):
     psi = random_statevector(1 << N, seed=seed).data
     source = simulated_source(prepare_state(psi), "one-copy")[1]
-    ((_, shots),) = source.run([whole_bell_experiment(N, SHOTS)])
+    ((_, shots),) = source.run([bell_experiment(N, SHOTS)])
     with running(seed) as run:
         for descent in descend(shots, N, 4, phases=False, run=run):
             share = toolkit.lagrangian_weight(psi, Subspace(2 * N, descent.points))

@@ -125,18 +125,17 @@ def test_an_unfinished_journal_lends_its_bell_shots(tmp_path, name):
     (old,) = json.loads((journal / "job-00000.json").read_text())["experiments"]
     resumed, _ = (call(name, journal=folder, max_shots=None) for folder in (journal, tmp_path))
     assert_as_good(resumed, qpfr.load_result(OLD / f"{name}.json"))
-    assert first_bell_shots(journal / "format-2", old) < first_bell_shots(tmp_path, old)
+    # The old shots take the place of the first job, so a resumed run begins with trials.
+    assert first_job(tmp_path, old) == {"bell"} != first_job(journal / "format-2", old)
 
 
-def first_bell_shots(folder, old):
-    """Those that the first job of a new run bought."""
+def first_job(folder, old):
+    """The kinds of experiment in the first job that a new run bought."""
     for path in sorted(folder.glob("job-*.json")):
         experiments = json.loads(path.read_text())["experiments"]
         if experiments[0]["seed"] != old["seed"]:
-            return sum(
-                e["shots"] for e in experiments if e["kind"] == "bell" and not e["stabilizers"]
-            )
-    return 0
+            return {e["kind"] for e in experiments}
+    return set()
 
 
 def assert_as_good(now, then):

@@ -23,7 +23,8 @@ from qpfr._quantum.hardware import devices
 from qpfr._quantum.hardware.noise import noise_on
 from qpfr._quantum.hardware.patches import error_of, good_patches
 from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
-from qpfr._quantum.learner.light import light_core
+from qpfr._quantum.learner.light import beside_light
+from qpfr._run.run import running
 
 SHOTS = 200_000
 
@@ -137,10 +138,10 @@ def test_generators_on_five_qubits_are_found_through_noise():
         for i in range(5)
         for j in range(5)
     ]
-    core, heard = light_core(bell_shots(torus, n, rng, flip=0.09), n, False, rng)
-    assert heard
-    assert qpfr.Subspace(2 * n, core.exact) == qpfr.Subspace(2 * n, torus)
-    assert not light_core(bell_shots(torus, n, rng, flip=0.5), n, False, rng)[1]
+    with running(1) as run:
+        left = beside_light(bell_shots(torus, n, rng, flip=0.09), n, False, run)
+        assert qpfr.Subspace(2 * n, left.aside) == qpfr.Subspace(2 * n, torus)
+        assert not beside_light(bell_shots(torus, n, rng, flip=0.5), n, False, run).aside
 
 
 @pytest.fixture

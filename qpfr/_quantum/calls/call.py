@@ -9,11 +9,11 @@ from typing import Any
 from qpfr._algebra.bits import random_rows
 from qpfr._inputs.functions import BooleanFunction
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._quantum.calls.effort import DEVICE_SHOTS
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.calls.options import Options, check_options
 from qpfr._quantum.copies.preparation import Preparation, prepare_state
 from qpfr._quantum.hardware.devices import Device, find_device
+from qpfr._quantum.hardware.policy import DEVICE_SHOTS
 from qpfr._quantum.journal.default_folder import (
     JOURNALS,
     began_in_format_1,

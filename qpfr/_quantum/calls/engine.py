@@ -7,28 +7,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from qpfr._inputs.limits import TooLarge
-from qpfr._quantum.calls.effort import choose_effort
 from qpfr._quantum.calls.options import Options
-from qpfr._quantum.calls.stock import Simulated, Stock
+from qpfr._quantum.calls.stock import Seller, Simulated, Stock
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.hardware.devices import BackendError, Device
 from qpfr._quantum.hardware.jobs import Jobs
-from qpfr._quantum.hardware.noise import EXACT_NOISE
-from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
 from qpfr._quantum.hardware.plan import Plan, first_round, price
 from qpfr._quantum.journal.files import JournalError, Json
 from qpfr._quantum.journal.identity import circuit_digest
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Finished, Header
 from qpfr._quantum.journal.spending import SHOT_COUNTS
-from qpfr._quantum.learner.experiments import Learned
-from qpfr._quantum.learner.lab import Effort, Lab
-from qpfr._quantum.learner.pools import whole_bell_experiment
+from qpfr._quantum.learner.experiments import Learned, bell_experiment
+from qpfr._quantum.learner.lab import Lab, Policy
 from qpfr._quantum.simulation.sources import simulated_source
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Answer, delivered, spent
+from qpfr._run.arguments import PRECISION
 from qpfr._run.run import Run
 from qpfr._simulation.aer import MOST_QUBITS
 
@@ -59,9 +55,9 @@ class Engine:
                 self.header, model=model, circuit=circuit_digest(preparation.circuit)
             )
         self.journal.check(self.header)
-        effort = choose_effort(seller, self.settings, preparation.n)
-        self._confirm(preparation, seller, effort)
-        seller = self._with_noise(seller, preparation)  # after the plan, which needs no simulation
+        policy = seller.policy(preparation, self.settings.get("max_shots", math.inf))
+        self._confirm(preparation, seller, policy)
+        seller = seller.ready(self.run.status)  # after the plan, which needs no simulation
         self.journal.start(self.header, preparation)
 
         meter, status = self.run.meter, self.run.status
@@ -70,7 +66,8 @@ class Engine:
         self.superseded = done is not None and done is not finished[-1]
         if done is None:
             before = len(status.notes)
-            learned = learner(self._lab(seller, preparation, effort))
+            learned = learner(lab := self._lab(seller, preparation, policy))
+            status.complete &= not lab.cut
             counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
             done = Finished(self.settings, learned, status.complete, counts, status.notes[before:])
             self.journal.finish(done)
@@ -80,8 +77,10 @@ class Engine:
         if preparation.calls_input:
             meter.merge_quantum_queries()
         status.complete, self.learned = done.complete, done.learned
+        best = max((near.fidelity for near in done.learned.states), default=1)
+        if not done.learned.heard or best < self.settings.get("precision", PRECISION):
+            status.notes.append(why := self._further(preparation, policy, done.learned.heard))
         if not done.learned.heard:
-            status.notes.append(why := self._silence())
             warnings.warn(f"no signal: {why}", stacklevel=3)
         return done.learned
 
@@ -101,21 +100,21 @@ class Engine:
             self.journal.save_result(result)
         return delivered(result, self.run)
 
-    def _seller(self, preparation: Preparation) -> Simulated | Jobs:
+    def _seller(self, preparation: Preparation) -> Seller:
         if device := self.device:
             device.require_pair(preparation.width, "the state")
-            first = preparation.readout(whole_bell_experiment(preparation.n, 0))
+            first = preparation.readout(bell_experiment(preparation.n))
             compiler = Compiler.choosing(preparation, device.backend, first)
             self.header = replace(self.header, simulation="circuits")
-            return Jobs(device, compiler, preparation.readout, self.journal, self.run.progress)
+            return Jobs(device, compiler, preparation, self.journal, self.run.progress)
         name = self.options.get("simulation", "auto")
         if name == "auto" and self.journal.header:
             name = self.journal.header.simulation or name
         name, source = simulated_source(preparation, name, self.options.get("executor"))
         self.header = replace(self.header, simulation=name)
-        return Simulated(source, self.journal)
+        return Simulated(source, self.journal, preparation)
 
-    def _lab(self, seller: Simulated | Jobs, preparation: Preparation, effort: Effort) -> Lab:
+    def _lab(self, seller: Seller, preparation: Preparation, policy: Policy) -> Lab:
         run, budget = self.run, self.settings.get("max_shots", math.inf)
         stock = Stock(seller, self.journal.jobs(), preparation, run.meter, run.streams.seed)
         if stock.paid > budget:
@@ -124,46 +123,29 @@ class Engine:
                 f"count against max_shots: raise it from {budget:,}, or choose a new folder"
             )
         earlier = [near.state for done in self.journal.finished() for near in done.learned.states]
-        return Lab(stock, run, effort, preparation.n, preparation.acceptance, budget, earlier)
+        precision, restarts = (
+            self.settings.get("precision", PRECISION),
+            self.settings.get("restarts"),
+        )
+        n, acceptance = preparation.n, preparation.acceptance
+        return Lab(stock, run, policy, n, acceptance, precision, restarts, earlier)
 
-    def _silence(self) -> str:
-        shots, noisy = self.run.meter.shots, self.device and self.device.noisy
+    def _further(self, preparation: Preparation, policy: Policy, heard: bool) -> str:
+        """Why little was learned, and what would learn more."""
+        shots = self.run.meter.shots
         cause = (
             "the noise is too strong, or the fidelity too low,"
-            if noisy
+            if policy.noisy
             else "the fidelity is too low"
         )
-        helps = (
-            "A larger max_shots"
-            if not self.run.status.complete or noisy
-            else "A max_shots of 10^10"
-        )
-        return f"{cause} for {shots:,} shots to show. {helps} looks further"
+        outcome = "to rule out a nearer state" if heard else "to show"
+        budget = policy.budget_beyond(shots, preparation.acceptance)
+        advice = f"{cause} for {shots:,} shots {outcome}. A max_shots of {budget:,} looks further"
+        if preparation.queries or preparation.of_set or preparation.core_qubits <= MOST_QUBITS:
+            advice += ", and the classical engine takes this input too"
+        return advice
 
-    def _with_noise(self, seller: Simulated | Jobs, preparation: Preparation) -> Simulated | Jobs:
-        """On a device model that is too wide for Aer to be quick, Pauli noise takes its place."""
-        device, qubits = self.device, 2 * preparation.width
-        if not (device and device.is_model and device.sampler is None and qubits > EXACT_NOISE):
-            return seller
-        assert isinstance(seller, Jobs) and device.backend is not None
-        bell = seller.compiler.compile(preparation.readout(whole_bell_experiment(preparation.n, 0)))
-        try:
-            NoisyCircuit(bell, device.backend.target)
-        except TooLarge as error:
-            if qubits > MOST_QUBITS:
-                raise TooLarge(
-                    f"too wide to simulate: two copies on {device.name} would need {qubits} "
-                    f"qubits, and {error}. A real device or backend='aer' can run it"
-                ) from None
-            slow = f"simulating noise on {qubits} qubits is slow: a run may take hours"
-            warnings.warn(slow, stacklevel=4)
-            return seller
-        self.run.status.notes.append(
-            f"the noise of {device.name} is approximated, by Pauli errors from its calibration"
-        )
-        return replace(seller, device=replace(device, pauli_noise=True))
-
-    def _confirm(self, preparation: Preparation, seller: Simulated | Jobs, effort: Effort) -> None:
+    def _confirm(self, preparation: Preparation, seller: Seller, policy: Policy) -> None:
         confirm, device = self.options.get("confirm"), self.device
         if not confirm and not (device and device.real):
             return
@@ -172,8 +154,7 @@ class Engine:
             self.journal.folder,
             self.settings.get("max_shots"),
         )
-        compiler = seller.compiler if isinstance(seller, Jobs) else Compiler(preparation.circuit)
-        first = first_round(preparation, compiler)
+        first = first_round(preparation, seller.compiler)
         plan = Plan(
             backend=self.header.backend,
             real=bool(device and device.real),
@@ -181,7 +162,7 @@ class Engine:
             seed=self.header.seed,
             journal=str(folder.resolve()) if folder else None,
             **first,
-            **price(device, first["circuits"]["bell"], effort, budget, preparation.acceptance),
+            **price(device, first["circuits"]["bell"], policy),
         )
         if confirm is None and plan._exceeds_allowance():
             warnings.warn(

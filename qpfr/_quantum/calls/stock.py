@@ -11,12 +11,15 @@ import numpy as np
 
 from qpfr._algebra.bits import pack
 from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Job
 from qpfr._quantum.journal.spending import charge
 from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.learner.lab import Policy
 from qpfr._quantum.simulation.sources import Source
 from qpfr._run.meter import Meter
+from qpfr._run.run import Status
 
 _PARTS = 16  # where circuits must have equal shots, the largest is run at most this many times
 
@@ -27,6 +30,16 @@ class Seller(Protocol):
     @property
     def equal_shots(self) -> bool:
         """Whether the circuits of a job must have equal shots."""
+
+    @property
+    def compiler(self) -> Compiler:
+        """What makes the circuits of a plan."""
+
+    def policy(self, preparation: Preparation, budget: float) -> Policy:
+        """What the learner can afford of its shots."""
+
+    def ready(self, status: Status) -> "Seller":
+        """Itself, with all that a plan does not need."""
 
     def shots_run(self, asked: int) -> int:
         """The shots that are run and charged for a circuit that asks for this many."""
@@ -44,7 +57,18 @@ class Simulated:
 
     source: Source
     journal: Journal
+    preparation: Preparation
     equal_shots = False
+
+    @property
+    def compiler(self) -> Compiler:
+        return Compiler(self.preparation.circuit)
+
+    def policy(self, preparation: Preparation, budget: float) -> Policy:
+        return Policy.within(*self.source.affordable(), budget, preparation.acceptance)
+
+    def ready(self, status: Status) -> "Simulated":
+        return self
 
     def shots_run(self, asked: int) -> int:
         return asked

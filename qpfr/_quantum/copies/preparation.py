@@ -80,6 +80,10 @@ class Preparation:
     def frames(self) -> list[Framed]:
         return frames_of(self.circuit)
 
+    @property
+    def core_qubits(self) -> int:
+        return self.n if self.amplitudes is not None else self.frames[0].core.num_qubits
+
     @cached_property
     def core(self) -> Core:
         """For the checks of an answer. No learner has this."""

@@ -1,6 +1,6 @@
 """An experiment as one circuit with final measurements only, and the reading of its bits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -53,6 +53,10 @@ class Readout:
     gates: QuantumCircuit
     copies: int
     reading: Reading
+    measurement: Experiment
+
+    def untwirled(self) -> "Readout":
+        return replace(self, reading=replace(self.reading, twirl=0))
 
     def circuit(self, preparation: QuantumCircuit, fenced: bool = False) -> QuantumCircuit:
         """The whole circuit.
@@ -84,7 +88,9 @@ def readout(experiment: Experiment, n: int, flags: int, width: int) -> Readout:
         (1 << (copy * width + n + flag), 1) for copy in range(copies) for flag in range(flags)
     ]
     twirl = random_vector(np.random.default_rng(experiment.seed), gates.num_qubits)
-    return Readout(gates, copies, Reading(raised, checks, observables, twirl))
+    return Readout(
+        gates, copies, Reading(raised, checks, observables, twirl), experiment.measurement
+    )
 
 
 _Parts = tuple[QuantumCircuit, list[Parity], list[Parity]]

@@ -13,6 +13,7 @@ from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import Readout
 from qpfr._quantum.hardware.noise import EXACT_NOISE
 from qpfr._quantum.hardware.patches import error_of, good_patches, restrict
+from qpfr._quantum.learner.experiments import Experiment
 from qpfr._simulation.aer import in_basis, native
 
 _ONE_QUBIT = {"rz", "sx", "x", "rx", "ry", "r", "h", "p", "u", "u1", "u2", "u3"}
@@ -28,6 +29,7 @@ class Compiler:
     preparation: QuantumCircuit
     backend: BackendV2 | None = None
     _patches: dict[int, tuple[list[int] | None, list[list[int]]]] = field(default_factory=dict)
+    _routed: dict[Experiment, QuantumCircuit] = field(default_factory=dict)
 
     @classmethod
     def choosing(
@@ -53,7 +55,10 @@ class Compiler:
             return _transpile(readout.circuit(self.preparation, fenced=True), target, 1)
         if readout.copies == 1 and not two_qubit_gates(readout.gates):
             return self._turned(readout, target)
-        return self._best(readout.circuit(self.preparation, fenced=True), target, readout.copies)
+        if readout.measurement not in self._routed:
+            whole = readout.untwirled().circuit(self.preparation, fenced=True)
+            self._routed[readout.measurement] = self._best(whole, target, readout.copies)
+        return _twirled(self._routed[readout.measurement], readout.reading.twirl, target)
 
     def misreads(self) -> tuple[float, ...]:
         """The readout error of each qubit of a copy that one-qubit gates alone rotate."""
@@ -67,7 +72,7 @@ class Compiler:
         assert self.backend is not None
         measured = self.preparation.measure_all(inplace=False)  # so that readout errors count
         placed = self._best(measured, self.backend.target, 1)
-        copy, ends = QuantumCircuit(placed.qubits), {}
+        copy, ends = QuantumCircuit(*placed.qregs), {}
         for step in placed.data:
             if step.name == "measure":
                 ends[placed.find_bit(step.clbits[0]).index] = placed.find_bit(step.qubits[0]).index
@@ -79,8 +84,7 @@ class Compiler:
         copy, ends = self._copy[0].copy(), self._copy[1]
         tail = readout.circuit(QuantumCircuit(len(ends)))
         copy.add_register(*tail.cregs)
-        gates = [name for name in target.operation_names if name in _ONE_QUBIT]
-        return copy.compose(transpile(tail, basis_gates=gates, optimization_level=1), ends)
+        return copy.compose(_in_gates_of(tail, target), ends)
 
     def _best(self, circuit: QuantumCircuit, target: Target, copies: int) -> QuantumCircuit:
         return max(
@@ -108,6 +112,24 @@ class Compiler:
         for patch, layout in choices:
             routed = _transpile(circuit, restrict(target, patch), level, layout)
             yield _transpile(routed, target, 0, patch)
+
+
+def _twirled(routed: QuantumCircuit, twirl: int, target: Target) -> QuantumCircuit:
+    """With a flip before each measurement whose bit is in ``twirl``."""
+    flip, twirled = QuantumCircuit(1), routed.copy_empty_like()
+    flip.x(0)
+    flip = _in_gates_of(flip, target)
+    for step in routed.data:
+        if step.name == "measure" and twirl >> routed.find_bit(step.clbits[0]).index & 1:
+            twirled.compose(flip, step.qubits, inplace=True)
+        twirled._append(step)
+    return twirled
+
+
+def _in_gates_of(circuit: QuantumCircuit, target: Target) -> QuantumCircuit:
+    """For a circuit of one-qubit gates."""
+    gates = [name for name in target.operation_names if name in _ONE_QUBIT]
+    return transpile(circuit, basis_gates=gates, optimization_level=1)
 
 
 def has_layout(target: Target) -> bool:

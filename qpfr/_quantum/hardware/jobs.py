@@ -1,24 +1,31 @@
 """Sending rounds as jobs, so that no shot is lost or paid for twice."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 
 from qpfr._algebra.bits import pack_matrix
-from qpfr._quantum.copies.whole_circuits import REGISTER, Readout
+from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.copies.whole_circuits import REGISTER
 from qpfr._quantum.hardware.account import find_job
 from qpfr._quantum.hardware.client import BackendError, http_status, is_ibm, is_transport
 from qpfr._quantum.hardware.compiling import Compiler, two_qubit_gates
 from qpfr._quantum.hardware.devices import Device
+from qpfr._quantum.hardware.models import as_simulated
+from qpfr._quantum.hardware.policy import noisy_policy
 from qpfr._quantum.hardware.waiting import await_end, patiently
 from qpfr._quantum.journal.journal import Journal, new_tag
 from qpfr._quantum.journal.records import Job
 from qpfr._quantum.journal.spending import MOST_EXECUTIONS
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.experiments import Experiment, bell_experiment
+from qpfr._quantum.learner.lab import Policy
+from qpfr._quantum.simulation.sources import CIRCUIT_SHOTS
 from qpfr._run.progress import Progress
+from qpfr._run.run import Status
 
 # IBM's limits: 10 million executions, 300 MB and three hours a job; 5 million gates a circuit.
 MOST_OPERATIONS = 2_000_000  # at up to 150 bytes each
@@ -36,7 +43,7 @@ class Jobs:
 
     device: Device
     compiler: Compiler
-    readout: Callable[[Experiment], Readout]
+    preparation: Preparation
     journal: Journal
     progress: Progress
 
@@ -50,11 +57,23 @@ class Jobs:
         """Whether a job can be found without its id. A caller's own sampler attaches no tag."""
         return self.device.real and self.device.sampler is None
 
+    def policy(self, preparation: Preparation, budget: float) -> Policy:
+        if self.device.noisy:
+            return noisy_policy(self.compiler, preparation, budget)
+        return Policy.within(CIRCUIT_SHOTS, CIRCUIT_SHOTS, budget, preparation.acceptance)
+
+    def ready(self, status: Status) -> "Jobs":
+        bell = self.preparation.readout(bell_experiment(self.preparation.n))
+        device = as_simulated(
+            self.device, 2 * self.preparation.width, partial(self.compiler.compile, bell), status
+        )
+        return replace(self, device=device)
+
     def shots_run(self, asked: int) -> int:
         return self.device.shots_run(asked)
 
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
-        readouts = [self.readout(experiment) for experiment in experiments]
+        readouts = [self.preparation.readout(experiment) for experiment in experiments]
         circuits = [self.compiler.compile(readout) for readout in readouts]
         done = 0
         while done < len(experiments):
@@ -178,7 +197,7 @@ class Jobs:
         if self.device.backend is None:
             fate += " on a circuit for Aer; if the sampler is for a device, pass that as backend"
         failure = self._failure(f"job {job.id} {fate}", error)
-        self._record_failure(job, replace=True)
+        self._record_failure(job, resend=True)
         return failure
 
     def _unreadable(self, job: Job, what: str, error: Exception | None = None) -> BackendError:
@@ -187,13 +206,13 @@ class Jobs:
         if self.device.real:
             advice = f"The next run {'pays for a replacement' if again else 'fetches it once more'}"
         failure = self._failure(f"job {job.id} {what}", error, advice)
-        self._record_failure(job, replace=again)
+        self._record_failure(job, resend=again)
         return failure
 
-    def _record_failure(self, job: Job, replace: bool) -> None:
+    def _record_failure(self, job: Job, resend: bool) -> None:
         if job.id not in job.failed:
             job.failed.append(str(job.id))
-        if replace:  # the next run sends another
+        if resend:  # the next run sends another
             job.id = job.tag = None
         self.journal.save(job)
 

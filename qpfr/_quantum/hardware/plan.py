@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +20,8 @@ from qpfr._quantum.hardware.compiling import (
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.noise import active_qubits
 from qpfr._quantum.hardware.timing import duration
-from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.lab import Effort
-from qpfr._quantum.learner.local import budget_share
-from qpfr._quantum.learner.pools import whole_bell_experiment
+from qpfr._quantum.learner.experiments import Experiment, bell_experiment
+from qpfr._quantum.learner.lab import Policy
 
 _JOB_SECONDS = 2  # that IBM bills for loading a job
 
@@ -99,14 +97,10 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
     if target is None:
         compiler = Compiler(elementary(compiler.preparation))
     experiments = (
-        whole_bell_experiment(n, 0),
+        bell_experiment(n),
         Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n))),
     )
-    readouts = {e.kind: preparation.readout(e) for e in experiments}
-    circuits = {
-        kind: compiler.compile(replace(readout, reading=replace(readout.reading, twirl=0)))
-        for kind, readout in readouts.items()
-    }
+    circuits = {e.kind: compiler.compile(preparation.readout(e).untwirled()) for e in experiments}
     if target is not None and not has_layout(target):
         circuits = {kind: elementary(circuit) for kind, circuit in circuits.items()}
     bell = circuits["bell"]
@@ -119,21 +113,15 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
     }
 
 
-def price(
-    device: Device | None,
-    bell: QuantumCircuit,
-    effort: Effort,
-    budget: int | None,
-    acceptance: float,
-) -> dict[str, Any]:
+def price(device: Device | None, bell: QuantumCircuit, policy: Policy) -> dict[str, Any]:
     """The jobs and the device time, if every shot takes as long as one of the ``bell`` circuit."""
-    if device is None or device.backend is None or budget is None or math.isinf(effort.jobs):
+    if device is None or device.backend is None or math.isinf(policy.jobs):
         return {}
-    shots = budget * (budget_share(acceptance) if effort.local else 1)
+    shots, jobs = policy.budget, int(policy.jobs) + 1
     each = duration(bell, device.backend.target)
-    seconds = effort.jobs * _JOB_SECONDS + shots * (each + (device.rep_delay or 0))
+    seconds = jobs * _JOB_SECONDS + shots * (each + (device.rep_delay or 0))
     return {
-        "jobs": int(effort.jobs),
+        "jobs": jobs,
         "qpu_seconds": seconds if each else None,
         "allowance": device.allowance(),
     }

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import circuits
-from qpfr._algebra.bits import combine, dot, random_vector
+from qpfr._algebra.bits import combine, dot, random_vector, unpack
 from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Subspace, extend_basis, random_basis
 from qpfr._inputs.differences import Keys, autocorrelation, quotient
@@ -182,7 +182,7 @@ def _near(e: Experiment, outcomes: Outcomes) -> NearState:
         passes = trials - int(rows.sum())
         low, high = (max(0.0, 2 * p - 1) for p in binomial_interval(passes, trials))
         return NearState(fixed_by(e.stabilizers), 2 * passes / max(trials, 1) - 1, (low, high))
-    signs, share = outcomes.likeliest()
+    signs, share = _commonest(outcomes)
     signed = [W._replace(sign=W.sign ^ ((signs >> j) & 1)) for j, W in enumerate(e.observables)]
     interval = binomial_interval(round(share * trials), trials)
     return NearState(fixed_by([*e.stabilizers, *signed]), share, interval)
@@ -204,3 +204,11 @@ def _trace(
         if e.kind == "single" and e.stabilizers and prepared and all(map(fixes, e.stabilizers)):
             masses[len(e.stabilizers)] = len(rows) / prepared
     return tuple(masses[k] for k in sorted(masses))
+
+
+def _commonest(outcomes: Outcomes) -> tuple[int, float]:
+    """That row, and its share of the prepared shots."""
+    if not len(outcomes.rows):
+        return 0, 0.0
+    rows, counts = distinct(outcomes.rows)
+    return unpack(rows)[counts.argmax()], float(counts.max() / outcomes.prepared)

@@ -2,12 +2,11 @@
 
 Keeping the shots in which W(u) ⊗ W(u) is +1 leaves a mixture of the two eigenspaces of W(u), each
 weighted by its mass squared. So a projection needs no new circuit, and one batch serves a whole
-beam of descents. Each ends in a Lagrangian, and the share of the shots that it keeps is the sum
+beam of descents. Each ends in a Lagrangian, and the *share* of the shots that it keeps is the sum
 of the squared fidelities of its states.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -16,22 +15,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, all_rows, combine, unpack
-from qpfr._algebra.packed import parities
 from qpfr._algebra.row_set import labels
 from qpfr._algebra.subspace import Subspace
-from qpfr._phase_space.logicals import logicals
-from qpfr._phase_space.weyl import swap_halves
 from qpfr._quantum.learner import weights
+from qpfr._quantum.learner.registers import Register
 from qpfr._run.run import Run
+from qpfr._statistics.biases import largest, noise_level
 
-ALL_AT_ONCE = 10  # up to this many qubits, one transform weighs every Pauli
-SPECTRAL = 0.7  # the least weight in the paper's spectral set
-_LEGIBLE = 0.5  # the noise level beyond which weights are no longer read
+_TABLE = weights.TRANSFORM // 2  # up to this many qubits, one transform weighs every Pauli
+_SPECTRAL = 0.7  # the least weight in the paper's spectral set, beyond which none is sought
+
+# Limits on work.
 _OFFERS = 8  # tried for each place in the beam, since many orders give one projection
-_ENTRIES = 1 << 16  # of the tables at one level, for each place in the beam
-_WIDE_LEVELS = 2  # beyond ALL_AT_ONCE, all levels together get this many times the beam's places
-_TRIALS = 1 << 16  # of information set decoding at one level, times n², which a trial costs
-_DRAWS = 4096  # Bell differences to choose among where no weight shows
+_WIDE_LEVELS = 8  # that get a quarter of the beam. More of them share those places.
+_TRIALS = 96  # of information set decoding at one level
 _CANDIDATES = 256  # that a wide branch passes on, beside one for each Pauli of one qubit
 _MOST_SHOTS = 1 << 16  # that a wide branch weighs its candidates on
 
@@ -41,35 +38,30 @@ class Descent(NamedTuple):
 
     Attributes:
         kept: The shots that passed all the projections.
-        weights: That of each point, on the shots that had passed the earlier ones.
         trusted: How many points at the start stood clear of the noise.
     """
 
     points: tuple[int, ...]
     kept: float
-    weights: tuple[float, ...] = ()
     trusted: int = 0
 
 
-def descend(
-    shots: Rows, n: int, width: int, phases: bool, run: Run, start: Sequence[int] = ()
-) -> list[Descent]:
-    """Up to ``width`` Lagrangians through ``start``, those that keep the most shots first.
+def descend(shots: Rows, n: int, width: int, phases: bool, run: Run) -> list[Descent]:
+    """Up to ``width`` Lagrangians, those that keep the most shots first.
 
     With ``phases``, they are the Lagrangians of quadratic phase states.
     """
-    root = _Shots(shots, weights.one_qubit_paulis(n), n, phases, run.streams.learner)
-    basis = logicals(start, n)
-    descent = Descent(tuple(start), 0, (1.0,) * len(start), len(start))
-    first = root.project(list(start), basis)
-    beam = [_Branch(descent._replace(kept=first.kept), Subspace(2 * n, start), basis, first)]
-    wide = max(1, _WIDE_LEVELS * width // max(8, n - ALL_AT_ONCE))
-    for free in range(n - len(start), 0, -1):
+    wide = _Shots(shots, weights.one_qubit_paulis(n), n, phases, run.streams.learner)
+    first = _Table.of(shots, n, phases) if n <= _TABLE else wide
+    beam = [
+        _Branch(Descent((), len(shots)), Subspace(2 * n), Register.beside((), n).logicals, first)
+    ]
+    narrow = max(1, width // 4 * _WIDE_LEVELS // max(_WIDE_LEVELS, n - _TABLE))
+    for free in range(n, 0, -1):
         run.progress.show(f"{free} qubits to go")
-        places = min(
-            width, wide if free > ALL_AT_ONCE + 1 else (width * _ENTRIES) // 4 ** (free - 1)
+        beam = _next_level(
+            beam, narrow if free > _TABLE else width if free < _TABLE else width // 4
         )
-        beam = _next_level(beam, max(1, places))
     return [branch.descent for branch in beam]
 
 
@@ -82,18 +74,16 @@ class _Branch(NamedTuple):
     spectrum: "_Shots | _Table"
 
     def then(self, u: int, weight: float, span: Subspace) -> "_Branch":
-        (points, _, seen, trusted), free = self.descent, len(self.logicals) // 2
-        basis = logicals([u], free)
-        spectrum = self.spectrum.project([u], basis)
+        (points, _, trusted), left = self.descent, Register.beside([u], self.spectrum.n)
+        spectrum = self.spectrum.project(left)
         trusted += trusted == len(points) and weight > self.spectrum.noise
-        step = Descent(
-            (*points, combine(self.logicals, u)), spectrum.kept, (*seen, weight), trusted
-        )
-        return _Branch(step, span, [combine(self.logicals, v) for v in basis], spectrum)
+        step = Descent((*points, combine(self.logicals, u)), spectrum.kept, trusted)
+        return _Branch(step, span, [combine(self.logicals, v) for v in left.logicals], spectrum)
 
 
 def _next_level(beam: list[_Branch], places: int) -> list[_Branch]:
     """The distinct projections that keep the most shots."""
+    places = max(1, places)
     count = max(_OFFERS, _OFFERS * places // len(beam))
     offers = [
         (branch.descent.kept * (1 + weight), branch, u, weight)
@@ -119,30 +109,31 @@ class _Table:
     n: int
     phases: bool
 
+    @classmethod
+    def of(cls, shots: Rows, n: int, phases: bool) -> "_Table":
+        means = weights.weigh_span(shots, [1 << i for i in range(2 * n)], n)
+        return cls(np.rint(means * len(shots)).astype(np.float32), n, phases)
+
     @property
     def kept(self) -> float:
         return float(self.sums[0])
 
     @property
     def noise(self) -> float:
-        return weights.noise_level(self.kept, 2 * self.n)
+        return noise_level(self.kept, 2 * self.n)
 
     def heaviest(self, count: int, rivals: int) -> list[tuple[int, float]]:
         points = _allowed_points(self.n, self.phases)
-        sums = self.sums[points]
-        if count < len(sums):  # ties fall by position, and not as a processor's partition has them
-            chosen = np.flatnonzero(sums >= np.partition(sums, -count)[-count])
-            points, sums = points[chosen], sums[chosen]
-        order = np.argsort(-sums, kind="stable")[:count]
+        points = points[largest(self.sums[points], count)]
         return list(
-            zip(points[order].tolist(), (sums[order] / (self.kept or 1)).tolist(), strict=True)
+            zip(points.tolist(), (self.sums[points] / (self.kept or 1)).tolist(), strict=True)
         )
 
-    def project(self, points: list[int], basis: list[int]) -> "_Table":
-        (u,), lifted = points, np.zeros(1, dtype=np.int32)
-        for v in basis:
+    def project(self, left: Register) -> "_Table":
+        (u,), lifted = left.aside, np.zeros(1, dtype=np.int32)
+        for v in left.logicals:
             lifted = np.concatenate([lifted, lifted ^ v])
-        return _Table((self.sums[lifted] + self.sums[lifted ^ u]) / 2, self.n - 1, self.phases)
+        return _Table((self.sums[lifted] + self.sums[lifted ^ u]) / 2, left.free, self.phases)
 
 
 @cache
@@ -152,15 +143,18 @@ def _allowed_points(n: int, phases: bool) -> NDArray[np.int32]:
 
 @dataclass
 class _Shots:
-    """Bell shots of too many qubits for a table, and the heavy points known, heaviest first."""
+    """Bell shots of too many qubits for a table, and the heavy points known, heaviest first.
+
+    ``clarity`` is the top weight when the shots last showed one. Once their noise is above that,
+    they are spent, and the order in which they left the points must serve.
+    """
 
     shots: Rows
     candidates: Rows
     n: int
     phases: bool
     rng: np.random.Generator
-    silent: bool = False  # whether the shots have stopped showing anything
-    heard: bool = False  # whether they ever did
+    clarity: float = math.inf
 
     @property
     def kept(self) -> float:
@@ -168,58 +162,39 @@ class _Shots:
 
     @property
     def noise(self) -> float:
-        return weights.noise_level(min(self.kept, _MOST_SHOTS), math.log2(len(self.candidates) + 1))
+        """A span is chosen to agree with some shots, so any Pauli counts as tried."""
+        return noise_level(min(self.kept, _MOST_SHOTS), 2 * self.n)
 
     def heaviest(self, count: int, rivals: int) -> list[tuple[int, float]]:
-        """Once the shots are silent, the order in which they last left the points must serve."""
         shots, n = self.shots[:_MOST_SHOTS], self.n
-        known = self._allowed(np.vstack([self.candidates, weights.one_qubit_paulis(n)]))
-        self.candidates, self.silent = known, self.silent or len(shots) < 2
-        if not self.silent:
+        known = self._allowed(self.candidates, weights.one_qubit_paulis(n))
+        if len(shots) < 2 or noise_level(len(shots), math.log2(len(known))) > self.clarity:
+            self.candidates = known
+            return [(unpack(known[:1])[0], 0.0)]
+        found = weights.weigh(shots, known, n)
+        if found.max() < _SPECTRAL and self.noise < min(1, self.clarity):
+            # The first branch's search serves the later ones, for as long as its points stay clear.
+            trials = 0 if rivals > 1 and found.max() > self.noise else max(1, _TRIALS // rivals)
+            leaders = known[largest(found, len(found))]
+            known = self._allowed(known, weights.likely_points(shots, leaders, n, trials, self.rng))
             found = weights.weigh(shots, known, n)
-            if found.max() < SPECTRAL:
-                leaders, trials = (
-                    known[np.argsort(-found, kind="stable")],
-                    max(2, _TRIALS // max(n, 26) ** 2 // rivals),
-                )
-                new = weights.heavy_points(shots, leaders, n, trials, self.rng)
-                known = self._allowed(np.vstack([known, new]))
-                found = weights.weigh(shots, known, n)
-            self.silent = bool(found.max() <= self.noise)
-            self.heard |= not self.silent
-        if self.silent and not self.heard and len(shots) > 1:  # as the paper does
-            drawn = self._allowed(
-                np.vstack([weights.bell_differences(shots, _DRAWS, self.rng), known])
-            )
-            return [(unpack(drawn[[weights.weigh(shots, drawn, n).argmax()]])[0], 0.0)]
-        if self.silent:
-            return [(unpack(self.candidates[:1])[0], 0.0)]
         order = np.lexsort((self.rng.random(len(found)), -found))[: _CANDIDATES + 3 * n]
         self.candidates = known[order]
+        if found.max() > self.noise:
+            self.clarity = float(found.max())
         return list(zip(unpack(known[order[:count]]), found[order[:count]].tolist(), strict=True))
 
-    def _allowed(self, points: Rows) -> Rows:
+    def _allowed(self, *parts: Rows) -> Rows:
         """Each once, in their order."""
+        points = np.vstack(parts)
         points = points[np.sort(labels(points)[0])]
         return points[weights.allowed(points, self.n, self.phases)]
 
-    def project(self, points: list[int], basis: list[int]) -> "_Shots | _Table":
-        n, free = self.n, len(basis) // 2
-        kept = self.shots[weights.fixed_pairs(self.shots, points, n)]
-        shots = weights.in_coordinates(kept, basis, n, as_shots=True)
-        # A table's best on too few shots is noise, and the candidates so far are a better guide.
-        spent = (
-            bool(points)
-            and n > ALL_AT_ONCE >= free
-            and weights.noise_level(len(shots), 2 * free) > _LEGIBLE
+    def project(self, left: Register) -> "_Shots | _Table":
+        shots = left.shots(self.shots[weights.fixed_pairs(self.shots, left.aside, self.n)])
+        rest = _Shots(
+            shots, left.points(self.candidates), left.free, self.phases, self.rng, self.clarity
         )
-        if free <= ALL_AT_ONCE and not (self.silent or spent):
-            means = weights.weigh_span(shots, [1 << i for i in range(2 * free)], free)
-            return _Table(np.rint(means * len(shots)).astype(np.float32), free, self.phases)
-        candidates = self.candidates
-        for u in points:
-            candidates = candidates[parities(candidates, swap_halves(u, n)) == 0]
-        candidates = weights.in_coordinates(candidates, basis, n)
-        return _Shots(
-            shots, candidates, free, self.phases, self.rng, self.silent or spent, self.heard
-        )
+        if left.free <= _TABLE and rest.noise < self.clarity:
+            return _Table.of(shots, left.free, self.phases)
+        return rest

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Protocol
 
-from qpfr._algebra.bits import Rows, unpack
-from qpfr._algebra.row_set import distinct
+from qpfr._algebra.bits import Rows, pack_matrix, unpack, unpack_matrix
 from qpfr._phase_space.weyl import Weyl
 from qpfr._results.stabilizer import NearState
 
@@ -46,12 +45,23 @@ class Outcomes(NamedTuple):
     prepared: int
     rows: Rows
 
-    def likeliest(self) -> tuple[int, float]:
-        """The commonest row, and its share of the prepared shots."""
-        if not len(self.rows):
-            return 0, 0.0
-        rows, counts = distinct(self.rows)
-        return unpack(rows)[counts.argmax()], float(counts.max() / self.prepared)
+    def majority(self) -> int:
+        """Each observable's likelier sign."""
+        bits = unpack_matrix(self.rows, 64 * self.rows.shape[1])
+        return unpack(pack_matrix(2 * bits.sum(axis=0, keepdims=True) > len(bits)))[0]
+
+
+def bell_experiment(
+    n: int, shots: int = 0, stabilizers: tuple[Weyl, ...] = (), logicals: Sequence[int] = ()
+) -> Experiment:
+    """Its rows are points (a, b) of the qubits with these ``logicals``, or else of all n.
+
+    They have b from X ⊗ X, and above it a from Z ⊗ Z.
+    """
+    logicals = logicals or [1 << i for i in range(2 * n)]
+    free = len(logicals) // 2
+    observables = tuple(Weyl.from_point(u, n) for u in (*logicals[free:], *logicals[:free]))
+    return Experiment("bell", stabilizers, observables, shots)
 
 
 class Supply(Protocol):

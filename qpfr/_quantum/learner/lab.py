@@ -3,84 +3,114 @@
 import math
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, Supply
 from qpfr._run.run import Run
 
+_PARTS = 16  # of a budget that one measurement may take, since each finalist needs its own
+_MOST_ROWS = 1 << 22  # that the learner can hold and search
 _PATIENCE = 30  # seconds, so that the message comes within a minute though a job takes long
 
 
 @dataclass(frozen=True)
-class Effort:
-    """How hard to search, which depends on what a shot costs.
+class Policy:
+    """Which measurements are affordable. The source of the shots decides that.
 
     Attributes:
-        restarts: The descents that run side by side, if the caller has set their number.
-        finalists: The most Lagrangians of one search that single copies measure.
-        most_kept: The most shots of one experiment that pass post-selection.
-        most_shots: The most shots of one experiment, whether they pass or not.
-        precision: The half-width wanted of a reported fidelity.
+        most_kept: The most shots of one measurement that pass post-selection.
+        most_shots: The most shots of one measurement, whether they pass or not.
+        budget: The most shots of the whole run.
+        finalists: The most Lagrangians of one search that single copies try.
+        jobs: The most jobs before the last estimate, where each is a wait in a queue.
+        least: The shots that a job may as well have, since it costs as much by itself.
         noisy: Whether Bell shots and single copies may disagree, by their circuits' errors.
-        jobs: The most jobs, where each is a wait in a queue.
-        local: Whether an entangling rotation of all the qubits is unlikely to survive the noise.
-        misreads: The calibrated readout error of each qubit of a single copy, if it is ``local``.
+        entangles: Whether a rotation of all the qubits is likely to survive the noise.
+        misreads: Gives the calibrated readout error of each qubit of a single copy, if known.
     """
 
-    restarts: int | None
-    finalists: int
     most_kept: int
     most_shots: int
-    precision: float
-    noisy: bool = False
+    budget: float
+    finalists: int = 16
     jobs: float = math.inf
-    local: bool = False
-    misreads: tuple[float, ...] = ()
+    least: int = 0
+    noisy: bool = False
+    entangles: bool = True
+    misreads: Callable[[], Sequence[float]] = tuple
+
+    @classmethod
+    def within(cls, kept: int, shots: int, budget: float, acceptance: float) -> "Policy":
+        """With these limits on one measurement, unless a part of a given budget buys more."""
+        if math.isfinite(budget):
+            part = int(budget) // _PARTS
+            kept, shots = max(kept, min(_MOST_ROWS, int(part * acceptance**2))), max(shots, part)
+        return cls(kept, shots, budget)
+
+    def budget_beyond(self, spent: int, acceptance: float) -> int:
+        """A round budget that buys more Bell shots than a search that has ``spent`` so many."""
+        more = (
+            2 * spent if spent >= self.budget / 2 else 2 * _PARTS * self.most_kept / acceptance**2
+        )
+        return 10 ** math.ceil(math.log10(max(more, 1000)))
 
 
 @dataclass
 class Lab:
     """Runs experiments on copies of a state of ``n`` qubits, each prepared with ``acceptance``.
 
-    ``earlier`` are the states that a run with a smaller budget learned.
+    Attributes:
+        restarts: The descents that run side by side, if the caller has set their number.
+        earlier: The states that a run with a smaller budget learned.
+        cut: Whether the budget has cut a job short.
     """
 
     supply: Supply
     run: Run
-    effort: Effort
+    policy: Policy
     n: int
-    acceptance: float = 1.0
-    max_shots: float = math.inf
+    acceptance: float
+    precision: float
+    restarts: int | None = None
     earlier: Sequence[StabilizerState] = ()
     used: int = 0
+    jobs: int = 0
+    cut: bool = False
     explained: bool = False
 
     def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
         """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""
         rate = max(self.acceptance * mass, 1e-12) ** copies
-        return min(math.ceil(min(kept, self.effort.most_kept) / rate), self.effort.most_shots)
+        return min(math.ceil(min(kept, self.policy.most_kept) / rate), self.policy.most_shots)
+
+    def affordable(self, mass: float = 1, copies: int = 1) -> float:
+        """The most shots of one measurement that can be kept."""
+        return self.shots_for(math.inf, mass, copies) * (self.acceptance * mass) ** copies
 
     def measure(self, experiments: Sequence[Experiment], share: float = 1) -> list[Outcomes]:
         """Run one job. All its shots are cut alike if they exceed a ``share`` of those left."""
         self._explain_delay()
-        scale = min(1, share * (self.max_shots - self.used) / max(1, _total(experiments)))
+        budget = self.policy.budget
+        scale = min(1, share * (budget - self.used) / max(1, _total(experiments)))
         while True:
             cut = [replace(e, shots=int(e.shots * scale)) for e in experiments]
             price = self.supply.price(cut)
-            if not price or price <= share * (self.max_shots - self.supply.paid):
+            if not price or price <= share * (budget - self.supply.paid):
                 break
             scale *= 0.9  # an earlier run's shots may be of no use, and equal shots round up
-        if scale < 1:
-            self.run.status.complete = False
-        self.used += _total(cut)
+        self.used, self.jobs, self.cut = (
+            self.used + _total(cut),
+            self.jobs + 1,
+            self.cut or scale < 1,
+        )
         return self.supply.run(cut)
 
     def _explain_delay(self) -> None:
         """The clock only speaks. It decides nothing, so that a seed gives one answer."""
         waited = time.perf_counter() - self.run.meter.started
-        if waited > _PATIENCE and math.isinf(self.max_shots) and not self.explained:
+        if waited > _PATIENCE and math.isinf(self.policy.budget) and not self.explained:
             self.explained = True
             warnings.warn(
                 f"still searching after {self.used:,} shots: the fidelity is low, or this state's "

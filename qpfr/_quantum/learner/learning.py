@@ -1,28 +1,45 @@
-"""The theorem "Agnostic stabilizer learning": search, let the best states race, and estimate."""
+"""The theorems "Agnostic stabilizer learning" and "List-decoding stabilizer states"."""
 
-from qpfr._quantum.learner.estimation import estimate
+from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._quantum.learner.estimation import estimate, note_purity
 from qpfr._quantum.learner.experiments import Learned
 from qpfr._quantum.learner.lab import Lab
-from qpfr._quantum.learner.local import local_estimate, local_shortlist
-from qpfr._quantum.learner.schedule import search_for_best
-from qpfr._quantum.learner.search import Candidate
+from qpfr._quantum.learner.listing import FIRST_WIDTH, Listing
+from qpfr._quantum.learner.racing import Race, ranking
+from qpfr._quantum.learner.search import Candidate, Search
+from qpfr._reductions.maximizers import note_unfinished
 from qpfr._results.stabilizer import NearState
 
-_ESTIMATE_SHARE = 0.3  # of a budget, left for the last estimate
+_SEARCH_SHARE = 2 / 3  # of what is left of a budget, so that some remains for the last estimate
+
+
+def bootstrap(lab: Lab, goal: Race | Listing, phases: bool = False, share: float = 1) -> Search:
+    """Stabilizer bootstrapping, in rounds of one job each."""
+    search = Search(lab, phases, share)  # measure Bell shots, and set exact stabilizers aside
+    while search.jobs_left:
+        floor = goal.floor(search)  # the fidelity that a state must reach to matter
+        if floor > 1:
+            break
+        search.descend(floor)  # follow the heavy operators, down to Lagrangians
+        search.project(floor)  # post-select where that promises more
+        orders = [
+            *goal.doubts(search, floor),  # part the rivals that may still be better
+            *search.trials(floor),  # try the new candidates on single copies
+            *search.bell_shots(floor),  # buy more Bell shots, until such a state would show
+        ]
+        if not orders:
+            break
+        search.run(orders)
+    note_purity(lab, search.shots)
+    return search
 
 
 def learn(lab: Lab) -> Learned:
-    """The nearest stabilizer state found, with its fidelity from fresh shots."""
-    if lab.effort.local:
-        found, heard, trace = local_shortlist(lab, phases=False)
-        return Learned(local_estimate(lab, [found[0].state]), heard, trace)
-    search, (best, *_) = search_for_best(
-        lab, phases=False, exacting=True, share=1 - _ESTIMATE_SHARE
-    )
-    guess = best.fidelity if best else (1.0 * (not search.core.free), 0.0)
-    (near,) = estimate(lab, [(search.state(best), *guess)])
-    heard = search.heard and near.interval[0] > 2.0**-lab.n
-    return Learned([near], heard, _trace(best))
+    """A stabilizer state within ``precision`` of the nearest, and its fidelity from fresh shots."""
+    search = bootstrap(lab, Race(), share=_SEARCH_SHARE)
+    best = next(iter(ranking(search)), None)
+    (near,) = estimate(lab, [_guess(search, best)], search.heard)
+    return Learned([near], search.heard and near.interval[0] > 2.0**-lab.n, _trace(search))
 
 
 def shortlist(lab: Lab, count: int = 1, phases: bool = False) -> Learned:
@@ -31,15 +48,28 @@ def shortlist(lab: Lab, count: int = 1, phases: bool = False) -> Learned:
     Their fidelities come from the shots that chose them, and so are flattered. With ``phases``,
     they are quadratic phases on the state's support.
     """
-    if lab.effort.local:
-        learned = local_shortlist(lab, phases)
-        return learned._replace(states=learned.states[:count])
-    search, found = search_for_best(lab, phases, exacting=False)
-    states = [
-        NearState(search.state(c), c.fidelity.value if c else 0, (0, 1)) for c in found[:count]
-    ]
-    return Learned(states, search.heard, _trace(found[0]))
+    search = bootstrap(lab, Race(), phases)
+    guesses = [_guess(search, c) for c in ranking(search)[:count]]
+    guesses = guesses or [_guess(search, None)]
+    states = [NearState(state, F, (0, 1)) for state, F, _ in guesses]
+    return Learned(states, search.heard, _trace(search))
 
 
-def _trace(best: Candidate | None) -> tuple[float, ...]:
-    return best.basis.trace(best.outcome) if best else (1.0,)
+def list_decode(lab: Lab, tau: float) -> Learned:
+    """The approximate local maximizers found whose fidelity may reach ``tau``, nearest first."""
+    search = bootstrap(lab, goal := Listing(tau, lab.restarts or FIRST_WIDTH), share=_SEARCH_SHARE)
+    listed = [*goal.maximizers(search).values()] if search.register.free else [None]
+    if not goal.settled and search.register.free and not lab.cut:
+        more = "max_shots" if not search.jobs_left else "restarts, such as 4096,"
+        note_unfinished(lab.run, f". A larger {more} looks further" * lab.policy.entangles)
+    states = estimate(lab, [_guess(search, c) for c in listed], search.heard)
+    return Learned(sorted(states, key=lambda near: -near.fidelity), search.heard, _trace(search))
+
+
+def _guess(search: Search, c: Candidate | None) -> tuple[StabilizerState, float, float]:
+    """The state, its fidelity so far, and the standard error of that."""
+    return search.state(c), *(c.fidelity if c else (float(not search.register.free), 0.0))
+
+
+def _trace(search: Search) -> tuple[float, ...]:
+    return next((c.basis.trace(c.outcome) for c in ranking(search)), (1.0,))

@@ -8,30 +8,30 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, combine, dot, pack, random_vector, transpose, unpack
 from qpfr._algebra.compiled import kernel, on_all_cores, popcount
 from qpfr._algebra.packed import inner_products
+from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
-from qpfr._phase_space.logicals import logicals
-from qpfr._phase_space.weyl import swap_halves, symplectic, symplectic_complement
-from qpfr._quantum.learner.exact import Core
-from qpfr._quantum.learner.weights import (
-    heavy_points,
-    in_coordinates,
-    noise_level,
-    one_qubit_paulis,
-    shot_columns,
-    weigh,
-)
+from qpfr._phase_space.weyl import symplectic, symplectic_complement
+from qpfr._quantum.learner.bases import SMALL
+from qpfr._quantum.learner.registers import Register
+from qpfr._quantum.learner.weights import likely_points, one_qubit_paulis, pair_signs, weigh
+from qpfr._run.run import Run
+from qpfr._statistics.biases import columns_of, noise_level
 
 _HEAVY = 0.06  # a biased readout alone gives a weight of a few hundredths
 _ALWAYS = 3  # operators on this many qubits are all weighed, even if lighter ones explain the shots
 _MOST_WEIGHED = 1 << 30  # operators of one size: a few seconds
 _SCREEN, _SCREEN_ODD = 4, 27  # words of shots that must show a weight of 0.16 before the rest do
 _FROM_A_QUBIT = 256  # operators kept among those that start on one qubit
-_DECODED, _TRIALS = 7, 64  # beyond these free qubits, heavier operators are sought, so many times
+_TRIALS = 64  # of the search for heavier operators among the qubits that are left
 
 
-def light_core(shots: Rows, n: int, phases: bool, rng: np.random.Generator) -> tuple[Core, bool]:
-    """The core that is left by the heavy operators that commute with all the other heavy ones,
-    and whether there were any heavy ones. Each of its operators is as light as was found."""
+def beside_light(shots: Rows, n: int, phases: bool, run: Run) -> Register:
+    """What is left by the heavy operators that commute with all the other heavy ones.
+
+    Each of its operators is as light as was found.
+    """
+    run.progress.show("weighing light operators")
+    rng = run.streams.learner
     level, heavy = max(_HEAVY, noise_level(len(shots), math.log2(_MOST_WEIGHED))), list[int]()
     for size in range(1, n + 1):
         span = Subspace(2 * n, heavy)
@@ -39,15 +39,14 @@ def light_core(shots: Rows, n: int, phases: bool, rng: np.random.Generator) -> t
         if size > _ALWAYS and (explained or math.comb(n, size) * 3**size > _MOST_WEIGHED):
             break
         heavy += extend_basis(span, _heavy_of_size(shots, n, size, span, level, rng))
-    core = _core(heavy, n, phases)
-    if core.free > _DECODED and len(shots) > 1:
-        points = heavy_points(
-            core.restrict(shots), pack([], 2 * core.free), core.free, _TRIALS, rng
-        )
-        lifts = [_lightened(combine(core.logicals, u), core.exact, n) for u in unpack(points)]
-        lifts = _heaviest_first(shots, lifts, n, level)
-        heavy += extend_basis(Subspace(2 * n, heavy), lifts)
-    return _core(heavy, n, phases), bool(heavy)
+    left = _register(heavy, n, phases)
+    if left.free > SMALL and len(shots) > 1:
+        rest, none = left.shots(shots), pack([], 2 * left.free)
+        points = likely_points(rest, none, left.free, _TRIALS, rng)
+        points = points[weigh(rest, points, left.free) > noise_level(len(shots), 2 * left.free)]
+        lifts = [_lightened(left.lift(u), left.aside, n) for u in unpack(distinct(points)[0]) if u]
+        heavy += extend_basis(Subspace(2 * n, heavy), _heaviest_first(shots, lifts, n, level))
+    return _register(heavy, n, phases)
 
 
 def support(u: int, n: int) -> int:
@@ -55,16 +54,15 @@ def support(u: int, n: int) -> int:
     return (u >> n) | (u & ((1 << n) - 1))
 
 
-def _core(heavy: list[int], n: int, phases: bool) -> Core:
+def _register(heavy: list[int], n: int, phases: bool) -> Register:
     central = (u for u in heavy if not any(symplectic(u, v, n) for v in heavy))
-    exact = tuple(u for u in central if not (phases and dot(u >> n, u)))
-    plain = logicals(exact, n)
+    plain = Register.beside([u for u in central if not (phases and dot(u >> n, u))], n)
     # The logicals are changed by stabilizers alone, so that the heavy operators are their sums.
-    lifts = [*heavy, *(_lightened(u, exact, n) for u in plain)]
-    lifts = extend_basis(Subspace(2 * n, exact), lifts)
-    coordinates = unpack(in_coordinates(pack(lifts, 2 * n), plain, n))
-    duals = dual_basis(coordinates, len(plain))
-    return Core(n, exact, [combine(lifts, choice) for choice in transpose(duals, len(plain))])
+    lifts = [*heavy, *(_lightened(u, plain.aside, n) for u in plain.logicals)]
+    lifts = extend_basis(Subspace(2 * n, plain.aside), lifts)
+    duals = dual_basis(unpack(plain.points(pack(lifts, 2 * n))), 2 * plain.free)
+    logicals = [combine(lifts, choice) for choice in transpose(duals, 2 * plain.free)]
+    return Register(n, plain.aside, logicals)
 
 
 def _lightened(u: int, stabilizers: tuple[int, ...], n: int) -> int:
@@ -95,9 +93,7 @@ def _heavy_of_size(
         return []
     paulis = one_qubit_paulis(n)
     singles = unpack(paulis)
-    signs = sum(dot(u >> n, u) << j for j, u in enumerate(singles))
-    outcomes = inner_products(shots, [swap_halves(u, n) for u in singles]) ^ pack([signs], 3 * n)
-    columns = shot_columns(outcomes, 3 * n)
+    columns = columns_of(pair_signs(shots, singles, n), 3 * n)
     checks = known.complement().basis
     some = [combine(checks, random_vector(rng, len(checks))) for _ in range(64)]
     hashes = inner_products(paulis, some)

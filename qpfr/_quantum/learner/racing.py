@@ -1,55 +1,72 @@
-"""Spending shots where they decide which of the finalists is nearest."""
+"""The goal of learning: a state that no rival can beat by more than ``precision``."""
 
 import math
 
 from qpfr._quantum.learner.bases import Basis
-from qpfr._quantum.learner.search import HITS, Candidate, Order, Search
+from qpfr._quantum.learner.search import Candidate, Order, Search
+from qpfr._statistics.sequential import SURE
 
-_PLAUSIBLE = 3  # standard errors by which a rival may trail
-_MOST_RIVALS = 12
-_PART = 0.5  # of the shots that are left, for a job that is not the last
-_BELL_PARTS = (0, 0.5, 0.8, 0.95)  # of a job's shots
-
-
-def race(search: Search, found: list[Candidate], left: float, last: bool) -> list[Order]:
-    """Shots for the states that may still be the best, if ``left`` allows.
-
-    Bell shots sharpen all the rivals at once, and single copies only one each. They are mixed so
-    as to leave the smallest errors. In the ``last`` job, a basis that has yet to be measured
-    takes part if its share leaves room for a better state.
-    """
-    lab, leader = search.lab, found[0]
-    distinct = {c.basis.operators(c.outcome): c for c in found[2 * _MOST_RIVALS :: -1]}
-    rivals = {c: odds for c in distinct.values() if (odds := _odds(c, leader))}
-    stakes: dict[Basis, float] = {c.basis: odds for c, odds in rivals.items()}
-    for basis in search.bases.values():
-        if last and not basis.prepared and math.sqrt(basis.share) >= leader.fidelity.value:
-            stakes[basis] = 1.0
-    stakes = dict(sorted(stakes.items(), key=lambda stake: -stake[1])[:_MOST_RIVALS])
-
-    copies = lab.acceptance * (left if last else _PART * left)
-    if len(stakes) < 2 or copies * leader.fidelity.value < HITS * len(stakes) / 2:
-        return []
-    unit = copies / sum(stakes.values())
-
-    def variance(part: float) -> float:
-        pairs = int(part * copies * lab.acceptance)
-        return sum(
-            odds
-            * c.basis.fidelity(c.outcome, True, (int((1 - part) * unit * odds), pairs)).error ** 2
-            for c, odds in rivals.items()
-        )
-
-    shared = all(basis.pool is search.root and basis.prepared for basis in stakes)
-    room = len(search.root.shots) + copies <= lab.effort.most_kept
-    part = min(_BELL_PARTS, key=variance) if shared and room and not lab.effort.noisy else 0
-    singles = [search.copies(basis, (1 - part) * unit * odds) for basis, odds in stakes.items()]
-    pairs = [search.pairs(search.root, part * copies * lab.acceptance)] if part else []
-    return singles + pairs
+# Distinct stabilizer states have fidelity at most 1/2, so only one can exceed cos²(π/8).
+_SURELY_BEST = math.cos(math.pi / 8) ** 2
 
 
-def _odds(rival: Candidate, leader: Candidate) -> float:
-    """How much the rival deserves, against the leader's 1. It falls as the gap grows clear."""
-    gap = leader.fidelity.value - rival.fidelity.value
-    z = max(0.0, gap / math.hypot(leader.fidelity.error, rival.fidelity.error))
-    return math.exp(-(z**2) / 4) if z <= _PLAUSIBLE else 0.0
+class Race:
+    def floor(self, search: Search) -> float:
+        """What a state must reach to matter. It is 0 while there is no candidate."""
+        for _, _, (F, error) in search.candidates()[:1]:
+            return (
+                math.inf
+                if F - SURE * error > _SURELY_BEST
+                else max(F - error, error) + search.tolerance(F)
+            )
+        return 0.0
+
+    def doubts(self, search: Search, floor: float) -> list[Order]:
+        """Shots for the states that may still be better by ``precision``, doubling each time.
+
+        Bell shots sharpen all the rivals at once, and single copies one each. It takes whichever
+        leaves the smaller errors.
+        """
+        lab, found = search.lab, search.candidates()
+        if not found or not search.heard or not search.is_ripe(floor):
+            return []
+        leader, tolerance = found[0], search.tolerance(floor)
+        rivals = [c for c in found if c is leader or _lead(c, leader) > tolerance]
+        # One that is already known twice as well as the roughest, in variance, can wait.
+        open_ = [c for c in rivals if c.basis.prepared < lab.affordable()]
+        roughest = max((c.fidelity.error for c in open_), default=0)
+        bases = {c.basis: None for c in open_ if 2 * c.fidelity.error**2 >= roughest**2}
+        if len(rivals) < 2 or not bases:
+            return []
+        # The last job must part even a tie.
+        tie = 2 * floor * (1 - floor) * (SURE / tolerance) ** 2 if search.jobs_left < 2 else 0
+        copies = {basis: max(basis.prepared, tie - basis.prepared) for basis in bases}
+        pairs = min(len(search.shots), lab.affordable(copies=2) - len(search.shots))
+
+        def gain(copies: dict[Basis, float], pairs: float) -> float:
+            """The fall in the rivals' variance for each shot."""
+            later = (
+                c.basis.fidelity(c.outcome, True, (copies.get(c.basis, 0), pairs)) for c in rivals
+            )
+            fall = sum(c.fidelity.error**2 for c in rivals) - sum(error**2 for _, error in later)
+            return fall / (sum(copies.values()) + pairs / lab.acceptance)
+
+        if pairs >= 1 and not lab.policy.noisy and gain({}, pairs) > gain(copies, 0):
+            return [search.pairs(search.root, pairs)]
+        return [search.copies(basis, count) for basis, count in copies.items()]
+
+
+def ranking(search: Search) -> list[Candidate]:
+    """Best first. The product state wins if the shots leave it level, as the simpler answer."""
+    found = search.candidates(most=1)
+    for c in found:
+        level = _lead(c, found[0]) > 0 and _lead(found[0], c) <= search.lab.precision
+        if level and c.basis.lagrangian == search.product:
+            return [c, *(other for other in found if other is not c)]
+    return found
+
+
+def _lead(rival: Candidate, leader: Candidate) -> float:
+    """The most by which the rival is likely to be better."""
+    doubt = SURE * math.hypot(leader.fidelity.error, rival.fidelity.error)
+    return rival.fidelity.value - leader.fidelity.value + doubt

@@ -1,52 +1,42 @@
-"""What the learner knows so far, and the experiments that would add to it.
-
-A job carries everything that is wanted at the time: more Bell shots, single copies for new
-Lagrangians, and projected circuits where the shots in hand do not suffice.
-"""
+"""What the learner knows so far, and the experiments that would add to it."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from qpfr._algebra.bits import Rows, combine
+from qpfr._algebra.bits import Rows, pack, unpack
 from qpfr._algebra.subspace import Subspace
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerState, fixed_by
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bases import Basis, Eigenspace, Estimate
-from qpfr._quantum.learner.bootstrapping import ALL_AT_ONCE, Descent, descend
-from qpfr._quantum.learner.exact import Core
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.learner.bases import Basis, Estimate, Lead
+from qpfr._quantum.learner.bootstrapping import Descent
+from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
 from qpfr._quantum.learner.lab import Lab
-from qpfr._quantum.learner.pools import SMALL, Pool, bell_experiment, whole_bell_experiment
-from qpfr._quantum.learner.purity import note_purity
+from qpfr._quantum.learner.light import beside_light
+from qpfr._quantum.learner.local import measure_locally
+from qpfr._quantum.learner.pools import HITS, Pool
+from qpfr._quantum.learner.registers import beside_exact
+from qpfr._quantum.learner.weights import fixed_pairs, one_qubit_paulis, weigh
+from qpfr._statistics.biases import noise_level
+from qpfr._statistics.sequential import SURE
 
 Order: TypeAlias = tuple[Experiment, Callable[[Outcomes], None]]
 """An experiment, and where its outcomes go."""
 
-_FIRST = 256  # Bell shots beyond the 2n that can span the phase space; a weight of 0.3 then shows
-_SIGNS = 16  # copies for the signs of the exact stabilizers
-HITS = 64  # that a finalist's best state should get, which gives its fidelity to an eighth
-_NOISY_COPIES = 2048  # at once, since few jobs follow in which to race
-_CLEAR_HITS = 12  # below this, the counts of a basis do not show its shape
-_PER_QUBIT = 56  # Bell shots at first for each free qubit of a projection, and one qubit more
-_WORTH_A_JOB = 1.6  # the least growth of a pool
-_SECOND, _MOST_GROWTH = (
-    4096,
-    3,
-)  # shots and a factor for one job, since the new shots may show that fewer will do
-_EARLY = 16  # a pool that wants this many times its shots has shown little yet
-_LEAP = 2  # projections made blindly, before the shots are read again
-_AFTER_A_LEAP = 4096  # Bell shots that must still be affordable
-_PURE = 0.7  # an eigenspace with this share of the shots in hand needs no circuit of its own
+DIM = 0.15  # below this fidelity, the tolerance shrinks with it, or any state would meet it
+
+# Limits on work.
+_FIRST = 256  # Bell shots beyond the 2n that can span the phase space
+_WIDTH = 64  # of the beam
+_GLANCE = 4  # its width while more shots are due, unless it has yet to hear anything
 _PROJECTIONS = 3  # new ones in a job
-_BEYOND_CHANCE = 4  # standard errors
-_PROMISE = 1.05  # times the fidelity to beat, which allows for the noise in a promise
 
 
 class Candidate(NamedTuple):
-    """A state of the core, as an outcome in a basis."""
+    """A state of the free qubits, as an outcome in a basis."""
 
     basis: Basis
     outcome: int
@@ -54,199 +44,204 @@ class Candidate(NamedTuple):
 
 
 class Search:
-    """The pools of Bell shots and the bases measured so far. It starts with the first job."""
+    """The pools of Bell shots and the bases tried so far. It starts with the first job.
+
+    With ``phases`` it keeps to quadratic phase states. No job takes more than a ``share`` of what
+    is left of the budget.
+    """
 
     def __init__(self, lab: Lab, phases: bool, share: float) -> None:
-        self.lab, self.phases, self._share, self.jobs = lab, phases, share, 1
-        count = _SECOND if lab.effort.noisy else 2 * lab.n + _FIRST  # there, jobs are dearer
-        first = whole_bell_experiment(lab.n, lab.shots_for(count, copies=2))
-        self._shots: Rows = lab.measure([first], share / 2)[0].rows
-        note_purity(lab, self._shots)
+        self.lab, self.phases, self._share = lab, phases, share
+        self.width, self.finalists = lab.restarts or _WIDTH, lab.policy.finalists
+        self.shots: Rows = pack([], 2 * lab.n)
+        self.spent = False
+        self._run([self._whole_pairs(max(2 * lab.n + _FIRST, lab.policy.least))])
         self._begin()
 
     def _begin(self) -> None:
-        self.core = Core.of(self._shots, self.lab.n, self.phases)
-        self.root, self._signs = Pool(self.core.free), Outcomes(0, self._shots[:0, :1])
-        self.root.add(Outcomes(len(self._shots), self.core.restrict(self._shots)))
+        """Set aside the operators that surely fix the answer."""
+        lab, shots = self.lab, self.shots
+        if lab.policy.entangles:
+            self.register = beside_exact(shots, lab.n, self.phases)
+        else:
+            self.register = beside_light(shots, lab.n, self.phases, lab.run)
+        self.root, self._signs = Pool(self.register.free), Outcomes(0, shots[:0, :1])
+        self.root.add(Outcomes(len(shots), self.register.shots(shots)))
+        self.root.grown = True
         self.pools = {self.root.stabilizers: self.root}
-        self.bases: dict[tuple[tuple[Weyl, ...], Subspace], Basis] = {}
-        self._followed: set[tuple[Weyl, ...]] = set()
-        for points in map(self.core.lagrangian_of, self.lab.earlier):
-            if points:
-                self.enter(self.root, [Descent(points, 0, trusted=len(points))], 1)
+        self.bases: dict[Subspace, Basis] = {}
+        self.product: Subspace | None = None
+        self._projected_at = 0.0
+        for state in lab.earlier:
+            self._enter(self.register.projected(state.lagrangian))
 
-    def run(self, orders: Sequence[Order]) -> bool:
-        """One job, and whether the budget lets another follow.
+    # What is known.
 
-        If it has Bell shots, it leaves half of a budget for what they will show.
-        """
-        bell, before = any(e.kind == "bell" for e, _ in orders), self.lab.used
-        results = self.lab.measure([e for e, _ in orders], self._share / (1 + bell))
-        self.jobs += 1
-        for (_, receive), outcomes in zip(orders, results, strict=True):
-            receive(outcomes)
-        if len(new := self._shots[len(self.root.shots) :]):
-            if self.core.holds(np.vstack([self._shots[:1], new])):
-                self.root.add(Outcomes(len(new), self.core.restrict(new)))
-            else:
-                self._begin()
-        return self.lab.used > before and (bell or self.lab.run.status.complete)
-
-    def candidates(self) -> list[Candidate]:
-        """The likeliest state of each basis, the surest of a high fidelity first."""
-        bases = (basis for basis in self.bases.values() if basis.prepared)
-        found = [self.candidate(basis, basis.likeliest()) for basis in bases]
-        return sorted(found, key=lambda c: c.fidelity.error - c.fidelity.value)
+    @property
+    def jobs_left(self) -> float:
+        return 0 if self.spent else self.lab.policy.jobs - self.lab.jobs
 
     @property
     def heard(self) -> bool:
         """Whether the shots have shown more than noise would: a weight, or a likely outcome."""
-        if self.core.exact or self.root.heard:
-            return True
-        chance = 2.0**-self.lab.n
-        counts = (basis.fidelity(basis.likeliest(), bell=False) for basis in self.bases.values())
-        return any(F - _BEYOND_CHANCE * error > chance for F, error in counts)
+        n = self.lab.n
+        return bool(self.register.aside or self.root.heard) or any(
+            math.sqrt(count) - math.sqrt(basis.prepared * 2.0**-n) > noise_level(4, 2 * n)
+            for basis in self.bases.values()
+            for _, count in basis.counts.most_common(1)
+        )
 
-    def candidate(self, basis: Basis, outcome: int) -> Candidate:
-        return Candidate(basis, outcome, basis.fidelity(outcome, not self.lab.effort.noisy))
+    def candidates(self, most: int = 2) -> list[Candidate]:
+        """The ``most`` likeliest states of each basis, the surest of a high fidelity first."""
+        found = [
+            Candidate(basis, outcome, basis.fidelity(outcome, bell=not self.lab.policy.noisy))
+            for basis in self.bases.values()
+            for outcome in (basis.likeliest(most) if basis.prepared else ())
+        ]
+        return sorted(found, key=lambda c: c.fidelity.error - c.fidelity.value)
 
     def state(self, candidate: Candidate | None) -> StabilizerState:
-        """The candidate with the exact stabilizers. Without one, the core is left in |+...+⟩."""
-        plus = [Weyl(1 << j, 0) for j in range(self.core.free)]
-        operators = candidate.basis.operators(candidate.outcome) if candidate else plus
-        return self.core.state(self._signs.likeliest()[0], operators)
+        """With the operators that are aside. Without a candidate, the free qubits are in |+⟩."""
+        n, signs = self.lab.n, self._signs.majority()
+        aside = [Weyl.from_point(u, n, signs >> j & 1) for j, u in enumerate(self.register.aside)]
+        plus = [Weyl(1 << j, 0) for j in range(self.register.free)]
+        own = candidate.basis.operators(candidate.outcome) if candidate else plus
+        return fixed_by([*aside, *self.register.operators(own)])
 
-    def is_settled(self, fidelity: float) -> bool:
-        """Whether the first pool has most of the shots that it needs."""
-        return not self._is_early(self.root, fidelity)
+    def tolerance(self, fidelity: float) -> float:
+        return self.lab.precision * min(1, fidelity / DIM)
 
-    def _is_early(self, pool: Pool, fidelity: float | None) -> bool:
-        return self._growth(pool, fidelity) > _EARLY * len(pool.shots)
+    def is_ripe(self, floor: float) -> bool:
+        """Whether the whole state's Bell shots are all in, and their finalists tried."""
+        return not (self._due(self.root, floor) or self._untried())
 
-    def explore(self, width: int, finalists: int, floor: float) -> None:
-        """Descend on each pool that has grown, and enter what may hold a state above ``floor``."""
+    # The steps of a round. A state matters only if its fidelity may reach ``floor``.
+
+    def descend(self, floor: float) -> None:
+        """Follow the heavy operators in each pool that has grown, and enter the finalists."""
         for pool in self.pools.values():
-            if pool.free and (not pool.descents or len(pool.shots) >= _WORTH_A_JOB * pool.searched):
-                pool.descents = descend(pool.shots, pool.free, width, self.phases, self.lab.run)
-                pool.searched = len(pool.shots)
-                # More shots will give better Lagrangians, so these only show the fidelity's size.
-                early = self._is_early(pool, None)
-                few = early or pool is not self.root or not pool.heard
-                self.enter(pool, pool.descents, -(-finalists // 4) if few else finalists, floor)
+            if (pool.grown or (pool.glanced and not self._due(pool, floor))) and pool.register.free:
+                glance = (pool.heard or not pool.descents) and self._due(pool, floor)
+                pool.search(_GLANCE if glance else self.width, self.phases, self.lab.run)
+                pool.glanced = bool(glance)
+            # While more shots are due, one trial is enough to show the size of the fidelity.
+            few = self._due(pool, floor) or not self.heard
+            count = 1 if few else self.finalists // (1 if pool is self.root else _PROJECTIONS)
+            self.enter(pool.descents[:count], floor**2 * pool.searched / pool.mass**2)
+        if self.register.free and not (self.phases or self._due(self.root, floor)):
+            self.enter([self._product()], floor**2 * len(self.shots))
 
-    def enter(self, pool: Pool, descents: list[Descent], most: int, floor: float = 0) -> None:
-        """Take as finalists the first descents that keep the share which ``floor`` needs."""
-        needed = floor**2 * pool.prepared
-        for descent in descents[:most]:
-            if descent.kept + 3 * math.sqrt(descent.kept + 1) >= needed:
-                basis = Basis(pool, descent)
-                self.bases.setdefault((pool.stabilizers, basis.lagrangian), basis).descent = descent
+    def enter(self, descents: Sequence[Descent], needed: float) -> None:
+        """Those that may keep as many shots as are ``needed``."""
+        for descent in descents:
+            if descent.kept + SURE * math.sqrt(needed) >= needed:
+                self._enter(descent.points)
 
-    def follow_leads(self, floor: float, width: int) -> None:
-        """Search where single copies show that outcomes could add up to more than ``floor``."""
-        clear = (
-            basis for basis in self.bases.values() if basis.hits >= _CLEAR_HITS and basis.pool.heard
-        )
-        leads = [(basis, space) for basis in clear if (space := basis.promising())]
-        leads = [lead for lead in leads if lead[1].promise > _PROMISE * floor]
-        self._follow(sorted(leads, key=lambda lead: -lead[1].promise), width, floor)
+    def trials(self, floor: float) -> Iterator[Order]:
+        """Single copies for the signs of what is aside, and for each new basis."""
+        if self.register.aside and not self._signs.prepared:
+            aside = tuple(Weyl.from_point(u, self.lab.n) for u in self.register.aside)
+            yield Experiment("single", (), aside, self.lab.shots_for(HITS // 4)), self._add_signs
+        for basis in self._untried():
+            basis.asked = True
+            # Its best state has at least the share, and none below 1 / √N shows in N Bell shots.
+            least = max(floor, basis.share, (1 + len(self.shots)) ** -0.5)
+            yield self.copies(basis, HITS / least)
 
-    def follow_ends(self, floor: float) -> None:
-        """Go on by projected circuits from where descents ran out of shots, the deepest first."""
-        dry = [basis for basis in self.bases.values() if basis.counts and self._ran_dry(basis)]
-        ends = [(b, b.heaviest_prefix(b.descent.trusted or self._leap(b.pool))) for b in dry]
-        ends = [end for end in ends if end[1].mass > _PROMISE * floor]
-        ends.sort(
-            key=lambda end: (len(end[1].checks) - end[0].pool.free, end[1].mass), reverse=True
-        )
-        self._follow(ends, 0, floor)
+    def project(self, floor: float) -> None:
+        """Open pools that promise more than ``floor``, unless the last ones gained nothing."""
+        if self.jobs_left < 2 or floor < self._projected_at or not self.is_ripe(floor):
+            return
+        leads = [basis.spread() for basis in self.bases.values()] if self.root.heard else []
+        leads += map(self._past_the_end, self.pools.values())
+        found = {lead.stabilizers: lead for lead in leads if lead and lead.promise > floor}
+        new = [lead for lead in found.values() if lead.stabilizers not in self.pools]
+        for lead in sorted(new, key=lambda lead: -lead.promise)[:_PROJECTIONS]:
+            self.pools[lead.stabilizers] = Pool(self.root.n, lead.stabilizers, lead.mass)
+        self._projected_at = floor + self.tolerance(floor)
 
-    def singles(self, fidelity: float | None) -> Iterator[Order]:
-        """Copies for the signs, for each new basis, and for a pool's best if it showed little."""
-        if self.core.exact and not self._signs.prepared:
-            yield self.core.signs_experiment(self.lab.shots_for(_SIGNS)), self._add_signs
-        for basis in self.bases.values():
-            if not basis.asked:
-                basis.asked = True
-                guess = max(fidelity or 0, math.sqrt(basis.share), basis.pool.mass * 1e-3)
-                yield self.copies(basis, max(HITS / guess, _NOISY_COPIES * self.lab.effort.noisy))
-            elif self._is_thin(basis):
-                yield self.copies(basis, basis.prepared * HITS / basis.hits / 2)
+    def bell_shots(self, floor: float) -> Iterator[Order]:
+        for pool in self.pools.values():
+            if due := self._due(pool, floor):
+                pool.grown = True
+                yield self.pairs(pool, due)
+
+    def run(self, orders: Sequence[Order]) -> None:
+        """One job. If its Bell shots show that an operator is not exact, the search starts anew."""
+        seen = len(self.shots)
+        self._run(orders)
+        if fixed_pairs(new := self.shots[seen:], self.register.aside, self.lab.n).all():
+            self.root.add(Outcomes(len(new), self.register.shots(new)))
+        else:
+            self._begin()
+
+    # Orders.
 
     def copies(self, basis: Basis, count: float) -> Order:
-        stabilizers, observables = map(self.core.lift, (basis.pool.stabilizers, basis.observables))
-        shots = self.lab.shots_for(count * basis.pool.mass, basis.pool.mass)
-        return Experiment("single", stabilizers, observables, shots), basis.add
-
-    def bell(self, fidelity: float | None) -> Iterator[Order]:
-        """Shots for each pool that is new, or that needs more and can get them."""
-        for pool in self.pools.values():
-            if pool is not self.root and not pool.prepared:
-                yield self.pairs(pool, _PER_QUBIT * (pool.free + 1))
-            elif pool.free and (growth := self._growth(pool, fidelity)):
-                yield self.pairs(pool, min(growth, max(_SECOND, _MOST_GROWTH * len(pool.shots))))
+        observables = self.register.operators(basis.observables)
+        return Experiment("single", (), observables, self.lab.shots_for(count)), basis.add
 
     def pairs(self, pool: Pool, count: float) -> Order:
-        n, shots = self.lab.n, self.lab.shots_for(count, pool.mass, copies=2)
-        if pool is self.root:  # on all qubits, which tests the exact stabilizers again
-            return whole_bell_experiment(n, shots), self._add_shots
-        basis = [combine(self.core.logicals, u) for u in pool.logicals]
-        return bell_experiment(self.core.lift(pool.stabilizers), basis, n, shots), pool.add
+        if pool is self.root:
+            return self._whole_pairs(count)
+        logicals = list(map(self.register.lift, pool.register.logicals))
+        stabilizers = self.register.operators(pool.stabilizers)
+        shots = self.lab.shots_for(count, pool.mass, copies=2)
+        return bell_experiment(self.lab.n, shots, stabilizers, logicals), pool.add
 
-    def _growth(self, pool: Pool, fidelity: float | None) -> int:
-        """The Bell shots to add to a pool, if they are enough to matter."""
-        if not pool.descents or pool.mass < (fidelity or 0):
+    def _whole_pairs(self, count: float) -> Order:
+        return bell_experiment(self.lab.n, self.lab.shots_for(count, copies=2)), self._add_shots
+
+    def _due(self, pool: Pool, floor: float) -> float:
+        """The Bell shots to add. Beyond those that it is sure to need, a pool grows by doubling."""
+        if self.jobs_left < 2 or self.lab.cut or not pool.register.free or floor > pool.mass:
             return 0
-        effort, rate = self.lab.effort, (self.lab.acceptance * pool.mass) ** 2
-        wanted = min(pool.wanted(fidelity), effort.most_kept, int(effort.most_shots * rate))
-        return wanted - len(pool.shots) if wanted >= _WORTH_A_JOB * max(1, len(pool.shots)) else 0
+        have, most = len(pool.shots), self.lab.affordable(pool.mass, copies=2)
+        first = pool.to_rank(self.lab.precision) if pool is self.root else 0
+        last = max(first, pool.to_end(floor))
+        wanted = min(most, max(last, pool.to_show(floor)))
+        if wanted < math.sqrt(2) * max(1, have) or pool.prepared >= self.lab.policy.most_shots:
+            return 0
+        return min(wanted, max(2 * have, last if pool.heard or not have else first)) - have
 
-    def _is_thin(self, basis: Basis) -> bool:
-        leading = basis.descent.trusted and basis.descent in basis.pool.descents[:1]
-        room = basis.counts.total() < self.lab.effort.most_kept / 4
-        return bool(leading and room and 0 < basis.hits < _CLEAR_HITS)
+    def _past_the_end(self, pool: Pool) -> Lead | None:
+        """Where the pool's best descent ran out of shots, and went on blindly."""
+        for points, kept, trusted in pool.descents[:1]:
+            basis = self.bases.get(Subspace(2 * pool.n, points))
+            if basis and basis.counts and kept < HITS and len(pool.stabilizers) < trusted < pool.n:
+                return basis.under(points[:trusted])
+        return None
 
-    def _ran_dry(self, basis: Basis) -> bool:
-        """Whether its descent went on blindly, and its pool will get no more shots."""
-        depth = basis.descent.trusted or self._leap(basis.pool)
-        spent = basis.descent.kept < HITS / 2 or not basis.descent.trusted
-        blind = 0 < depth < basis.pool.free and spent
-        return blind and basis.descent in basis.pool.descents and not self._growth(basis.pool, None)
+    def _product(self) -> Descent:
+        """The Lagrangian of the heaviest Pauli of each qubit."""
+        n, paulis = self.lab.n, one_qubit_paulis(self.lab.n)
+        best = weigh(self.shots, paulis, n).reshape(n, 3).argmax(axis=1) + 3 * np.arange(n)
+        points = self.register.projected(Subspace(2 * n, unpack(paulis[best])))
+        self.product = Subspace(2 * self.root.n, points)
+        return Descent(points, fixed_pairs(self.root.shots, points, self.root.n).sum())
 
-    def _leap(self, pool: Pool) -> int:
-        """Where no weight shows, the projections on Bell differences to make regardless.
+    def _enter(self, points: tuple[int, ...]) -> None:
+        if points and (lagrangian := Subspace(2 * self.root.n, points)) not in self.bases:
+            self.bases[lagrangian] = Basis(self.root, points)
 
-        Each halves the mass, so they pay only if few of them lead to a table. After each, the
-        weights are higher and may begin to show.
-        """
-        effort = self.lab.effort
-        affordable = math.log(effort.most_shots * pool.mass**2 / _AFTER_A_LEAP, 4)
-        deepest = all(not SMALL < other.free < pool.free for other in self.pools.values())
-        wide = ALL_AT_ONCE < pool.free <= ALL_AT_ONCE + affordable
-        return _LEAP if wide and deepest and not effort.noisy else 0
+    def _untried(self) -> list[Basis]:
+        return [basis for basis in self.bases.values() if not basis.asked]
 
-    def _follow(self, leads: list[tuple[Basis, Eigenspace]], width: int, floor: float) -> None:
-        """Search the first few that are new: on the shots in hand, with this ``width``, if those
-        suffice, and otherwise in a pool of their own."""
-        before = len(self._followed)
-        for basis, space in leads:
-            stabilizers, parent = basis.operators(space.outcome, space.checks), basis.pool
-            if len(self._followed) == before + _PROJECTIONS:
-                break
-            if stabilizers in self._followed:
-                continue
-            self._followed.add(stabilizers)
-            wanted = _PER_QUBIT * (parent.free - len(space.checks) + 1)
-            if width and space.purity > _PURE and space.mass**2 * parent.prepared > wanted:
-                start = basis.points(space)
-                found = descend(parent.shots, parent.free, width, self.phases, self.lab.run, start)
-                self.enter(parent, found, _PROJECTIONS, floor)
-            elif (self.lab.acceptance * space.mass) ** 2 * self.lab.effort.most_shots > wanted / 4:
-                trace = (*parent.trace, space.mass)
-                self.pools[stabilizers] = Pool(self.core.free, stabilizers, space.mass, trace)
+    def _run(self, orders: Sequence[Order]) -> None:
+        """A job with Bell shots leaves half of its share of a budget for what they will show."""
+        lab, experiments = self.lab, [e for e, _ in orders]
+        bell, before = any(e.kind == "bell" for e in experiments), lab.used
+        if not bell and self.heard:
+            scale = max(1, lab.policy.least / sum(e.shots for e in experiments))
+            experiments = [replace(e, shots=int(e.shots * scale)) for e in experiments]
+        measure = Lab.measure if bell or lab.policy.entangles else measure_locally
+        results = measure(lab, experiments, self._share / (1 + bell))
+        for (_, receive), outcomes in zip(orders, results, strict=True):
+            receive(outcomes)
+        self.spent = (lab.cut and not bell) or (lab.used == before and lab.jobs > 1)
 
     def _add_shots(self, outcomes: Outcomes) -> None:
-        self._shots = np.vstack([self._shots, outcomes.rows])
+        self.shots = np.vstack([self.shots, outcomes.rows])
 
     def _add_signs(self, outcomes: Outcomes) -> None:
         self._signs = outcomes

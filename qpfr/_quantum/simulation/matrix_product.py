@@ -7,6 +7,7 @@ Bell shot in one state, which squares them. Here one copy serves, and its work i
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.linalg
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
@@ -156,7 +157,7 @@ class MatrixProduct:
         first, second = self.sites[i : i + 2]
         left, right = first.shape[0], second.shape[2]
         pair = (first.reshape(2 * left, -1) @ second.reshape(-1, 2 * right)).reshape(left, 4, right)
-        u, values, v = np.linalg.svd((gate @ pair).reshape(2 * left, -1), full_matrices=False)
+        u, values, v = _svd((gate @ pair).reshape(2 * left, -1))
         bond = int(np.count_nonzero(values > _ROUNDING))
         self.work += _STEP + 40 * left * right * min(left, right)
         if bond > _MOST_BOND:
@@ -198,3 +199,11 @@ def _shortest(operators: list[Weyl], order: list[int]) -> list[Weyl]:
             v ^= by_start[start]
         by_start[start] = v
     return [Weyl.from_point(combine(places, v), n) for v in by_start.values()]
+
+
+def _svd(matrix: Tensor) -> tuple[Tensor, NDArray, Tensor]:
+    """LAPACK's quick method now and then fails on the repeated values that Cliffords make."""
+    try:
+        return np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:
+        return scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")

@@ -17,14 +17,18 @@ from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._run.workers import ordered_map
 from qpfr._simulation import aer
 
+CIRCUIT_SHOTS = 1 << 19  # a few seconds of Aer's sampling
+_DRAWN_SHOTS = 1 << 26  # one copy pays only for the shots that pass, so this only bounds the count
+_LEAST_KEPT = 1024  # however long they take
+
 
 class Source(Protocol):
     """Something that draws the shots of independent experiments."""
 
     def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]: ...
 
-    def affordable(self) -> int | None:
-        """The shots that it draws in a few seconds, if those that fail post-selection are free."""
+    def affordable(self) -> tuple[int, int]:
+        """The shots that it draws in a few seconds: those that pass post-selection, and all."""
 
 
 class WholeCircuits:
@@ -41,8 +45,8 @@ class WholeCircuits:
         shots = sample(jobs, self._executor)
         return [r.reading.outcomes(rows) for (r, _), rows in zip(pairs, shots, strict=True)]
 
-    def affordable(self) -> None:
-        return None
+    def affordable(self) -> tuple[int, int]:
+        return CIRCUIT_SHOTS, CIRCUIT_SHOTS
 
 
 @dataclass
@@ -55,8 +59,8 @@ class FromOneCopy:
     def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
         return ordered_map(self.copy, experiments, self.executor)
 
-    def affordable(self) -> int:
-        return self.copy.core.affordable()
+    def affordable(self) -> tuple[int, int]:
+        return max(_LEAST_KEPT, self.copy.core.affordable()), _DRAWN_SHOTS
 
 
 def simulated_source(
