@@ -3,20 +3,14 @@
 import re
 
 from qpfr._algebra.bits import words
+from qpfr._inputs.limits import MAX_BITS as MAX_BITS
+from qpfr._inputs.limits import MAX_GATES as MAX_GATES
+from qpfr._inputs.limits import within as within
 
 MAX_BYTES = 1 << 30  # a million points of 1,000 bits, as text
-MAX_BITS = 100_000  # of a vector; also variables and qubits
 MAX_ENTRIES = 1 << 24  # lines, points, listed values, and terms of a polynomial
 MAX_TOTAL_BITS = 1 << 34  # points times n: 2 GiB once packed
-MAX_GATES = 1 << 22  # with loops and gate definitions written out
 MAX_DEPTH = 32  # far below where a recursive parser overflows its stack
-
-
-def within(count: int, limit: int, what: str) -> int:
-    """``count``, if it is at most ``limit``."""
-    if count > limit:
-        raise ValueError(f"too many {what}: the limit is {limit:,}")
-    return count
 
 
 def check_depth(text: str) -> None:

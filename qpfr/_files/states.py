@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
+from qpfr._files.limits import check_depth
 from qpfr._files.named.arrays import is_array, read_array
 from qpfr._files.named.unread import refuse_unread
 from qpfr._files.quantum.amplitudes import holds_amplitudes, read_amplitudes
 from qpfr._files.quantum.qasm import read_qasm2, read_qasm3
 from qpfr._files.quantum.qasm_text import without_qasm_comments
 from qpfr._files.quantum.qpy import is_qpy, read_qpy, without_layout
-from qpfr._files.quantum.stim_circuits import read_stim
 from qpfr._files.source import Source, opened, plain_text
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.states import unit_vector
+from qpfr._inputs.stim_circuits import read_stim
 
 _FORMATS = {
     "qasm2": "OpenQASM 2",
@@ -36,7 +37,8 @@ def read_state(
 ) -> QuantumCircuit | NDArray[np.complex128]:
     """Read a circuit from OpenQASM 2 or 3, QPY or stim, or amplitudes from text or ``.npy``.
 
-    The circuit comes without barriers, initial resets and final measurements.
+    The circuit comes without barriers, initial resets and final measurements. Stim may have the
+    non-Clifford gates of tsim and clifft.
 
     Args:
         source: A path, ``"-"`` for standard input, or an open file.
@@ -54,7 +56,7 @@ def read_state(
     format = None if format is None or format.lower() == "auto" else format.lower()
     if format is not None and format not in _FORMATS:
         raise ValueError(f"--format {format} is unknown here: choose from {', '.join(_FORMATS)}")
-    notes = [] if notes is None else notes
+    given, notes = notes, [] if notes is None else notes
     with opened(source) as data:
         binary = "npy" if is_array(data) else "qpy" if is_qpy(data) else None
         if format not in (None, binary) and (binary or format in ("npy", "qpy")):
@@ -69,8 +71,11 @@ def read_state(
             format = format or _language(text)
             if format == "amplitudes":
                 return _amplitudes(read_amplitudes(text), notes)
-            reader = read_qasm2 if format == "qasm2" else read_qasm3
-            circuit = read_stim(text) if format == "stim" else reader(text, _folder(source))
+            if format == "stim":
+                check_depth(re.sub("#.*|[^{}#]+", "", text))
+                circuit = read_stim(text, given)
+            else:
+                circuit = (read_qasm2 if format == "qasm2" else read_qasm3)(text, _folder(source))
             unitary = unitary_part(circuit)
     notes.append(f"Read {_FORMATS[format]} with n = {circuit.num_qubits}; qubit i is bit i.")
     counts = circuit.count_ops()

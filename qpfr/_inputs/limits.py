@@ -1,10 +1,19 @@
 """Inputs that are sound, but beyond what a method can do."""
 
 MOST_WIDTH = 4096  # qubits or variables; a stabilizer state that wide takes 40 s, within 4 GB
+MAX_BITS = 100_000  # of a vector; also variables and qubits
+MAX_GATES = 1 << 22  # with loops and gate definitions written out
 
 
 class TooLarge(ValueError):
     """Another method, engine or backend may still take this input."""
+
+
+def within(count: int, limit: int, what: str) -> int:
+    """``count``, if it is at most ``limit``."""
+    if count > limit:
+        raise ValueError(f"too many {what}: the limit is {limit:,}")
+    return count
 
 
 def require_width(count: int, what: str) -> None:

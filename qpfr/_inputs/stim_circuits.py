@@ -1,17 +1,16 @@
 """Stim's circuit language, as a Qiskit circuit with the same qubit numbers."""
 
 import re
+import warnings
 from collections.abc import Iterator
 
 import stim
 from qiskit import QuantumCircuit
-from qiskit.circuit import Measure, Operation, Reset
+from qiskit.circuit import Measure, Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qpfr._files.limits import MAX_BITS, MAX_GATES, check_depth, within
-from qpfr._inputs.limits import require_width
-
-Step = tuple[Operation, list[int]]
+from qpfr._inputs.limits import MAX_BITS, MAX_GATES, require_width, within
+from qpfr._inputs.stim_extensions import ANNOTATIONS, Extensions, Step
 
 _GATES = get_standard_gate_name_mapping()
 _NAMES = {name: name.lower() for name in ("H", "S", "X", "Y", "Z", "CX", "CY", "CZ", "SWAP")} | {
@@ -21,33 +20,39 @@ _NAMES = {name: name.lower() for name in ("H", "S", "X", "Y", "Z", "CX", "CY", "
     "SQRT_X_DAG": "sxdg",
     "ISWAP": "iswap",
 }
-_ANNOTATIONS = {"TICK", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "MPAD"}
 
 
-def read_stim(text: str) -> QuantumCircuit:
-    """The circuit, with its REPEAT blocks written out and its measurements still in place."""
-    code = re.sub("#.*", "", text)
-    check_depth(re.sub("[^{}]+", "", code))
+def read_stim(text: str, notes: list[str] | None = None) -> QuantumCircuit:
+    """The circuit, with its REPEAT blocks written out and its measurements still in place.
+
+    Tags that are ignored go to ``notes``, or else into a warning.
+    """
+    added = Extensions(re.sub("#.*", "", text))
     try:
-        parsed = stim.Circuit(code + "\n")
+        parsed = stim.Circuit(added.code + "\n")
     except (ValueError, IndexError) as error:
         problem = str(error).partition("\n")[0][:300]
-        raise ValueError(f"{_bad_line(code)}not OpenQASM, and not stim: {problem}") from None
+        raise ValueError(f"{_bad_line(added.code)}not OpenQASM, and not stim: {problem}") from None
     circuit = QuantumCircuit(within(parsed.num_qubits, MAX_BITS, "qubits"), 1)
-    for operation, qubits in _steps(parsed):
+    for operation, qubits in _steps(parsed, added.steps):
         circuit.append(operation, qubits, [0] * operation.num_clbits, copy=False)
     if parsed.num_measurements:
-        _refuse_preparing_measurements(parsed.flattened())
+        _refuse_preparing_measurements(parsed.flattened(), clifford=not added.steps)
+    if added.labels:
+        tags = " ".join(f"[{tag[:40]}]" for tag in sorted(added.labels)[:5])
+        tags += f" and {len(added.labels) - 5:,} more" * (len(added.labels) > 5)
+        remark = f"Took tags for labels that leave their gates as they are: {tags}."
+        (warnings.warn if notes is None else notes.append)(remark)
     return circuit
 
 
-def _refuse_preparing_measurements(circuit: stim.Circuit) -> None:
+def _refuse_preparing_measurements(circuit: stim.Circuit, clifford: bool) -> None:
     """A measurement may be dropped if it reads the whole state out, or leaves it as it is.
 
     One with a random outcome is no readout if it is of a product, or of a qubit that no gate has
     touched, or if other qubits are never measured.
     """
-    steps = [step for step in circuit if step.name not in _ANNOTATIONS]
+    steps = [step for step in circuit if step.name not in ANNOTATIONS]
     touched, measured, suspects = set[int](), set[int](), set[int]()
     for step in steps:
         for qubits in ({target.value for target in group} for group in step.target_groups()):
@@ -60,6 +65,11 @@ def _refuse_preparing_measurements(circuit: stim.Circuit) -> None:
     suspects = suspects if touched <= measured else measured
     if not suspects:
         return
+    if not clifford:
+        raise ValueError(
+            f"the measurement of qubit {min(suspects)} is no readout of the whole state, and with "
+            "non-Clifford gates it may change that state: remove it for the state before"
+        )
     require_width(circuit.num_qubits, "qubits")
     simulator = stim.TableauSimulator()
     for step in steps:
@@ -89,15 +99,15 @@ def _bad_line(code: str) -> str:
     return ""
 
 
-def _steps(circuit: stim.Circuit) -> list[Step]:
+def _steps(circuit: stim.Circuit, added: dict[str, list[Step]]) -> list[Step]:
     steps: list[Step] = []
     for item in circuit:
         if isinstance(item, stim.CircuitRepeatBlock):
-            body = _steps(item.body_copy())
+            body = _steps(item.body_copy(), added)
             within(len(steps) + len(body) * item.repeat_count, MAX_GATES, "gates")
             steps += body * item.repeat_count if body else []
-        elif item.name not in _ANNOTATIONS:
-            steps += _translate(item)
+        elif item.name not in ANNOTATIONS:
+            steps += added[item.tag] if item.tag in added else _translate(item)
             within(len(steps), MAX_GATES, "gates")
     return steps
 
@@ -120,4 +130,4 @@ def _translate(instruction: stim.CircuitInstruction) -> Iterator[Step]:
         for group in instruction.target_groups():
             yield _GATES[_NAMES[name]], [t.value for t in group]
     else:
-        yield from _steps(stim.Circuit(str(instruction)).decomposed())  # into H, S, CX and R
+        yield from _steps(stim.Circuit(str(instruction)).decomposed(), {})  # into H, S, CX and R
