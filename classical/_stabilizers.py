@@ -14,7 +14,7 @@ from qpfr._exact.states import nearest_state, states_above
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.limits import require_width
 from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.states import unit_vector
+from qpfr._inputs.states import plain_state, unit_vector
 from qpfr._inputs.steadiness import first_change, require_steady
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import StabilizerState, phase_state
@@ -210,7 +210,7 @@ def _read(state: Any, run: Run) -> tuple[Target, Lift]:
     """What to search, and the way from a state near that to one near the input."""
     if isinstance(state, BooleanFunction | Function):
         return _read_function(FunctionOracle(state, run.meter), run), _same
-    if hasattr(state, "count_ops"):
+    if hasattr(state := plain_state(state), "count_ops"):
         from qpfr._inputs.circuits import unitary_part  # only circuits need Qiskit
         from qpfr._simulation.cores import Core
         from qpfr._simulation.frames import frames_of

@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Statevector
 
 import classical
 from classical._quadratics import solve_quadratic
@@ -15,6 +14,7 @@ from qpfr._covers.cover import greedy_cover_size
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.sets import GivenSet, as_set, known_of
+from qpfr._inputs.states import plain_state
 from qpfr._quantum.hardware.plan import Plan
 from qpfr._quantum.quadratics import find_quadratic
 from qpfr._quantum.stabilizers import learn_stabilizer
@@ -41,6 +41,7 @@ _EPSILON = 0.1
 
 
 def as_input(value: Any) -> Input:
+    value = plain_state(value)
     if is_function(value) or isinstance(value, QuantumCircuit):
         return value
     return np.asarray(value) if is_state(value) else as_set(value)
@@ -52,7 +53,7 @@ def is_state(value: Any) -> bool:
         return value.ndim == 1 and value.dtype.kind in "fc"
     if isinstance(value, list | tuple):
         return any(isinstance(entry, float | complex | np.inexact) for entry in value)
-    return isinstance(value, QuantumCircuit | Statevector)
+    return isinstance(value, QuantumCircuit)
 
 
 def is_function(value: Any) -> bool:

@@ -9,6 +9,15 @@ _IDLE = ("barrier", "delay", "save_statevector")
 _NOT_UNITARY = ("measure", "reset", "store")
 
 
+def as_circuit(value: QuantumCircuit | Operation) -> QuantumCircuit:
+    """A circuit as it is, and a gate on qubits of its own."""
+    if not isinstance(value, Operation):
+        return value
+    circuit = QuantumCircuit(value.num_qubits, value.num_clbits)
+    circuit.append(value, circuit.qubits, circuit.clbits)
+    return circuit
+
+
 def unitary_part(circuit: QuantumCircuit) -> QuantumCircuit:
     """A copy without classical bits, barriers, first resets and final measurements.
 

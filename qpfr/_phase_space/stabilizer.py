@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import stim
@@ -91,8 +91,17 @@ class StabilizerState:
         """The points ``a << n | b`` whose Weyl operators fix the state up to a sign."""
         return Subspace(2 * self.n, (operator.to_point(self.n) for operator in self._operators))
 
-    def fidelity(self, other: "StabilizerState") -> float:
-        """The squared inner product with another stabilizer state."""
+    def fidelity(self, other: Any) -> float:
+        """The squared inner product with a pure state.
+
+        Args:
+            other: A stabilizer state, a circuit, 2^n amplitudes of any norm, or an object of
+                Qiskit or stim that stands for a pure state.
+        """
+        if not isinstance(other, StabilizerState):
+            from qpfr._verification.fidelity import fidelity  # it may have to simulate
+
+            return fidelity(self, other)
         if other.n != self.n:
             raise ValueError(f"the states have {self.n} and {other.n} qubits")
         simulator = stim.TableauSimulator()

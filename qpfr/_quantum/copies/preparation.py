@@ -19,7 +19,7 @@ from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._inputs.circuits import unitary_part
 from qpfr._inputs.functions import BooleanFunction
 from qpfr._inputs.limits import require_width
-from qpfr._inputs.states import unit_vector
+from qpfr._inputs.states import plain_state, unit_vector
 from qpfr._quantum.copies.whole_circuits import Readout, readout
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._simulation.cores import Core
@@ -96,7 +96,7 @@ def prepare_state(state: Any) -> Preparation:
     if isinstance(state, BooleanFunction) and (oracle := state._circuit_):
         require_width(state.n, "variables")
         return _prepare_phases(oracle(), state.n)
-    if isinstance(state, QuantumCircuit):
+    if isinstance(state := plain_state(state), QuantumCircuit):
         require_width(state.num_qubits, "qubits")
         circuit, vector = unitary_part(state), None
     else:
