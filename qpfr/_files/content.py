@@ -13,7 +13,9 @@ from qpfr._files.layouts.objects import read_objects
 from qpfr._files.named import logic, sboxes
 from qpfr._files.named.arrays import is_array, read_array, read_matrix_market
 from qpfr._files.named.code_tables import read_code_table
+from qpfr._files.named.lookalikes import refuse_modulus
 from qpfr._files.named.unread import refuse_unread
+from qpfr._files.named.variables import is_polynomial
 from qpfr._files.named.vectors import Vectors
 from qpfr._files.options import Format
 from qpfr._files.source import plain_text
@@ -42,7 +44,9 @@ def read_content(data: bytes, request: Request) -> Vectors | NDArray | str:
         return matrix
     if "$" in text:  # some tables have their settings as comments
         text = re.sub(r"(?mi)^[#% \t]+(?=\$(?:base|n) *=)", "", text)
-    text = without_comments(text)
+    whole, text = text, without_comments(text)
+    if "%" in whole and not request.of_set and is_polynomial(text):
+        refuse_modulus(whole)
     refuse_unread(text)
     found = (
         logic.read_truth_lines(text, request.name, format)

@@ -7,7 +7,7 @@ import numpy as np
 from qpfr._algebra.bits import Rows, all_rows
 from qpfr._files.content import Request, read_content, read_grid
 from qpfr._files.guesses.columns import data_columns
-from qpfr._files.guesses.numerals import read_vectors
+from qpfr._files.guesses.numerals import over_z4, read_vectors
 from qpfr._files.guesses.points import is_list, point_columns
 from qpfr._files.layouts.cells import NUMBER
 from qpfr._files.layouts.grid import Grid
@@ -99,5 +99,7 @@ def _bit_strings(grid: Grid, format: Format) -> Grid:
         raise ValueError(
             f"{error}. If one column holds the points, as beside counts, pass --format column=K; "
             "if every entry is a point, --format list; if a row is one point in groups of bits, "
-            "--format bits" + "; if the first is an index, --format indexed" * (grid.width() > 2)
+            "--format bits"
+            + "; if the first is an index, --format indexed" * (grid.width() > 2)
+            + over_z4(grid.rows)
         ) from None

@@ -10,7 +10,7 @@ from qpfr._algebra.bits import Rows, pack_matrix
 from qpfr._files.content import Request, read_content, read_grid
 from qpfr._files.guesses.columns import data_columns
 from qpfr._files.guesses.keys import check_rows, without_inputs
-from qpfr._files.guesses.numerals import read_vectors
+from qpfr._files.guesses.numerals import over_z4, read_vectors
 from qpfr._files.guesses.sboxes import hex_values, refuse_several, refuse_truth_lines
 from qpfr._files.guesses.truth_tables import array_function, truth_table
 from qpfr._files.layouts.cells import counts
@@ -197,4 +197,4 @@ def _output_bits(grid: Grid) -> Grid:
         return grid.bit_strings()
     except ValueError as error:
         advice = "--format column=K takes one column, and --format list every entry"
-        raise ValueError(f"{error} ({advice})") from None
+        raise ValueError(f"{error} ({advice}){over_z4(grid.rows)}") from None

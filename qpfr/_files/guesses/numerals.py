@@ -19,6 +19,7 @@ _NAMES = {"bits": "bit strings", "decimal": "decimal numbers", "hex": "hex numbe
 _PREFIXED = re.compile("0x[0-9a-f]+|0b[01]+")
 _SPREADSHEET_DIGITS = 15
 _SAMPLE = 1000  # rows that show what a column holds
+_Z4_DIGITS = 24  # so many decimal digits are all below 4 once in 10^9 times
 
 
 def read_vectors(
@@ -100,7 +101,7 @@ def _form(column: Grid, binary: bool) -> str:
         raise column.error(
             row,
             f"{shown(cells[row])} is not a bit string, as most entries are: "
-            "correct it, or pass --format decimal or --format hex",
+            "correct it, or pass --format decimal or --format hex" + over_z4(cells),
         )
     lettered = [i for i, cell in enumerate(cells) if not _DIGITS["decimal"].fullmatch(cell)]
     if any(cell.startswith("0x") for cell in cells) and not bitlike:
@@ -122,8 +123,21 @@ def _form(column: Grid, binary: bool) -> str:
         problem = (
             "has a leading zero, so the base is unclear: pass --format decimal or --format hex"
         )
-        raise column.error(padded, f"{shown(cells[padded])} {problem}")
+        raise column.error(padded, f"{shown(cells[padded])} {problem}{over_z4(cells)}")
+    if (z4 := over_z4(cells)) and max(map(len, cells)) > 2 and len("".join({*cells})) >= _Z4_DIGITS:
+        problem = "no digit is above 3, so the base is unclear: pass --format decimal or hex"
+        raise column.error(0, problem + z4)
     return "decimal"
+
+
+def over_z4(rows: list[str]) -> str:
+    """A sentence for a refusal, if the digits are those of words over Z4."""
+    if not all(map(re.compile("[0-3,]+").fullmatch, rows)):
+        return ""
+    return (
+        ". If these are words over Z4, no --format reads them: write their images under the Gray "
+        "map, which takes 0, 1, 2, 3 to 00, 01, 11, 10"
+    )
 
 
 def _begins_with_a_name(column: Grid) -> bool:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, unpack_matrix
 from qpfr._files.limits import MAX_BITS, MAX_DEPTH, MAX_ENTRIES, within
+from qpfr._files.named.lookalikes import field_error, refuse_joined_indices
 from qpfr._files.named.variables import Statement, statements
 from qpfr._files.options import Format
 from qpfr._files.source import line_at, shown
@@ -17,6 +18,10 @@ from qpfr._inputs.functions import BooleanFunction
 Monomial: TypeAlias = tuple[int, ...]
 
 MAX_TABULATED = 20  # variables: a table of a megabyte, which gives exact distances
+WITHOUT_X0 = (
+    "x0 does not occur but counts as a variable, which doubles every distance; --format from-1 "
+    "starts from x1."
+)
 _MAX_EXPANDED = 1 << 22  # variables written while multiplying brackets out: a few seconds
 _VARIABLE = r"(?:x_?|\$\.)(?:[0-9]{1,9}|\[[0-9]{1,9}\]|\{[0-9]{1,9}\}|\([0-9]{1,9}\))"
 _TOKEN = re.compile(
@@ -38,8 +43,17 @@ def read_polynomials(
     alone: bool = False,
 ) -> list[BooleanFunction]:
     """The function of each polynomial, or of that for output ``bit``, in which xi is bit i."""
-    found, stated = statements(text, notes)
-    expanded = [_expand(statement) for statement in found]
+    found, listed = statements(text, notes)
+    reduced: dict[str, Statement] = {}
+    expanded = [_expand(statement, reduced) for statement in found]
+    seen = {i for _, variables in expanded for i in variables}
+    if "powers" in reduced and len(seen) == 1:
+        raise field_error(reduced["powers"].text, reduced["powers"].line)
+    if reduced:
+        what = " and ".join(reduced)
+        notes.append(f"Reduced {what} over F_2: 2 is 0 and x0^2 is x0, unlike in Z4 or GF(2^n).")
+    if n is None and all(len(term) < 2 for terms, _ in expanded for term in terms):
+        refuse_joined_indices(seen)
     if alone and len(found) > 1:
         raise ValueError(
             f"line {max(found[:2]).line}: a second polynomial begins: add a missing +, or pass "
@@ -48,7 +62,7 @@ def read_polynomials(
     if bit is not None and bit >= len(found):
         raise ValueError(f"--bit {bit} is out of range: there are outputs 0 to {len(found) - 1}")
     first = int(format.origin == "from-1")
-    n = _variables({i for _, seen in expanded for i in seen}, n or stated, first, notes)
+    n = _variables(seen if n else seen | listed, n, first, notes)
     if len(found) > 1:
         notes.append(
             f"Read {len(found)} polynomials, with the lowest or the first as output bit 0."
@@ -74,7 +88,7 @@ def _variables(seen: set[int], n: int | None, first: int, notes: list[str]) -> i
     if first:
         notes.append(f"Renamed x1 to x{n} as x0 to x{n - 1}: answers use the new names.")
     elif 0 not in seen:
-        notes.append("x0 does not occur but counts as a variable; --format from-1 starts from x1.")
+        notes.append(WITHOUT_X0)
     return n
 
 
@@ -99,12 +113,15 @@ def _phase_oracle(terms: list[Monomial], n: int) -> Any:
     return circuit
 
 
-def _expand(statement: Statement) -> tuple[set[Monomial], set[int]]:
-    """The monomials with odd coefficients, and every variable that is mentioned."""
+def _expand(statement: Statement, reduced: dict[str, Statement]) -> tuple[set[Monomial], set[int]]:
+    """The monomials with odd coefficients, and every variable that is mentioned.
+
+    ``reduced`` learns of powers and coefficients, which mean something else outside F_2.
+    """
     text = "\n" * (statement.line - 1) + statement.text
     if re.match(r"\s*[0-9]+[ \t]+[x(]", statement.text):
         raise ValueError(f"line {statement.line}: the first number may be a label: write y0 = ...")
-    if "+" not in text and re.search(r"&|\^\s*[x(]", text):
+    if in_c := "+" not in text and re.search(r"&|\^\s*[x(]", text):
         text = text.replace("^", "+")  # C's exclusive or
     total: set[Monomial] = set()
     product: set[Monomial] = {()}
@@ -121,7 +138,13 @@ def _expand(statement: Statement) -> tuple[set[Monomial], set[int]]:
             raise _error(token, "begins a second polynomial: is a + missing?")
         if complete and kind in ("zero", "one"):
             raise _error(token, "needs a + or * before it")
+        if token[0].isdecimal() and token[0] not in ("0", "1"):
+            if in_c:
+                raise _error(token, "is no bit, and ^ and & are read as operations on bits")
+            reduced["coefficients"] = statement
         if kind == "variable":
+            if token[0] != token["variable"]:
+                reduced["powers"] = statement
             factors.add(index := int(token["variable"].strip("x_$.[]{}()")))
             seen.add(index)
         elif kind == "zero":

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from qpfr._files.guesses.titles import note_titles
+from qpfr._files.named.lookalikes import field_error, is_field_formula, refuse_lookalike
 from qpfr._files.source import shown
 
 _INDEX = r"_?(?:[0-9]{1,9}|\[[0-9]{1,9}\]|\{[0-9]{1,9}\}|\([0-9]{1,9}\))"
@@ -14,6 +15,7 @@ _OPERATOR = re.compile(r"[+*⊕^&·⋅×∧]|\\oplus|\bxor\b")
 _OPEN_END = re.compile(rf"(?:{_OPERATOR.pattern}|[-(=]|\\cdot)\s*$")
 _LEFT = re.compile(r"\s*([^=\n]{1,200}?)\s*:?=")
 _GAP = re.compile(r"(^|\+)\s{2,}(?=\+|$)")
+_MANY_LETTERS = 11  # half of a to v; with fewer, a*x + b is hardly a function of 24 bits
 
 
 class Statement(NamedTuple):
@@ -29,13 +31,13 @@ def is_polynomial(text: str) -> bool:
     last = tail.rpartition("\n")[2].rpartition("=")[2]
     if "," in last and not _OPERATOR.search(last):
         return False
-    if _X.search(tail if re.search(r"[+⊕]\s*1\W*$", tail) else last):
+    if is_field_formula(last) or _X.search(tail if re.search(r"[+⊕]\s*1\W*$", tail) else last):
         return True
     return any(_is_formula(line.rpartition("=")[2]) for line in tail.split("\n")[-8:])
 
 
-def statements(text: str, notes: list[str]) -> tuple[list[Statement], int | None]:
-    """The polynomials, that of output bit 0 first, and the number of variables if it is stated."""
+def statements(text: str, notes: list[str]) -> tuple[list[Statement], set[int]]:
+    """The polynomials, that of output bit 0 first, and the variables that a left side lists."""
     lines = text.split("\n")
     start = next((i for i, line in enumerate(lines) if _begins(line.lower())), 0)
     if not _X.search(text.lower()):
@@ -53,8 +55,13 @@ def statements(text: str, notes: list[str]) -> tuple[list[Statement], int | None
     named = [part for statement in found for part in _parts(statement)]
     if not named:
         raise ValueError("the file is empty, apart from comments")
-    arguments = re.findall(r"\b[a-z]\b", named[0][0].partition("(")[2])
-    return _renamed(_in_order(named), arguments if len(arguments) > 1 else [], notes)
+    for name, (line_number, right) in named:
+        refuse_lookalike(name, right, line_number)
+    listed = named[0][0].partition("(")[2]
+    arguments = re.findall(r"\b[a-z]\b", listed)
+    found, count = _renamed(_in_order(named), arguments if len(arguments) > 1 else [], notes)
+    numbered = {int(re.sub("[^0-9]", "", name)) for name in _X.findall(listed)}
+    return found, numbered or set(range(count or 0))
 
 
 def _is_formula(line: str) -> bool:
@@ -138,7 +145,15 @@ def _renamed(
             f"line {line}: {shown(name[0])} is among variables of another kind: name them all x0, "
             "x1, ... or all a, b, ..."
         )
+    if len(letters) == 1 and len(names) > len(found) and not arguments:
+        raise field_error(found[0].text, found[0].line)  # such as x*x*x
     if letters and not set(letters) <= set(arguments):
+        if letters[0] < "m" and letters[-1] >= "v" and len(letters) < _MANY_LETTERS:
+            raise ValueError(
+                f"line {names[0][0]}: {letters[0]} and {letters[-1]} are too far apart to be "
+                "variables alike. Coefficients in GF(2^n) and named functions are not read: give "
+                "the table. If all letters are bits, list them, as in f(a, b, x) = ..."
+            )
         first = "x" if letters[0] >= "x" else "a" if letters[0] < "m" else letters[0]
         order = [chr(code) for code in range(ord(first), ord(letters[-1]) + 1)]
     else:
