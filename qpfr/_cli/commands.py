@@ -9,7 +9,13 @@ from typing import Any
 import qpfr
 from qpfr._cli.executors import executor_for
 from qpfr._cli.pictures import check_plot, save_plot
-from qpfr._cli.reading import compared_as, read_domain, read_for_result, read_input
+from qpfr._cli.reading import (
+    compared_as,
+    distance_without_x0,
+    read_domain,
+    read_for_result,
+    read_input,
+)
 from qpfr._results.result import Interrupted, Result
 
 _QUANTUM_OPTIONS = ("backend", "max_shots", "restarts", "simulation", "journal")
@@ -66,7 +72,7 @@ def _solve(arguments: Namespace) -> int:
 
 
 def _print(result: Result, notes: list[str], arguments: Namespace) -> None:
-    result = replace(result, notes=(*notes, *result.notes))
+    result = replace(result, notes=(*notes, *distance_without_x0(result, notes), *result.notes))
     print(json.dumps(result.to_dict(), indent=2) if arguments.json else result, flush=True)
 
 

@@ -9,6 +9,9 @@ from typing import Any
 
 import qpfr
 from qpfr._files.circuit_marks import holds_circuit
+from qpfr._files.named.polynomials import WITHOUT_X0
+from qpfr._inputs.circuit_oracles import is_bit_flip
+from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import Result
 
 _COMMANDS = {"stabilizer-list": "stabilizer", "linear": "affine"}  # where not the kind itself
@@ -44,15 +47,30 @@ def read_input(arguments: Namespace, notes: list[str], command: str | None = Non
 
 def _oracle(circuit: Any, arguments: Namespace, command: str, notes: list[str]) -> Any:
     if getattr(arguments, "bit", None) is not None:
-        raise ValueError("--bit is for S-boxes, and a phase oracle has one bit")
+        raise ValueError("--bit is for S-boxes, and an oracle circuit has one bit")
     if command == "quadratic":
         f = qpfr.CircuitFunction(circuit, arguments.n)
-        notes.append(f"Took it as a phase oracle on qubits 0 to {f.n - 1}.")
+        kind, flips = (
+            ("bit-flip", f", which flips qubit {f.n}") if is_bit_flip(f) else ("phase", "")
+        )
+        notes.append(f"Took it as a {kind} oracle on qubits 0 to {f.n - 1}{flips}.")
         return f
     n = circuit.num_qubits - 1 if arguments.n is None else arguments.n
     basis = qpfr.read_set(arguments.basis, n=n) if arguments.basis else [1 << i for i in range(n)]
     notes.append(f"Took it as a membership oracle on qubits 0 to {n - 1}, which flips qubit {n}.")
     return qpfr.CircuitSet(circuit, basis, n, size=arguments.size)
+
+
+def distance_without_x0(result: Result, notes: list[str]) -> list[str]:
+    """A note for a polynomial that counts from x1, whose table is the same half twice."""
+    if (
+        WITHOUT_X0 not in notes
+        or not isinstance(result, QuadraticResult)
+        or result.distance is None
+    ):
+        return []
+    distance = f"{'at most ' * (not result.optimal)}{result.distance // 2:,}"
+    return [f"Without x0, the distance is {distance} of {1 << result.polynomial.n - 1:,} values."]
 
 
 def read_for_result(arguments: Namespace, result: Result) -> Any:

@@ -35,9 +35,12 @@ _NEVER = 1e-9  # a risk that is not worth counting
 class CircuitFunction(BooleanFunction):
     """A Boolean function, given by its phase oracle |x⟩ ↦ (-1)^f(x) |x⟩. Both engines take it.
 
+    A bit-flip oracle |x⟩|t⟩ ↦ |x⟩|t + f(x)⟩ is taken too. ``circuit`` is then the phase oracle
+    that calls it once.
+
     Args:
-        circuit: It has x on qubits 0 to n - 1. Further qubits are scratch, which starts and ends
-            in |0⟩.
+        circuit: A circuit or a gate, with x on qubits 0 to n - 1, and any t on qubit n. Further
+            qubits are scratch, which starts and ends in |0⟩.
         n: The number of variables. By default there is no scratch.
 
     >>> from qiskit import QuantumCircuit
@@ -48,14 +51,23 @@ class CircuitFunction(BooleanFunction):
     """
 
     def __init__(self, circuit: "QuantumCircuit", n: int | None = None) -> None:
+        from qpfr._inputs.bit_flips import as_bit_flip, phase_oracle  # only circuits need Qiskit
+
         self._oracle = _oracle(circuit, n, membership=False)
-        super().__init__(self._oracle.n, self._oracle, batched=True)
         self.circuit = self._oracle.circuit
+        target = self._oracle.n - (n is None)
+        if 0 < target < self.circuit.num_qubits and (flip := as_bit_flip(self._oracle, target)):
+            self._oracle, self.circuit = flip, phase_oracle(self.circuit, target)
+        super().__init__(self._oracle.n, self._oracle, batched=True)
         self._circuit_ = self.circuit.copy
 
     def batch(self, rows: Rows) -> NDArray[np.uint8]:
         """The values on packed rows."""
         return self._oracle(rows).astype(np.uint8)
+
+
+def is_bit_flip(f: CircuitFunction) -> bool:
+    return f._oracle.membership
 
 
 class CircuitSet:
@@ -203,9 +215,10 @@ def _oracle(circuit: Any, n: int | None, membership: bool) -> "CircuitOracle":
     if not hasattr(circuit, "num_qubits"):
         raise TypeError(f"circuit must be a QuantumCircuit, not {type(circuit).__name__}")
     require_width(circuit.num_qubits, "qubits")
-    from qpfr._inputs.evaluation.calls import CircuitOracle  # only circuits need Qiskit
+    from qpfr._inputs.circuits import as_circuit  # only circuits need Qiskit
+    from qpfr._inputs.evaluation.calls import CircuitOracle
 
     n = whole_number(circuit.num_qubits - membership if n is None else n, "n")
     if circuit.num_qubits < n + membership:
         raise ValueError(f"n = {n} needs {n + membership} qubits, not {circuit.num_qubits}")
-    return CircuitOracle(circuit, n, membership)
+    return CircuitOracle(as_circuit(circuit), n, membership)

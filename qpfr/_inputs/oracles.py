@@ -25,7 +25,10 @@ class FunctionOracle:
 
     def __init__(self, f: BooleanFunction | Function, meter: Meter) -> None:
         if not isinstance(f, BooleanFunction | Function):
-            raise TypeError(f"f must be a BooleanFunction or a Function, not {type(f).__name__}")
+            hint = ": wrap an oracle as CircuitFunction(f)" * hasattr(f, "num_qubits")
+            raise TypeError(
+                f"f must be a BooleanFunction or a Function, not {type(f).__name__}{hint}"
+            )
         self._f, self._meter, self.n = f, meter, f.n
         self.boolean = isinstance(f, BooleanFunction)
         self.listed = f.table is not None

@@ -167,14 +167,14 @@ def test_a_sparse_set_is_billed_the_root_of_its_sparsity():
 @pytest.mark.parametrize(
     ("gate", "qubits", "fault"),
     [
-        ("cx", (0, 30), "scratch qubit 30 at 1"),
+        ("cx", (0, 31), "scratch qubit 31 at 1"),
         ("cx", (0, 7), "changes qubit 7 of x"),
         ("h", (3,), "superposition"),
         ("t", (3,), "neither 1 nor -1"),
     ],
 )
 def test_a_circuit_that_is_no_phase_oracle_is_named_before_any_shot(engine, gate, qubits, fault):
-    circuit = QuantumCircuit(31)
+    circuit = QuantumCircuit(32)
     getattr(circuit, gate)(*qubits)
     options = {"sampler": Counting(None)} if engine is qpfr else {}
     with pytest.raises(qpfr.OracleError, match=f"not a phase oracle.*{fault}"):
