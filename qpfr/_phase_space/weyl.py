@@ -15,6 +15,10 @@ from qpfr._algebra.subspace import Subspace
 
 _X_BITS, _Z_BITS = str.maketrans("IXYZ", "0110"), str.maketrans("IXYZ", "0011")
 
+# stim deadlocks if two threads make its first call with a numpy array. So that call is made here,
+# where the import lock admits one thread. A second such call in another module would bring it back.
+stim.PauliString(1).to_numpy()
+
 
 class Weyl(NamedTuple):
     """The Hermitian operator (-1)^sign W(a, b), with X on ``a`` and Z on ``b``."""
