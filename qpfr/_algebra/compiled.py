@@ -3,18 +3,35 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
+class _Cache(FunctionCache):
+    """Where the disk is full or cannot be read, only the time to compile is lost."""
+
+    def load_overload(self, *key: Any) -> Any:
+        with suppress(OSError):
+            return super().load_overload(*key)
+
+    def save_overload(self, *entry: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(*entry)
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile on first use, cache on disk, and release the GIL."""
-    return numba.njit(cache=True, nogil=True)(function)
+    """Compile on first use, cache on disk if possible, and release the GIL."""
+    compiled: Any = numba.njit(nogil=True)(function)
+    with suppress(RuntimeError):  # numba found no folder that it may write to
+        compiled._cache = _Cache(function)  # what cache=True does with numba's own class
+    return compiled
 
 
 @intrinsic
