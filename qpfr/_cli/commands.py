@@ -1,6 +1,7 @@
 """Each command: read the input, call the library, print the result."""
 
 import json
+import os
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -67,7 +68,19 @@ def _solve(arguments: Namespace) -> int:
 
 def _print(result: Result, notes: list[str], arguments: Namespace) -> None:
     result = replace(result, notes=(*notes, *result.notes))
-    print(json.dumps(result.to_dict(), indent=2) if arguments.json else result, flush=True)
+    _show(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
+
+
+def _show(answer: object) -> None:
+    """On stdout, or on stderr if stdout's disk is full."""
+    try:
+        print(answer, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        print(answer, file=sys.stderr)
+        raise OSError(error.errno, f"{error.strerror}, so the answer is above", "stdout") from None
 
 
 def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
@@ -111,7 +124,7 @@ def _dry_run(arguments: Namespace, name: str, value: Any, options: dict[str, Any
     plan = qpfr.plan(getattr(qpfr, name), value, **options)
     if arguments.export:
         plan.export(arguments.export)
-    print(json.dumps(plan.to_dict(), indent=2) if arguments.json else plan)
+    _show(json.dumps(plan.to_dict(), indent=2) if arguments.json else plan)
     return 0
 
 
@@ -147,5 +160,5 @@ def _verify(arguments: Namespace) -> int:
     )
     checks = [{"passed": bool(passed), "found": text} for passed, text in verdict.checks]
     data = {"valid": bool(verdict), "checks": checks, "not_checked": list(verdict.not_checked)}
-    print(json.dumps(data, indent=2) if arguments.json else verdict)
+    _show(json.dumps(data, indent=2) if arguments.json else verdict)
     return 0 if verdict else 1

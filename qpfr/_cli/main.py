@@ -1,15 +1,20 @@
 """The entry point: every way out ends in one message and an exit status."""
 
+import io
 import os
 import sys
 import warnings
 
 from qpfr._cli.arguments import parser
+from qpfr._run.spelling import SPELLED
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 
 
 def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELLED)
     arguments = parser().parse_args(argv)
     try:
         from qpfr._cli.commands import run  # numpy and Qiskit load only now

@@ -3,6 +3,7 @@
 import html
 import json
 import os
+import sys
 import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
@@ -11,6 +12,7 @@ from typing import Any, ClassVar, Self, TypedDict, TypeVar
 
 from qpfr._run.meter import Ledger
 from qpfr._run.run import Run
+from qpfr._run.spelling import legible
 from qpfr._statistics.intervals import CONFIDENCE
 
 FORMAT = 1
@@ -101,7 +103,11 @@ class Result(ABC):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write :meth:`to_dict` as a JSON file."""
-        Path(path).write_text(json.dumps(self.to_dict(), indent=2) + "\n", encoding="utf-8")
+        try:
+            Path(path).write_text(json.dumps(self.to_dict(), indent=2) + "\n", encoding="utf-8")
+        except OSError as error:
+            error.filename = os.fspath(path)  # which a full disk leaves out
+            raise
 
     @classmethod
     def _from_dict(cls, data: dict[str, Any]) -> Self:
@@ -125,6 +131,10 @@ class Result(ABC):
         width = max(len(name) for name, _ in lines) + 2
         indent = "\n" + " " * width
         return "\n".join(name.ljust(width) + value.replace("\n", indent) for name, value in lines)
+
+    def __str__(self) -> str:
+        """The report, in characters that ``print`` can write."""
+        return legible(repr(self), sys.stdout)
 
     def _repr_html_(self) -> str:
         style = "text-align:left;vertical-align:top;white-space:pre-wrap;overflow-wrap:anywhere"
