@@ -1,12 +1,15 @@
 """The journal's files: JSON that is replaced whole or not at all, and checked when it is read."""
 
 import base64
+import errno
 import hashlib
 import json
 import os
+import shutil
+import uuid
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -23,7 +26,13 @@ _REMEDIES = {
     "job": "restore it from a copy, or move it out of the folder and lose only that job's shots",
     "learned": "move it out of the folder, and the run will find its answer again from the shots",
     "journal": "it says what the shots are of, so restore it from a copy, or choose a new folder",
+    "written": "move it out of the folder, which loses no shots",
 }
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_RESUME = (
+    "The journal keeps its shots so far. Make room for it, or move it and give its new path, "
+    "and run the same again to resume"
+)
 
 
 class JournalError(ValueError):
@@ -57,12 +66,37 @@ def write_record(path: Path, content: Json) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    partial = path.with_suffix(".partial")
-    with partial.open("w", encoding="utf-8") as file:
+    with writing(path) as partial, partial.open("x", encoding="utf-8") as file:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())
-    partial.replace(path)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """An unused name for a file or folder, which takes the place of ``path`` once it is whole."""
+    partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
+    try:
+        with advising(path):
+            yield partial
+            partial.replace(path)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+@contextmanager
+def advising(path: Path) -> Iterator[None]:
+    """A failure to write names ``path``, and says how to go on if the disk is full."""
+    try:
+        yield
+    except OSError as error:
+        error.filename = str(path)
+        del error.filename2
+        if error.errno in _FULL:
+            error.strerror = f"{os.strerror(error.errno)}. {_RESUME}"
+        raise
 
 
 def numbered(folder: Path, kind: str) -> dict[int, Path]:

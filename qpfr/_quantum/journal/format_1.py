@@ -6,7 +6,6 @@ ended a run. It must go on giving the same values, whatever changes elsewhere.
 """
 
 import hashlib
-import shutil
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -23,7 +22,7 @@ from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import Reading
-from qpfr._quantum.journal.files import HEADER, Json, numbered, reading, write_record
+from qpfr._quantum.journal.files import HEADER, Json, numbered, reading, write_record, writing
 from qpfr._quantum.journal.records import Finished, Header, Job
 from qpfr._quantum.journal.spending import SHOT_COUNTS, charge
 from qpfr._quantum.learner.experiments import Experiment, Learned, Outcomes
@@ -71,15 +70,14 @@ def migrate(old: Path, new: Path, run: Header, preparation: Preparation) -> None
             job.results()  # it fails here, under the file's name, if the parts do not fit
         jobs.append(job)
 
-    partial = new.with_suffix(".partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir()
-    write_record(partial / HEADER, run.to_json())
-    for job in jobs:
-        write_record(partial / f"job-{job.index:05}.json", job.to_json() | {"circuit": run.circuit})
-    if finished := _finished(run.task, options, jobs, preparation):
-        write_record(partial / "learned-00000.json", finished.to_json())
-    partial.rename(new)
+    with writing(new) as partial:
+        partial.mkdir()
+        write_record(partial / HEADER, run.to_json())
+        for job in jobs:
+            content = job.to_json() | {"circuit": run.circuit}
+            write_record(partial / f"job-{job.index:05}.json", content)
+        if finished := _finished(run.task, options, jobs, preparation):
+            write_record(partial / "learned-00000.json", finished.to_json())
 
 
 def dense_model(A: Known, seed: int) -> DenseModel:

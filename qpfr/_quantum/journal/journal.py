@@ -1,8 +1,10 @@
 """A journal's folder: whose it is, who is using it, and what it holds."""
 
-import json
+import os
 import uuid
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,11 +12,12 @@ from filelock import FileLock, Timeout
 
 from qpfr._inputs.sets import Known
 from qpfr._quantum.copies.preparation import Preparation
-from qpfr._quantum.journal import format_1
+from qpfr._quantum.journal import format_1, saved_result
 from qpfr._quantum.journal.files import (
     HEADER,
     JournalError,
     Json,
+    advising,
     numbered,
     reading,
     write_record,
@@ -43,8 +46,9 @@ class Journal:
     def _read_header(self) -> None:
         self.header: Header | None = None
         self._home, self._old = self.folder, False
-        if self.folder and (self.folder / _MIGRATED).is_dir():
-            self._home = self.folder / _MIGRATED
+        inner = self.folder and self.folder / _MIGRATED
+        if inner and ((inner / HEADER).exists() or numbered(inner, "job")):  # else it is a user's
+            self._home = inner
         if self._home and (self._home / HEADER).exists():
             with reading(self._home / HEADER) as data:
                 self._old = data["format"] == 1
@@ -81,11 +85,14 @@ class Journal:
         """Take the folder for this run, and bring it to the present format."""
         if self.folder is None or self._lock is None:
             return
-        self.folder.mkdir(parents=True, exist_ok=True)
-        try:
-            self._lock.acquire(blocking=False)
-        except Timeout:
-            raise JournalError(f"the journal {self.folder} is in use by another run") from None
+        if (lock := Path(self._lock.lock_file)).exists() and lock.stat().st_size:
+            raise _in_the_way(lock)  # locking could empty it
+        with advising(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            try:
+                self._lock.acquire(blocking=False)
+            except Timeout:
+                raise JournalError(f"the journal {self.folder} is in use by another run") from None
         self._read_header()  # another run may have come between
         self.check(run)
         if self._old:
@@ -96,7 +103,11 @@ class Journal:
                     f"the journal {self._home} has jobs but no {HEADER}, which says what their "
                     "shots are of: restore it from a copy, or choose a new folder"
                 )
+            written = self._path(saved_result.WRITTEN)
+            for path in filter(os.path.lexists, [written, *self._files("learned").values()]):
+                raise _in_the_way(path)
             write_record(self._path(HEADER), run.to_json())
+            saved_result.begin(written.parent)
         self._read_header()
         self._next = 1 + max(self._files("job"), default=-1)
 
@@ -115,6 +126,8 @@ class Journal:
         return jobs
 
     def new_job(self, experiments: Sequence[Experiment]) -> Job:
+        while self._home and any(self._home.glob(f"job-{self._next:05}-*")):  # an attachment's name
+            self._next += 1
         self._next += 1
         return Job(self._next - 1, list(experiments))
 
@@ -139,11 +152,13 @@ class Journal:
     def finish(self, search: Finished) -> None:
         if self.header:
             index = 1 + max(self._files("learned"), default=-1)
-            write_record(self._path(f"learned-{index:05}.json"), search.to_json())
+            with _dispensable():
+                write_record(self._path(f"learned-{index:05}.json"), search.to_json())
 
     def save_result(self, result: Result) -> None:
-        if self._lock is not None and self._lock.is_locked:
-            write_text(self._path("result.json"), json.dumps(result.to_dict(), indent=2) + "\n")
+        if self._home and self._lock and self._lock.is_locked:
+            with _dispensable():
+                saved_result.save(self._home, result.to_dict())
 
     def _files(self, kind: str) -> dict[int, Path]:
         return numbered(self._home, kind) if self._home else {}
@@ -156,6 +171,19 @@ class Journal:
 def new_tag() -> str:
     """A label by which the service can find a job whose id never reached the journal."""
     return f"qpfr-{uuid.uuid4().hex}"
+
+
+@contextmanager
+def _dispensable() -> Iterator[None]:
+    """For a file that the shots can give again, whose failure must not cost the answer in hand."""
+    try:
+        yield
+    except (OSError, JournalError) as error:
+        warnings.warn(f"the answer is not saved in the journal: {error}", stacklevel=3)
+
+
+def _in_the_way(path: Path) -> JournalError:
+    return JournalError(f"a journal needs the name {path}: move that file, or choose a new folder")
 
 
 def _differences(stored: Json, wanted: Json) -> str:
