@@ -74,7 +74,7 @@ def _address(builder: Any, data: Any, start: Any) -> Any:
 
 
 def _load(builder: Any, data: Any, start: Any) -> Any:
-    return builder.load(_address(builder, data, start), align=4, typ=_FLOATS)
+    return builder.load(_address(builder, data, start), align=4)
 
 
 def _store(builder: Any, data: Any, start: Any, v: Any) -> Any:
