@@ -200,7 +200,6 @@ def test_a_journal_that_has_no_digests_knows_its_result_by_the_content(tmp_path)
     learn(tmp_path)
     (tmp_path / "written.json").unlink()
     assert learn(tmp_path, restarts=2) == qpfr.load_result(tmp_path / "result.json")
-    (tmp_path / "written.json").unlink()
     (other := learn(None, seed=2)).save(tmp_path / "result.json")
     with pytest.warns(UserWarning, match="left alone"):
         learn(tmp_path, restarts=2)

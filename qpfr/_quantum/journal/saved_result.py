@@ -23,8 +23,8 @@ def save(folder: Path, result: Json) -> None:
     present = [path.read_text("utf-8", "replace")] if os.path.lexists(path) else []
     if present and not _is_own(folder, present[0], result):
         raise FileExistsError(f"{path} is not as the journal wrote it, so it is left alone")
-    # Both, so that a kill between the two writes leaves a result that is known.
-    write_record(folder / WRITTEN, {"results": [*map(_digest, [*present, text])]})
+    if (folder / WRITTEN).exists():  # both, so that a kill before the next write leaves one known
+        write_record(folder / WRITTEN, {"results": [*map(_digest, [*present, text])]})
     write_text(path, text)
 
 
