@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import Queries
 from classical._bootstrap.goldreich_levin import Probe, probe_dimension
 from classical._bootstrap.targets import SMALL
 from classical._methods import check_method
 from classical._quadratics import solve_quadratic
-from qpfr._algebra.bits import Rows, all_rows, random_rows
+from qpfr._algebra.bits import Queries, Rows, all_rows, random_rows
 from qpfr._algebra.packed import parities
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function, OracleError

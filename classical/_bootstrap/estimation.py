@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, pack, random_rows
+from qpfr._algebra.bits import Queries, Rows, pack, random_rows
 from qpfr._algebra.packed import images, parities
 from qpfr._algebra.subspace import Coset
 from qpfr._statistics.intervals import CONFIDENCE
-
-Queries: TypeAlias = Callable[[Rows], NDArray]
 
 _LEAST_SAMPLES = 1 << 14  # gives a correlation to 0.025
 _MOST_SAMPLES = 1 << 20  # a function that vanishes on so many points is taken to be zero

@@ -11,8 +11,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import Queries
-from qpfr._algebra.bits import Rows, all_rows, combine, pack, pack_matrix, random_rows, unpack
+from qpfr._algebra.bits import (
+    Queries,
+    Rows,
+    all_rows,
+    combine,
+    pack,
+    pack_matrix,
+    random_rows,
+    unpack,
+)
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis, random_basis
 from qpfr._algebra.walsh import walsh

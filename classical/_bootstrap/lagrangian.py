@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from classical._bootstrap.estimation import Queries, random_points
+from classical._bootstrap.estimation import random_points
 from classical._bootstrap.goldreich_levin import Probe
 from classical._bootstrap.projection import Projection
 from classical._bootstrap.sampling import (
@@ -15,7 +15,7 @@ from classical._bootstrap.sampling import (
     peaks_on,
 )
 from classical._bootstrap.tables import Candidates, search_table
-from qpfr._algebra.bits import all_rows
+from qpfr._algebra.bits import Queries, all_rows
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
 from qpfr._run.run import Run

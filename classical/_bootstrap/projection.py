@@ -12,8 +12,7 @@ from functools import cached_property, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import Queries
-from qpfr._algebra.bits import Rows, all_rows, combine, dot, pack, random_rows
+from qpfr._algebra.bits import Queries, Rows, all_rows, combine, dot, pack, random_rows
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Coset, Subspace, dual_basis, extend_basis
 from qpfr._phase_space.eigenspace import Eigenspace

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import Queries, samples_for
+from classical._bootstrap.estimation import samples_for
 from classical._bootstrap.list_decoding import list_decode
 from classical._bootstrap.targets import Listed, Target, target_of
-from qpfr._algebra.bits import Rows, combine, random_rows
+from qpfr._algebra.bits import Queries, Rows, combine, random_rows
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.quadratic import Quadratic, affine_function

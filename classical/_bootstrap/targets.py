@@ -7,14 +7,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.estimation import (
-    Queries,
-    nonzero_samples,
-    random_points,
-)
+from classical._bootstrap.estimation import nonzero_samples, random_points
 from classical._bootstrap.lagrangian import sample_states
 from classical._bootstrap.tables import Candidates, search_table
-from qpfr._algebra.bits import Rows, all_rows, random_rows
+from qpfr._algebra.bits import Queries, Rows, all_rows, random_rows
 from qpfr._inputs.states import unit_vector
 from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, fixed_by
 from qpfr._results.stabilizer import NearState

@@ -9,7 +9,7 @@ So a basis may hold as many wrong points as there are independent errors, up to 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.affine import UNBEATABLE, AffineMap, interpolate
+from qpfr._algebra.affine import UNBEATABLE, AffineMap, agreeing, interpolate
 from qpfr._algebra.bits import Rows, pack, pack_matrix, unpack_matrix
 from qpfr._algebra.compiled import kernel
 from qpfr._algebra.packed import independent_rows
@@ -21,12 +21,12 @@ _MOST_TRIALS = 1 << 12
 
 def agreement(psi: AffineMap, points: Rows, values: Rows) -> float:
     """The share of the points at which ``psi`` takes the given value."""
-    return float((psi.batch(points) == values).all(axis=1).mean())
+    return float(agreeing(psi, points, values).mean())
 
 
 def completed(psi: AffineMap, points: Rows, values: Rows) -> AffineMap:
     """``psi``, made to take further values wherever those that it takes leave it free."""
-    right = points[(psi.batch(points) == values).all(axis=1)]
+    right = points[agreeing(psi, points, values)]
     span = span_of_rows(right ^ right[0], psi.m)
     free = reduce_rows(span, points ^ right[0]).any(axis=1)
     if not free.any():

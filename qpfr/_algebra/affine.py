@@ -46,6 +46,11 @@ class AffineMap:
         return unpack_matrix(pack(self.columns, self.n), self.n).T
 
 
+def agreeing(psi: AffineMap, points: Rows, values: Rows) -> NDArray[np.bool_]:
+    """Whether ``psi`` takes the given value at each point."""
+    return np.asarray((psi.batch(points) == values).all(axis=1))
+
+
 def interpolate(points: Rows, values: Rows, m: int, n: int) -> AffineMap:
     """An affine map that takes each point's value, unless the earlier points imply another."""
     value_at = dict(zip(unpack(points)[::-1], unpack(values)[::-1], strict=True))

@@ -5,13 +5,15 @@ Bit i of an int is coordinate i. Packed rows have shape (k, ceil(n/64)), with co
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Rows: TypeAlias = NDArray[np.uint64]
+Places: TypeAlias = NDArray[np.int64]  # short vectors, as places in a table
+Queries: TypeAlias = Callable[[Rows], NDArray]  # a function, asked at many points at once
 
 _VECTOR = re.compile(r"(?:0b)?(?P<bits>[01]+)|0x(?P<hex>[0-9a-f]+)")
 

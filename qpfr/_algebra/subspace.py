@@ -152,15 +152,19 @@ def in_coset(coset: Coset, rows: Rows) -> np.ndarray:
 
 def extend_basis(V: Subspace, vectors: Iterable[int]) -> list[int]:
     """Those of ``vectors`` that are independent of ``V`` and of the earlier ones."""
-    by_pivot, chosen = dict(zip(pivots(V), V.basis, strict=True)), []
+    return [v for v, new in novelties(V, vectors) if new]
+
+
+def novelties(V: Subspace, vectors: Iterable[int]) -> Iterator[tuple[int, bool]]:
+    """Each of ``vectors``, and whether it is independent of ``V`` and of the earlier ones."""
+    by_pivot = dict(zip(pivots(V), V.basis, strict=True))
     for vector in vectors:
         v = vector
         while v and (pivot := v.bit_length() - 1) in by_pivot:
             v ^= by_pivot[pivot]
         if v:
             by_pivot[pivot] = v
-            chosen.append(vector)
-    return chosen
+        yield vector, bool(v)
 
 
 def dual_basis(vectors: Sequence[int], n: int) -> list[int]:

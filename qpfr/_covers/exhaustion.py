@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.compiled import kernel
 from qpfr._covers.merging import Quotient
-from qpfr._inputs.differences import Keys
+from qpfr._inputs.differences import Keys, quotient
 
 _SCATTER = 0x1E3779B97F4A7C15  # odd, near 2^64 over the golden ratio
 
@@ -77,14 +77,9 @@ def _search(keys: NDArray, bits: int, k: int, t: int, work: int) -> tuple[bool, 
 
 @kernel
 def _quotient(keys: NDArray, a: int, result: NDArray) -> int:
-    """As ``differences.quotient``, each key once. It returns their number."""
-    pivot = 0
-    while a >> (pivot + 1):
-        pivot += 1
-    reduced = keys ^ ((keys >> pivot) & 1) * a
-    low = reduced & ((1 << pivot) - 1)
-    reduced, count = np.sort(low | (reduced ^ low) >> 1), 0
-    for key in reduced:
+    """Each key of the quotient once. It returns their number."""
+    count = 0
+    for key in np.sort(quotient(keys, a)):
         if not count or key != result[count - 1]:
             result[count] = key
             count += 1

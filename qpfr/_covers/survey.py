@@ -14,7 +14,7 @@ import numpy as np
 
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct, labels
-from qpfr._algebra.subspace import Subspace, reduce_rows, span_of_rows
+from qpfr._algebra.subspace import Subspace, novelties, reduce_rows, span_of_rows
 from qpfr._inputs.oracles import SetOracle
 from qpfr._reductions.localization import require_members
 from qpfr._run.run import Run
@@ -163,16 +163,12 @@ def cores(V: Subspace, points: Rows, rng: np.random.Generator) -> list[Subspace]
 
 def _plateaus(vectors: Rows, V: Subspace) -> Iterator[Subspace]:
     """The first two spans at which a sequence of vectors of ``V`` pauses."""
-    by_pivot: dict[int, int] = {}
-    quiet = pauses = 0
-    for v in unpack(vectors[: 64 * (V.dim + _SPARE)]):
-        while v and (pivot := v.bit_length() - 1) in by_pivot:
-            v ^= by_pivot[pivot]
-        if v:
-            by_pivot[pivot] = v
-        quiet = 0 if v else quiet + 1
+    basis, quiet, pauses = list[int](), 0, 0
+    for v, new in novelties(Subspace(V.n), unpack(vectors[: 64 * (V.dim + _SPARE)])):
+        basis += [v] * new
+        quiet = 0 if new else quiet + 1
         if quiet == _SPARE:
-            yield Subspace(V.n, by_pivot.values())
+            yield Subspace(V.n, basis)
             pauses += 1
-        if pauses == 2 or len(by_pivot) == V.dim:
+        if pauses == 2 or len(basis) == V.dim:
             return

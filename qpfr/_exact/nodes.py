@@ -36,7 +36,6 @@ from qpfr._algebra.lanes import (
 )
 
 Floats = NDArray[np.float32]
-Places = NDArray[np.int32]
 
 SCREENED = 4  # the first level whose slices fill a vector on every processor
 _ULP = 2.0**-24  # the relative error of one operation in float32
@@ -97,7 +96,7 @@ def screen(
     least: float,
     phases: bool,
     sums: Floats,
-    heavy: Places,
+    heavy: NDArray[np.int32],
     bounds: Floats,
 ) -> int:
     """Put the bound for move 1 + 2b + k at ``bounds[k << level | b]``. Count the pairs weighed.
@@ -141,7 +140,9 @@ def screen(
 
 
 @kernel
-def _heavy_entries(weights: Floats, start: int, count: int, cut: Any, heavy: Places) -> int:
+def _heavy_entries(
+    weights: Floats, start: int, count: int, cut: Any, heavy: NDArray[np.int32]
+) -> int:
     """List the places above ``cut``. Most of the time goes to mispredicted ends of the inner loop,
     so that takes a whole word of them at once."""
     listed = np.uint64(0)

@@ -6,6 +6,7 @@ The work is done on *keys*: the points as single words, in coordinates on their 
 from typing import TypeAlias
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, random_rows, unpack
@@ -44,12 +45,15 @@ def sorted_set(keys: Keys) -> Keys:
     return keys[np.append(True, keys[1:] != keys[:-1])]
 
 
-def quotient(keys: Keys, a: int) -> Keys:
-    """The keys modulo ``a``, with the highest bit of ``a`` deleted."""
-    pivot = np.uint64(a.bit_length() - 1)
-    reduced = keys ^ ((keys >> pivot) & np.uint64(1)) * np.uint64(a)
-    below = reduced & ((np.uint64(1) << pivot) - np.uint64(1))
-    return below | ((reduced >> (pivot + 1)) << pivot)
+@register_jitable
+def quotient(keys: NDArray, a: int) -> NDArray:
+    """The keys modulo ``a``, with the highest bit of ``a`` deleted. Kernels may call it too."""
+    pivot = 0
+    while a >> (pivot + 1):
+        pivot += 1
+    reduced = keys ^ ((keys >> pivot) & 1) * a
+    below = reduced & ((1 << pivot) - 1)
+    return below | (reduced ^ below) >> 1
 
 
 def autocorrelation(keys: Keys, bits: int) -> NDArray[np.int64]:

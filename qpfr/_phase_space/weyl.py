@@ -11,7 +11,7 @@ import numpy as np
 import stim
 
 from qpfr._algebra.bits import dot, ones, to_text
-from qpfr._algebra.subspace import Subspace
+from qpfr._algebra.subspace import Subspace, novelties
 
 _X_BITS, _Z_BITS = str.maketrans("IXYZ", "0110"), str.maketrans("IXYZ", "0011")
 
@@ -108,14 +108,11 @@ def symplectic_complement(U: Subspace) -> Subspace:
 def commuting_basis(points: Iterable[int], n: int) -> list[int]:
     """Greedily, in order, the points that extend an isotropic subspace."""
     chosen: list[int] = []
-    echelon: dict[int, int] = {}
-    for u in points:
-        rest, swapped = u, swap_halves(u, n)
-        while rest and rest.bit_length() in echelon:
-            rest ^= echelon[rest.bit_length()]
-        if rest and not any(dot(swapped, v) for v in chosen):
-            echelon[rest.bit_length()] = rest
-            chosen.append(u)
-            if len(chosen) == n:
-                break
+    # ``commuting`` is lazy, so each point is held against those chosen by then.
+    pairs = ((u, swap_halves(u, n)) for u in points)
+    commuting = (u for u, swapped in pairs if not any(dot(swapped, v) for v in chosen))
+    for u, new in novelties(Subspace(2 * n), commuting):
+        chosen += [u] * new
+        if len(chosen) == n:
+            break
     return chosen

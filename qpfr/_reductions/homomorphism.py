@@ -8,9 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qpfr._algebra.affine import AffineMap
+from qpfr._algebra.affine import AffineMap, agreeing
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import RowSet, distinct
@@ -78,11 +77,8 @@ def check_affine(
     ``chance`` is the number of points that the search for ``psi`` matches in a random table.
     """
 
-    def agreeing(points: Rows, values: Rows) -> NDArray[np.bool_]:
-        return np.asarray((psi.batch(points) == values).all(axis=1))
-
     if listing := F.exact_listing():
-        points, right = listing[0], listing[0][agreeing(*listing)]
+        points, right = listing[0], listing[0][agreeing(psi, *listing)]
         size, hits, dim = len(points), len(right), span_of_rows(points ^ points[0], F.m).dim
         return CheckedMap(
             psi,
@@ -98,7 +94,7 @@ def check_affine(
     if F.change:
         run.status.notes.append(f"{F.change}. The figures are means over its answers")
     tally = estimate_share(
-        lambda count: agreeing(*F.sample(count, run.streams.checking)), precision
+        lambda count: agreeing(psi, *F.sample(count, run.streams.checking)), precision
     )
     signal = sampled_map_has_signal(tally.interval()[0], F.n)
     return CheckedMap(psi, tally.share, tally.interval(), F.restricted, signal)

@@ -7,13 +7,11 @@ the cubes that those cosets hold.
 """
 
 import math
-from collections.abc import Callable
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, all_rows, random_rows
+from qpfr._algebra.bits import Queries, Rows, all_rows, random_rows
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import random_basis
 from qpfr._algebra.walsh import walsh
@@ -25,8 +23,6 @@ from qpfr._statistics.intervals import (
     mean_radius,
     student,
 )
-
-Queries: TypeAlias = Callable[[Rows], NDArray]
 
 _POINTS_AT_ONCE = 1 << 14  # bounds the memory of an estimate
 _DIRECTIONS = 16  # derivatives a trial, which share their queries

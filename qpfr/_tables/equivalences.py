@@ -8,15 +8,12 @@ C, a value is taken less the linear map through the basis, and preimages are und
 
 from functools import reduce
 from operator import xor
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import combine, ones, transpose
+from qpfr._algebra.bits import Places, combine, ones, transpose
 from qpfr._algebra.subspace import Subspace, dual_basis
-
-Table: TypeAlias = NDArray[np.int64]
 
 _MOST_FOUND = 16  # a power map of 16 bits has so many with a given first image
 _FEW = 256  # guesses, each of which can still be followed by a blind one
@@ -25,7 +22,7 @@ _VALUES = 16  # read at each step; a wrong guess seldom meets even one relation 
 
 
 def equivalences(
-    f: Table, extended: bool, rng: np.random.Generator
+    f: Places, extended: bool, rng: np.random.Generator
 ) -> list[tuple[int, ...]] | None:
     """The columns of some maps that move a random vector to another, and pass every test made.
 
@@ -46,7 +43,7 @@ def equivalences(
 class _Guesses:
     """Each row of ``images`` is a guess at the images of ``basis``."""
 
-    def __init__(self, f: Table, extended: bool, rng: np.random.Generator) -> None:
+    def __init__(self, f: Places, extended: bool, rng: np.random.Generator) -> None:
         self._f, self._extended, self._rng, self._dim = f, extended, rng, len(f).bit_length() - 1
         x, (first, image) = np.arange(len(f)), rng.integers(1, len(f), 2).tolist()
         self._g, h = (f ^ f[x ^ a] ^ f[a] if extended else f for a in (first, image))
@@ -101,7 +98,7 @@ class _Guesses:
             value, choice = value ^ known[0], choice ^ known[1]
         return value, choice
 
-    def _mapped(self, choice: int) -> Table:
+    def _mapped(self, choice: int) -> Places:
         """What B makes of a sum of the values that were read, under each guess."""
         total, places = (
             np.zeros(len(self.images), np.int64),
@@ -113,9 +110,9 @@ class _Guesses:
         return total
 
 
-def _is_independent(rows: Table) -> NDArray[np.bool_]:
+def _is_independent(rows: Places) -> NDArray[np.bool_]:
     """Whether the last vector of each row is outside the span of the others."""
-    echelon: list[Table] = []
+    echelon: list[Places] = []
     for column in rows.T:
         echelon.append(reduce(lambda v, pivot: np.minimum(v, v ^ pivot), echelon, column))
     return np.asarray(echelon[-1] != 0)

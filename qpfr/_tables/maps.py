@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.affine import UNBEATABLE, AffineMap, interpolate
-from qpfr._algebra.bits import Rows, random_rows, random_vector
+from qpfr._algebra.affine import UNBEATABLE, AffineMap, agreeing, interpolate
+from qpfr._algebra.bits import Places, Rows, random_rows, random_vector
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Subspace, coordinates, span_of_rows
 from qpfr._inputs.restricted import Restricted
 from qpfr._run.run import Run
 from qpfr._run.workers import each_result
 from qpfr._tables.decoding import agreeing_points
-from qpfr._tables.regrowing import Places, Plan, regrow
+from qpfr._tables.regrowing import Plan, regrow
 from qpfr._tables.symmetries import Symmetry, symmetries
 
 _WIDEST = 20  # the dimension of a table; there one move takes 10 ms
@@ -139,7 +139,7 @@ class MapTable:
         return min(len(self.points), -(-(len(self.points) + self._span.size // 2) // 2))
 
     def _agreeing(self, psi: AffineMap) -> NDArray[np.bool_]:
-        return np.asarray((psi.batch(self.points) == self.values).all(axis=1))
+        return agreeing(psi, self.points, self.values)
 
     def _through(self, places: Places) -> AffineMap:
         chosen = np.isin(self._places, places)

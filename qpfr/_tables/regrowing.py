@@ -9,15 +9,14 @@ search, and in each of them lucky points come a whole orbit at a time.
 """
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qpfr._algebra.bits import Places
 from qpfr._algebra.compiled import kernel, lowest_bit
 from qpfr._tables.symmetries import Symmetry
-
-Places: TypeAlias = NDArray[np.int64]
 
 # No one style of search suits both random-like and structured tables, so each start draws its own.
 _LEAST_CUT, _MOST_CUT = 2, 7  # dimensions

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpfr._algebra.bits import all_rows, combine, ones
+from qpfr._algebra.bits import Places, all_rows, combine, ones
 from qpfr._algebra.packed import images, independent_rows
 from qpfr._algebra.subspace import Subspace
-from qpfr._tables.equivalences import Table, equivalences
+from qpfr._tables.equivalences import equivalences
 
 _DIRECTIONS = 32  # whose derivatives single out the origin
 _ROUNDS, _TRIES = 3, 12  # each round gives other orders, and some tries lead nowhere
@@ -30,7 +30,7 @@ class Symmetry(NamedTuple):
     step: int
 
 
-def symmetries(table: Table, rng: np.random.Generator) -> tuple[int, list[Symmetry]]:
+def symmetries(table: Places, rng: np.random.Generator) -> tuple[int, list[Symmetry]]:
     """An origin, and one symmetry of each kind found on whose orbits an affine map can agree."""
     x = np.arange(len(table))
     for origin in dict.fromkeys([*_special_points(table, rng), 0]):
@@ -46,7 +46,7 @@ def symmetries(table: Table, rng: np.random.Generator) -> tuple[int, list[Symmet
     return 0, []
 
 
-def _special_points(f: Table, rng: np.random.Generator) -> Iterator[int]:
+def _special_points(f: Places, rng: np.random.Generator) -> Iterator[int]:
     """A point that differs from all others in how many share its value, or that of derivatives.
 
     The origin of a power map has that number the same for every derivative too.
@@ -61,7 +61,7 @@ def _special_points(f: Table, rng: np.random.Generator) -> Iterator[int]:
             yield int(alone[0])
 
 
-def _elements(f: Table, rng: np.random.Generator) -> list[tuple[int, ...]]:
+def _elements(f: Places, rng: np.random.Generator) -> list[tuple[int, ...]]:
     """Some symmetries, if there are so many that they can take any vector to any other."""
     for extended in (False, True):
         attempts = (equivalences(f, extended, rng) for _ in range(_TRIES))
@@ -75,7 +75,7 @@ def _elements(f: Table, rng: np.random.Generator) -> list[tuple[int, ...]]:
     return []
 
 
-def _is_symmetry(f: Table, A: tuple[int, ...], rng: np.random.Generator) -> bool:
+def _is_symmetry(f: Places, A: tuple[int, ...], rng: np.random.Generator) -> bool:
     """Whether f(Ax) is linear in x and f(x) on some random points. A wrong A only wastes time."""
     x = rng.integers(len(f), size=_CHECKS)
     moved = images(x[:, None].astype(np.uint64), A, len(A))[:, 0]
@@ -100,7 +100,7 @@ def _powers(A: tuple[int, ...], rng: np.random.Generator) -> Iterator[tuple[int,
         yield part, tuple(columns.tolist())
 
 
-def _step(f: Table, A: tuple[int, ...], rng: np.random.Generator) -> int:
+def _step(f: Places, A: tuple[int, ...], rng: np.random.Generator) -> int:
     """The most dimensions that an orbit spans, among those seen on which f is linear."""
     dim, most = len(A), 0
     for x in rng.integers(1, len(f), _ORBITS).tolist():
