@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import StatePreparation
-from qiskit.quantum_info import random_clifford, random_unitary
+from qiskit.quantum_info import Statevector, random_clifford, random_unitary
 
 from qpfr import families
 
@@ -98,6 +98,44 @@ def few_strings(n: int, rng: Rng) -> QuantumCircuit:
     return circuit
 
 
+def heisenberg(n: int, rng: Rng) -> QuantumCircuit:
+    circuit, angle = QuantumCircuit(n), rng.uniform(0.3, 1.2) / n**0.5
+    circuit.x(range(0, n, 2))
+    for i in [*range(0, n - 1, 2), *range(1, n - 1, 2)] * 2:
+        for gate in (circuit.rxx, circuit.ryy, circuit.rzz):
+            gate(angle, i, i + 1)
+    return circuit
+
+
+def overrotated(n: int, rng: Rng) -> QuantumCircuit:
+    circuit, size = QuantumCircuit(n), rng.uniform(0.6, 1.6) / n**0.5
+    for _ in range(3):
+        circuit.compose(random_clifford(n, rng).to_circuit(), inplace=True)
+        for i in range(n):
+            circuit.rz(rng.normal(0, size), i)
+    return circuit
+
+
+def toffolis(n: int, rng: Rng) -> QuantumCircuit:
+    circuit = QuantumCircuit(n)
+    for _ in range(rng.integers(2, 8)):
+        circuit.h(rng.choice(n, n // 2, replace=False).tolist())
+        circuit.ccx(*rng.choice(n, 3, replace=False))
+        circuit.cx(*rng.choice(n, 2, replace=False))
+    return circuit
+
+
+def superposed(n: int, rng: Rng) -> QuantumCircuit:
+    parts = [
+        Statevector(random_clifford(n, rng).to_circuit()).data for _ in range(rng.integers(2, 7))
+    ]
+    circuit = QuantumCircuit(n)
+    circuit.append(
+        StatePreparation(rng.uniform(0.7, 1, len(parts)) @ parts, normalize=True), range(n)
+    )
+    return circuit
+
+
 KINDS: list[Callable[[int, Rng], QuantumCircuit]] = [
     ising,
     clifford_t,
@@ -110,3 +148,4 @@ KINDS: list[Callable[[int, Rng], QuantumCircuit]] = [
     random_pairs,
     few_strings,
 ]
+HELD_OUT = [heisenberg, overrotated, toffolis, superposed]  # the learner was built without these

@@ -80,16 +80,23 @@ def peers(arguments: Namespace) -> Rows:
 
 def kinds(_: Namespace) -> Rows:
     """As vectors, so that no Clifford frame makes the table smaller."""
-    for n, least, each in ((12, 0.1, 10), (20, 0.3, 2)):
-        results = [
-            classical.learn_stabilizer(statevector(kind(n, rng)), effort=10, seed=1)
-            for kind in KINDS
-            for rng in np.random.default_rng(n).spawn(each)
+    for n, least, each in ((12, 0.1, 10), (20, 0.3, 1)):
+        circuits = [kind(n, rng) for kind in KINDS for rng in np.random.default_rng(n).spawn(each)]
+        results = [classical.learn_stabilizer(statevector(c), seed=1) for c in circuits]
+        due = [
+            r if r.optimal else classical.learn_stabilizer(statevector(c), effort=10, seed=1)
+            for c, r in zip(circuits, results, strict=True)
+            if r.fidelity >= least
         ]
-        due = [result for result in results if result.fidelity >= least]
         proved = f"{sum(bool(result.optimal) for result in due)} of {len(due)} proved"
         longest = f"at most {max(result.cost.seconds for result in due):.0f} s"
-        yield f"Ten kinds, {n} qubits, fidelity {least} or more", "10", proved, longest, _memory()
+        yield (
+            f"Ten kinds, {n} qubits, fidelity {least} or more",
+            "1, then 10",
+            proved,
+            longest,
+            _memory(),
+        )
 
 
 def costs(_: Namespace) -> Rows:
