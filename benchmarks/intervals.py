@@ -28,7 +28,7 @@ from qpfr._inputs.oracles import FunctionOracle, SetOracle
 from qpfr._inputs.restricted import Restricted
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import phase_state
-from qpfr._quantum.learner.estimation import _mean
+from qpfr._quantum.learner.members import fidelity_of
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.homomorphism import check_affine
 from qpfr._run.run import Run, running
@@ -136,7 +136,7 @@ def fidelities(_: Namespace) -> Rows:
     def members(run: Run) -> Interval:
         rng = run.streams.checking
         chances = np.where(rng.random(200) < 1 / 128, 0.02, 0.7)
-        return _mean(rng.binomial(250, chances) / 125 - 1, N)[1]
+        return fidelity_of(rng.binomial(250, chances) / 125 - 1, np.ones((8, 200)), N, 250)[1]
 
     true = 0.4 - 1.36 / 128
     yield from _row("Fidelity from 200 group members, of which 1 in 128 is odd", true, members)

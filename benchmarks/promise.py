@@ -25,6 +25,11 @@ from qpfr._simulation.aer import statevector
 from qpfr._statistics import sequential
 
 LEAST = 0.1  # of an optimum, for the promise to be tested
+ELSEWHERE = (
+    "light",
+    "members",
+    "listing",
+)  # for noise and for lists, which the sample does not run
 MODULES = [
     importlib.import_module(f"{learner.__name__}.{name}")
     for _, name, _ in pkgutil.iter_modules(learner.__path__)
@@ -73,7 +78,7 @@ def _variations() -> Iterator[tuple[str, str, Any, Any]]:
     """Each constant halved and doubled. Those that are derived from others follow them."""
     for factor in (0.5, 2):
         yield f"DOUBT × {factor}", "SURE", sequential.SURE, -ndtri(sequential.DOUBT * factor)
-    for module in MODULES:
+    for module in (m for m in MODULES if m.__name__.split(".")[-1] not in ELSEWHERE):
         source = module.__loader__.get_source(module.__name__)
         for name in re.findall(r"^(_?[A-Z][A-Z_]+) = [0-9]", source, re.MULTILINE):
             old = getattr(module, name)
@@ -84,7 +89,7 @@ def _variations() -> Iterator[tuple[str, str, Any, Any]]:
 
 
 def constants(_: Namespace) -> Rows:
-    """A constant that no run of the sample reads is not listed."""
+    """A change that leaves every run as it was is not listed."""
     cases = [(kind, 7 + i % 5, 0) for i, kind in enumerate(KINDS + HELD_OUT)]
     yield _row("A sample, as it is", usual := _outcomes(cases))
     for label, name, old, new in _variations():

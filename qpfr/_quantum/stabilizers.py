@@ -1,5 +1,6 @@
 """Agnostic learning and list decoding of stabilizer states."""
 
+import warnings
 from functools import partial
 from typing import Any, Unpack
 
@@ -42,9 +43,18 @@ def learn_stabilizer(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("learn_stabilizer", [preparation])
-        best = engine.learn(preparation, learn).states[0]
+        (best, *_), heard, _, undetermined = engine.learn(preparation, learn)
+        if undetermined and heard:
+            count = f"{len(undetermined)} of the {preparation.n} generators"
+            warnings.warn(f"the shots did not settle {count}: see undetermined", stacklevel=2)
         bound = check_nearest(best.state, preparation, engine, effort)
-        return engine.result(StabilizerResult, **vars(best), **bound, signal=has_signal(best))
+        return engine.result(
+            StabilizerResult,
+            **vars(best),
+            **bound,
+            undetermined=undetermined,
+            signal=has_signal(best),
+        )
 
 
 @explains_options
@@ -80,7 +90,7 @@ def list_stabilizers(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("list_stabilizers", [preparation], tau=tau)
-        found, heard, _ = engine.learn(preparation, partial(list_decode, tau=tau))
+        found, heard, *_ = engine.learn(preparation, partial(list_decode, tau=tau))
         states = tuple(near for near in found if heard and near.interval[1] >= tau)
         signal = any(map(has_signal, states))
         whole = check_list(states, tau, preparation, engine, effort)

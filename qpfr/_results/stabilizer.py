@@ -46,16 +46,24 @@ def _from_dict(data: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StabilizerResult(Result, NearState, Bounded):
-    """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``."""
+    """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``.
+
+    ``undetermined`` are the generators that the shots did not settle. It is None without shots.
+    """
 
     kind = "stabilizer"
 
+    undetermined: tuple[str, ...] | None = None
+
     def _answer_to_dict(self) -> dict[str, Any]:
-        return {"n": self.state.n} | _to_dict(self) | self._bound_to_dict()
+        doubts = {"undetermined": None if self.undetermined is None else list(self.undetermined)}
+        return {"n": self.state.n} | _to_dict(self) | self._bound_to_dict() | doubts
 
     @classmethod
     def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return _from_dict(data) | cls._bound_from_dict(data)
+        doubts = data.get("undetermined")
+        answer = _from_dict(data) | cls._bound_from_dict(data)
+        return answer | {"undetermined": tuple(doubts) if isinstance(doubts, list) else doubts}
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         if self.interval[0] == self.interval[1]:
@@ -67,7 +75,13 @@ class StabilizerResult(Result, NearState, Bounded):
                 lines.append(("bound", best))
             elif self.upper_bound is not None:
                 lines.append(("bound", f"no state exceeds {rounded_up(self.upper_bound)}"))
-        return [*lines, ("generators", listing(self.generators))]
+        lines.append(("generators", listing(self.generators)))
+        if self.undetermined:
+            lines.append(("undetermined", listing(self.undetermined)))
+            lines.append(
+                ("warning", "those generators are guesses, which the shots did not settle")
+            )
+        return lines
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

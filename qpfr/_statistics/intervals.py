@@ -70,7 +70,7 @@ def mean_interval(values: NDArray, bound: float, risk: float = 2 * _TAIL) -> Int
     return low - bound, bound - high
 
 
-def student(freedom: int, risk: float = 2 * _TAIL) -> float:
+def student(freedom: float, risk: float = 2 * _TAIL) -> float:
     """The standard errors on each side of Student's interval."""
     return float(stdtrit(freedom, 1 - risk / 2))
 

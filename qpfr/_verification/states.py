@@ -45,6 +45,8 @@ def state_checks(
         yield from _list(result)
     else:
         states = {"": result}
+        strays = set(result.undetermined or ()) - set(result.generators)
+        yield require(not strays, "an undetermined generator is none of the state's")
     widths = {near.state.n for near in states.values()} - {n}
     complaint = f"the input has {n} qubits, and the result {min(widths, default=n)}"
     yield require(not widths, complaint, "n")

@@ -43,7 +43,7 @@ RESULTS = [
     ),
 ]
 LATER = {  # the first release did not store these
-    *("upper_bound", "exhaustive"),
+    *("upper_bound", "exhaustive", "undetermined"),
     *("unaided", "lower_bound", "bound_by", "optimal", "occupancy", "doubling_interval"),
     *("size", "matches", "points", "chance", "learned", "improved"),
 }

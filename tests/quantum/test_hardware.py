@@ -50,10 +50,10 @@ def test_stabilizers_that_noise_pushes_out_of_the_spectral_set():
 
 @pytest.mark.learner("quantum")
 def test_the_fidelity_is_that_of_the_noisy_state():
-    """The compiler must not cancel the preparation's CNOT against the measurement's."""
+    """The preparation's CNOT counts, and none of the learner's own does."""
     rate = 0.2
     result = qpfr.learn_stabilizer(ghz_with_t(2), backend=noisy(rate), seed=1)
-    survives = (1 - rate) ** 2
+    survives = 1 - rate
     expected = survives * np.cos(np.pi / 8) ** 2 + (1 - survives) / 4
     assert result.interval[0] < expected < result.interval[1]
 

@@ -1,5 +1,6 @@
 """Wide states on device models, and the Pauli noise that stands for the device there."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -169,15 +170,15 @@ def test_a_graph_state_in_three_jobs_at_the_planned_price(sent, tmp_path):
     assert result.cost.jobs == len(sent) == plan.jobs == 3
     assert 6 + result.cost.shots * 250e-6 < plan.qpu_seconds < 60
     gates = [c.num_nonlocal_gates() for job in sent for c in job]
-    assert gates[0] == plan.two_qubit_gates
-    assert set(gates[1:]) == {23}
+    assert gates[:2] == [plan.two_qubit_gates] * 2
+    assert set(gates[2:]) == {23, 0}  # a copy, or a blank
     assert any("approximated" in note for note in result.notes)
     again = qpfr.learn_stabilizer(circuit, journal=tmp_path, **options)
     assert (again.notes, again.interval, len(sent)) == (result.notes, result.interval, 3)
 
 
 @pytest.mark.learner("quantum")
-def test_the_interval_holds_the_noisy_states_fidelity_with_and_without_readout():
+def test_the_interval_holds_the_prepared_states_fidelity():
     n, link, misread = 16, 0.03, 0.01
     device = GenericBackendV2(
         2 * n, ["cz", "rz", "sx", "x"], coupling_map=CouplingMap.from_line(2 * n)
@@ -202,8 +203,9 @@ def test_the_interval_holds_the_noisy_states_fidelity_with_and_without_readout()
     echo = stim.Circuit("\n".join([f"H {qubits}", *noisy, *undone, f"MX {qubits}"]))
     true = (~echo.compile_sampler(seed=1).sample(SHOTS).any(axis=1)).mean()
     low, high = result.interval
-    assert low < true < high < true + 0.04
-    assert result.fidelity == pytest.approx(true * (1 - 1.5 * misread) ** n, abs=0.03)
+    assert true - 0.06 < low < true < high < true + 0.06
+    measured = float(re.search(r"lower it to ([.\d]+)", result.notes[-1])[1])
+    assert measured == pytest.approx(true * (1 - 1.5 * misread) ** n, abs=0.03)
 
 
 @pytest.mark.learner("quantum")

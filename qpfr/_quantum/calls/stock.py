@@ -11,6 +11,7 @@ import numpy as np
 
 from qpfr._algebra.bits import pack
 from qpfr._quantum.copies.preparation import Preparation
+from qpfr._quantum.copies.whole_circuits import twin
 from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Job
@@ -22,6 +23,7 @@ from qpfr._run.meter import Meter
 from qpfr._run.run import Status
 
 _PARTS = 16  # where circuits must have equal shots, the largest is run at most this many times
+_PAIRED = 1024  # shots, below which their noise hides the bias of one circuit's readout
 
 
 class Seller(Protocol):
@@ -30,6 +32,10 @@ class Seller(Protocol):
     @property
     def equal_shots(self) -> bool:
         """Whether the circuits of a job must have equal shots."""
+
+    @property
+    def misreads(self) -> bool:
+        """Whether its readout may be biased, which only circuits with different twirls even out."""
 
     @property
     def compiler(self) -> Compiler:
@@ -58,7 +64,7 @@ class Simulated:
     source: Source
     journal: Journal
     preparation: Preparation
-    equal_shots = False
+    equal_shots = misreads = False
 
     @property
     def compiler(self) -> Compiler:
@@ -135,19 +141,27 @@ class Stock:
         short = {m: count - sum(b.shots for b in self._batches[m]) for m, count in wanted.items()}
         short = {m: count for m, count in short.items() if count > 0}
         units = short
-        if short and self._seller.equal_shots:
-            unit = max(min(short.values()), -(-max(short.values()) // _PARTS))
-            units = dict.fromkeys(short, unit)
+        if short and (self._seller.equal_shots or self._seller.misreads):
+            sizes = [
+                min(e.shots, short[e.measurement]) for e in experiments if e.measurement in short
+            ]
+            unit = max(min(filter(None, sizes)), -(-max(sizes) // _PARTS))
+            halves = 2 if self._seller.misreads and unit >= _PAIRED else 1
+            units = dict.fromkeys(short, -(-unit // halves))
         order = [replace(m, shots=self._seller.shots_run(unit)) for m, unit in units.items()]
         return [e for e in order for _ in range(0, short[e.measurement], e.shots)]
 
     def _new_seed(self, e: Experiment) -> int:
-        """One that no shots in hand were drawn with, since a simulator would repeat them."""
+        """One that no shots in hand were drawn with, since a simulator would repeat them.
+
+        Those of one measurement come in pairs of twins.
+        """
         for attempt in itertools.count():
             operators = [(W.a, W.b, W.sign) for W in e.stabilizers + e.observables]
             words = " ".join(f"{part:x}" for W in operators for part in W)
-            text = f"{self._seed} {e.kind} {len(e.stabilizers)} {words} {attempt}"
+            text = f"{self._seed} {e.kind} {len(e.stabilizers)} {words} {attempt // 2}"
             seed = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) >> 2
+            seed = twin(seed) if attempt % 2 else seed
             if seed not in self._seeds:
                 break
         self._seeds.add(seed)

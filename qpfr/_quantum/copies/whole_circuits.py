@@ -79,15 +79,22 @@ class Readout:
         return whole
 
 
+def twin(seed: int) -> int:
+    """The seed whose twirl flips the opposite qubits, so that the pair's readout has no bias."""
+    return seed ^ ((1 << 62) - 1)
+
+
 def readout(experiment: Experiment, n: int, flags: int, width: int) -> Readout:
     """For a preparation of ``width`` qubits, with the state on the first n and then ``flags``."""
-    builder = {"single": _single, "bell": _bell}[experiment.kind]
+    builder = {"single": _single, "blank": _single, "bell": _bell}[experiment.kind]
     gates, checks, observables = builder(experiment, n, width)
     copies = experiment.copies
     raised = [
         (1 << (copy * width + n + flag), 1) for copy in range(copies) for flag in range(flags)
     ]
-    twirl = random_vector(np.random.default_rng(experiment.seed), gates.num_qubits)
+    first = min(experiment.seed, twin(experiment.seed))
+    twirl = random_vector(np.random.default_rng(first), gates.num_qubits)
+    twirl ^= (experiment.seed != first) * ((1 << gates.num_qubits) - 1)
     return Readout(
         gates, copies, Reading(raised, checks, observables, twirl), experiment.measurement
     )

@@ -53,18 +53,12 @@ class Compiler:
         target = self.backend.target
         if not has_layout(target):
             return _transpile(readout.circuit(self.preparation, fenced=True), target, 1)
-        if readout.copies == 1 and not two_qubit_gates(readout.gates):
+        if readout.copies < 2 and not two_qubit_gates(readout.gates):
             return self._turned(readout, target)
         if readout.measurement not in self._routed:
             whole = readout.untwirled().circuit(self.preparation, fenced=True)
             self._routed[readout.measurement] = self._best(whole, target, readout.copies)
         return _twirled(self._routed[readout.measurement], readout.reading.twirl, target)
-
-    def misreads(self) -> tuple[float, ...]:
-        """The readout error of each qubit of a copy that one-qubit gates alone rotate."""
-        if self.backend is None or not has_layout(target := self.backend.target):
-            return ()
-        return tuple(error_of(target, "measure", (q,)) for q in self._copy[1])
 
     @cached_property
     def _copy(self) -> tuple[QuantumCircuit, list[int]]:
@@ -81,7 +75,8 @@ class Compiler:
         return copy, [ends[qubit] for qubit in sorted(ends)]
 
     def _turned(self, readout: Readout, target: Target) -> QuantumCircuit:
-        copy, ends = self._copy[0].copy(), self._copy[1]
+        placed, ends = self._copy
+        copy = placed.copy() if readout.copies else placed.copy_empty_like()
         tail = readout.circuit(QuantumCircuit(len(ends)))
         copy.add_register(*tail.cregs)
         return copy.compose(_in_gates_of(tail, target), ends)

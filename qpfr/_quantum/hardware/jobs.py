@@ -53,6 +53,10 @@ class Jobs:
         return self.device.backend is not None
 
     @property
+    def misreads(self) -> bool:
+        return self.device.noisy
+
+    @property
     def _tags_jobs(self) -> bool:
         """Whether a job can be found without its id. A caller's own sampler attaches no tag."""
         return self.device.real and self.device.sampler is None

@@ -13,7 +13,7 @@ _JOBS = 3  # before the last estimate, for each default budget
 _FINALISTS = 6  # each is a circuit to compile, and noise blurs the differences among them
 _SURVIVABLE = 0.4  # errors expected of a rotation of n qubits, which takes n² gates once routed
 _USUAL_ERROR = 0.004  # of a two-qubit gate, where there is no calibration
-_WIDE_SHARE = 0.4  # of the budget, for the signs and the estimate of a wide state
+_WIDE_SHARE = 0.3  # of the budget, for the signs and the estimate of a wide state
 
 
 def noisy_policy(compiler: Compiler, preparation: Preparation, budget: float) -> Policy:
@@ -25,7 +25,6 @@ def noisy_policy(compiler: Compiler, preparation: Preparation, budget: float) ->
         jobs=_JOBS * max(1, budget // DEVICE_SHOTS),
         least=min(least, _JOB_SHOTS),
         noisy=True,
-        misreads=compiler.misreads,
     )
     error = link_error(compiler.backend.target) if compiler.backend else None
     if preparation.n**2 * (error or _USUAL_ERROR) <= _SURVIVABLE:

@@ -118,6 +118,8 @@ class Finished:
         stored = data["learned"]
         states = [NearState(StabilizerState(g), F, tuple(i)) for g, F, i in stored["states"]]
         learned = Learned(states, stored["heard"], tuple(stored["trace"]))
+        if (undetermined := stored.get("undetermined")) is not None:
+            learned = learned._replace(undetermined=tuple(undetermined))
         return cls(data["settings"], learned, data["complete"], data["spent"], data["notes"])
 
 

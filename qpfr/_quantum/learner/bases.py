@@ -17,6 +17,7 @@ from qpfr._phase_space.weyl import Weyl, product
 from qpfr._quantum.learner.experiments import Outcomes
 from qpfr._quantum.learner.pools import Pool
 from qpfr._quantum.learner.weights import fixed_pairs
+from qpfr._statistics.biases import noise_level
 
 SMALL = 5  # qubits, whose outcomes are few enough to be all told apart
 _FEW = 4  # a count below this is within two standard errors of none
@@ -99,6 +100,12 @@ class Basis:
         variance = max(variance - gain * covariance, variance * copies / (copies + 4 * pairs))
         return Estimate(p + gain * (self.share - second), math.sqrt(variance))
 
+    def settles(self, outcome: int, j: int) -> bool:
+        """Whether the counts show sign j: by itself, or against the outcome with it reversed."""
+        same = sum(count for x, count in self.counts.items() if not (x ^ outcome) >> j & 1)
+        pairs = (same, self.prepared - same), (self.counts[outcome], self.counts[outcome ^ 1 << j])
+        return any(is_clear(*pair, self.pool.n) for pair in pairs)
+
     def trace(self, outcome: int) -> tuple[float, ...]:
         """The masses on the way to an outcome's state, after each projection that sheds any."""
         masses, left = [1.0], list(self.counts)
@@ -145,3 +152,8 @@ class Basis:
         outcome = max(outcomes, key=lambda x: totals[sign_of[x]]) if outcome is None else outcome
         mass = totals[sign_of[outcome]] / self.prepared
         return Lead(self.operators(outcome, checks), mass, mass)
+
+
+def is_clear(one: int, other: int, n: int) -> bool:
+    """Whether two counts differ beyond chance, for any of three Paulis on each of n qubits."""
+    return abs(one - other) > (one + other or 1) * noise_level(one + other, math.log2(3 * n))

@@ -16,11 +16,12 @@ class Experiment:
     - ``"single"``: post-select a copy on ``stabilizers``, and measure the commuting
       ``observables``.
     - ``"bell"``: post-select two copies, and measure W ⊗ W for each W in ``observables``.
+    - ``"blank"``: measure ``observables`` on |0...0⟩ in place of a copy, for the readout's errors.
     - ``"swap"``: the SWAP test of a copy against the state that ``stabilizers`` fix. Only stored
       journals hold one, since a single copy in that state's basis tells more.
     """
 
-    kind: Literal["single", "bell", "swap"]
+    kind: Literal["single", "bell", "blank", "swap"]
     stabilizers: tuple[Weyl, ...]
     observables: tuple[Weyl, ...] = ()
     shots: int = 0
@@ -28,7 +29,7 @@ class Experiment:
 
     @property
     def copies(self) -> int:
-        return 2 if self.kind == "bell" else 1
+        return {"bell": 2, "blank": 0}.get(self.kind, 1)
 
     @property
     def measurement(self) -> "Experiment":
@@ -78,8 +79,10 @@ class Supply(Protocol):
 
 
 class Learned(NamedTuple):
-    """States, best first; whether the shots showed more than noise; and the masses on the way."""
+    """States, best first; whether the shots showed more than noise; the masses on the way;
+    and the generators of the best state that the shots did not settle, if that is known."""
 
     states: list[NearState]
     heard: bool
     trace: tuple[float, ...]
+    undetermined: tuple[str, ...] | None = None

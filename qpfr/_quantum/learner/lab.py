@@ -3,7 +3,7 @@
 import math
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from qpfr._phase_space.stabilizer import StabilizerState
@@ -28,7 +28,6 @@ class Policy:
         least: The shots that a job may as well have, since it costs as much by itself.
         noisy: Whether Bell shots and single copies may disagree, by their circuits' errors.
         entangles: Whether a rotation of all the qubits is likely to survive the noise.
-        misreads: Gives the calibrated readout error of each qubit of a single copy, if known.
     """
 
     most_kept: int
@@ -39,7 +38,6 @@ class Policy:
     least: int = 0
     noisy: bool = False
     entangles: bool = True
-    misreads: Callable[[], Sequence[float]] = tuple
 
     @classmethod
     def within(cls, kept: int, shots: int, budget: float, acceptance: float) -> "Policy":

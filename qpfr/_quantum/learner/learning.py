@@ -39,7 +39,8 @@ def learn(lab: Lab) -> Learned:
     search = bootstrap(lab, Race(), share=_SEARCH_SHARE)
     best = next(iter(ranking(search)), None)
     (near,) = estimate(lab, [_guess(search, best)], search.heard)
-    return Learned([near], search.heard and near.interval[0] > 2.0**-lab.n, _trace(search))
+    heard = search.heard and near.interval[0] > 2.0**-lab.n
+    return Learned([near], heard, _trace(search), search.undetermined(best))
 
 
 def shortlist(lab: Lab, count: int = 1, phases: bool = False) -> Learned:

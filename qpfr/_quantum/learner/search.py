@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from qpfr._algebra.bits import Rows, pack, unpack
-from qpfr._algebra.subspace import Subspace
-from qpfr._phase_space.stabilizer import StabilizerState, fixed_by
+from qpfr._algebra.bits import Rows, pack, unpack, unpack_matrix
+from qpfr._algebra.subspace import Subspace, extend_basis
+from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bases import Basis, Estimate, Lead
+from qpfr._quantum.learner.bases import Basis, Estimate, Lead, is_clear
 from qpfr._quantum.learner.bootstrapping import Descent
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
 from qpfr._quantum.learner.lab import Lab
@@ -65,7 +65,7 @@ class Search:
             self.register = beside_exact(shots, lab.n, self.phases)
         else:
             self.register = beside_light(shots, lab.n, self.phases, lab.run)
-        self.root, self._signs = Pool(self.register.free), Outcomes(0, shots[:0, :1])
+        self.root, self._signs = Pool(self.register.free), Outcomes(0, pack([], lab.n))
         self.root.add(Outcomes(len(shots), self.register.shots(shots)))
         self.root.grown = True
         self.pools = {self.root.stabilizers: self.root}
@@ -108,6 +108,18 @@ class Search:
         own = candidate.basis.operators(candidate.outcome) if candidate else plus
         return fixed_by([*aside, *self.register.operators(own)])
 
+    def undetermined(self, c: Candidate | None) -> tuple[str, ...]:
+        """The fewest generators of its state that, with those whose signs showed, give the rest."""
+        n, state = self.lab.n, self.state(c)
+        aside, rows = self.register.aside, self._signs.rows
+        odd = unpack_matrix(rows, len(aside)).sum(axis=0).tolist()
+        shown = [u for u, k in zip(aside, odd, strict=True) if is_clear(k, len(rows) - k, n)]
+        for j, u in enumerate(c.basis.points if c else ()):
+            if c and c.basis.settles(c.outcome, j):
+                shown.append(self.register.lift(u))
+        labels = {W.to_point(n): W for W in operators_of(state)}
+        return tuple(labels[u].to_label(n) for u in extend_basis(Subspace(2 * n, shown), labels))
+
     def tolerance(self, fidelity: float) -> float:
         return self.lab.precision * min(1, fidelity / DIM)
 
@@ -141,7 +153,7 @@ class Search:
         """Single copies for the signs of what is aside, and for each new basis."""
         if self.register.aside and not self._signs.prepared:
             aside = tuple(Weyl.from_point(u, self.lab.n) for u in self.register.aside)
-            yield Experiment("single", (), aside, self.lab.shots_for(HITS // 4)), self._add_signs
+            yield Experiment("single", (), aside, self.lab.shots_for(HITS / 2)), self._add_signs
         for basis in self._untried():
             basis.asked = True
             # Its best state has at least the share, and none below 1 / √N shows in N Bell shots.

@@ -19,9 +19,7 @@ from qpfr._statistics.intervals import Interval, binomial_interval
 
 TRANSFORM = 20  # the largest dimension of a span that is weighed whole: 8 MB and 15 ms
 _SPAN = 14  # a transform of this size takes about as long as the linear algebra around it
-_MET = (
-    5  # a span of n + 5 dimensions meets any Lagrangian in 32 points, and some of those stand out
-)
+_MET = 5  # a span of n + 5 dimensions meets any Lagrangian in 32 points, of which some stand out
 SEARCHED = TRANSFORM - _MET  # the most qubits on which such a span is weighed
 _SCREEN = 4096  # shots on which a small span is weighed, which show weights down to about 0.07
 _FROM_A_SPAN = 32  # its heaviest points, which go on to be weighed on all the shots
@@ -69,7 +67,7 @@ def likely_points(shots: Rows, known: Rows, n: int, trials: int, rng: np.random.
         return images(best[:, None].astype(np.uint64), basis, 2 * n)
 
     dim, rows = (n + _MET, shots) if n <= SEARCHED else (_SPAN, shots[:_SCREEN])
-    count = trials if dim == _SPAN else min(1, trials)
+    count = -(-trials // (1 + max(0, dim - _SPAN)))  # fewer as they grow
     spans = (
         [swap_halves(m, n) for m in agreeing_masks(shots, 2 * n, dim, rng)] for _ in range(count)
     )

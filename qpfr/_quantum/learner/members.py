@@ -1,0 +1,104 @@
+"""The fidelity of a noisy state, with no entangling gate and without the readout's errors.
+
+A fidelity is the mean of ⟨W⟩ over the stabilizer group, and each member W is measured with
+one-qubit rotations. A twirled readout multiplies its mean by a factor that depends on W's qubits
+alone, which blank shots in the same job measure.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, random_vector, unpack_matrix
+from qpfr._algebra.packed import inner_products
+from qpfr._phase_space.stabilizer import StabilizerState, operators_of
+from qpfr._phase_space.weyl import Weyl, product
+from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.learner.lab import Lab
+from qpfr._results.stabilizer import NearState
+from qpfr._statistics.intervals import CONFIDENCE, Interval, student
+
+_MEMBERS = 200  # circuits of a job, each of which is compiled; a smaller group is measured whole
+_LEAST = 24  # circuits for each state, so that their scatter is known
+_BLANKS = 8  # independent batches of blank shots
+_BLANK_SHARE = 1 / 2  # blank circuits for each of the others, since all members share them
+
+
+def through_noise(lab: Lab, states: Sequence[StabilizerState], precision: float) -> list[NearState]:
+    """One job, whose shots give ``precision`` if the members' means have a variance of a half."""
+    wanted = len(states) * (student(_MEMBERS) / precision) ** 2 / 2
+    shots = min(wanted, lab.policy.budget - lab.supply.paid)
+    lab.cut |= shots < wanted
+    most = int(min(max(_LEAST, _MEMBERS / (len(states) or 1)), shots / (len(states) or 1) / 4))
+    samples = [_members(state, most, lab.run.streams.learner) for state in states]
+    count = sum(map(len, samples))
+    twins = 2 * max(1, round(_BLANK_SHARE * count / _BLANKS / 2))  # circuits of a batch
+    each = int(shots / (count + twins * _BLANKS))
+    tests = [Experiment("single", (W,), (), each) for sample in samples for W in sample]
+    blank = Experiment("blank", (), tuple(Weyl(0, 1 << j) for j in range(lab.n)), twins * each)
+    results = lab.measure([blank] * _BLANKS + tests) if tests and each else []
+    blanks, outcomes, found = [o.rows for o in results[:_BLANKS]], iter(results[_BLANKS:]), []
+    for state, sample in zip(states, samples, strict=True):
+        seen = [o for _, o in zip(sample, outcomes, strict=False)]
+        if len(seen) < 2 or not all(o.prepared for o in seen) or not all(map(len, blanks)):
+            found.append(NearState(state, 0.0, (0.0, 1.0)))
+            continue
+        means = np.array([2 * len(o.rows) / o.prepared - 1 for o in seen])
+        factors = np.array([_factors(rows, sample) for rows in blanks])
+        found.append(NearState(state, *fidelity_of(means, factors, lab.n, each)))
+        if len(states) == 1:
+            lab.run.status.notes.append(
+                "the fidelity is that of the prepared state. Readout errors lower it to "
+                f"{max(0.0, means.mean() + (1 - means.mean()) * 2.0**-lab.n):.3f}, and were "
+                "measured in the same job on |0...0⟩, which is taken to be exact. The device's "
+                "calibration was trusted only to choose qubits"
+            )
+    return found
+
+
+def fidelity_of(means: NDArray, factors: NDArray, n: int, trials: int) -> tuple[float, Interval]:
+    """From the ``means`` of members, and a row of their readout's ``factors`` for each batch.
+
+    If there are as many, the members run through the whole group again and again, and only their
+    repeats differ by chance. Otherwise a rare kind of member may be missed, which can differ from
+    the fidelity F by up to 1 - F.
+    """
+    factor, order = factors.mean(axis=0), (1 << n) - 1
+    if (
+        factor <= student(len(factors) - 1) * factors.std(axis=0, ddof=1) / len(factors) ** 0.5
+    ).any():
+        return 0.0, (0.0, 1.0)  # the readout shows nothing of some member
+    values, whole = means / factor, len(means) >= 2 * order
+    rounds = values.reshape(-1, order if whole else 1)
+    spreads = (
+        rounds.var(axis=0, ddof=1).mean(),
+        (factors @ (values / factor)).var(ddof=1) / len(means) ** 2,
+    )
+    freedoms = np.array([len(means) - rounds.shape[1], len(factors) - 1])
+    variances = np.array(spreads) / [len(means), len(factors)]
+    # Welch's degrees of freedom, for a sum of two estimated variances.
+    freedom = variances.sum() ** 2 / (variances**2 / freedoms).sum() if variances.any() else 1
+    mean, unseen = values.mean(), math.log(2 / (1 - CONFIDENCE)) / len(means)
+    radius = student(freedom) * math.sqrt(variances.sum()) + (not whole) * abs(1 - mean) * unseen
+    radius = max(radius, 2 * unseen / trials)  # even if every one of the ``trials`` agreed
+    ends = min(1, max(-1, mean)) + np.array([0, -radius, radius])
+    F, low, high = np.clip(2.0**-n + (1 - 2.0**-n) * ends, 0, 1).tolist()
+    return F, (low, high)
+
+
+def _members(state: StabilizerState, most: int, rng: np.random.Generator) -> list[Weyl]:
+    """Any but the identity: all of them at least twice if that is possible, or else a sample."""
+    if 2 * (order := (1 << state.n) - 1) <= most:
+        choices = [*range(1, order + 1)] * max(2, min(_LEAST, most) // order)
+    else:
+        drawn = iter(lambda: random_vector(rng, state.n), None)
+        choices = [*itertools.islice(filter(None, drawn), most)]
+    return [product(operators_of(state), choice) for choice in choices]
+
+
+def _factors(blank: Rows, members: list[Weyl]) -> NDArray:
+    odd = inner_products(blank, [W.a | W.b for W in members])
+    return 1 - 2 * unpack_matrix(odd, len(members)).mean(axis=0)
