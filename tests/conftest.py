@@ -14,6 +14,13 @@ def pytest_collection_modifyitems(config, items):
 
 
 @pytest.fixture(autouse=True)
+def _scratch_folder(request, monkeypatch):
+    """A sampler of a test's own gets a journal in the working folder."""
+    if request.path.parent.name == "quantum":
+        monkeypatch.chdir(request.getfixturevalue("tmp_path_factory").mktemp("cwd"))
+
+
+@pytest.fixture(autouse=True)
 def _guess(request, monkeypatch):
     if engine := request.config.getoption("guess"):
         replace_learner(engine, monkeypatch.setattr)

@@ -28,7 +28,6 @@ from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM
 TOKEN = "s3cret-of-the-account"
 FIRST, SECOND = (f"crn:v1:bluemix:public:quantum-computing:us-east:a/0:{i}::" for i in (1, 2))
 _NAMES = {FIRST: "first", SECOND: "second"}
-_DEVICES = ("manila", "lima")
 _MODELS = Path(fake_provider.__file__).parent / "backends"
 
 
@@ -108,6 +107,7 @@ class Service:
 
     Attributes:
         sent: The jobs that it accepted.
+        devices: The device models that it serves as devices.
         faults: For a moment, what is raised or replied at one request after another. A moment is
             ``(name, number of the job)`` for "before" and "after" a submission, "wait" and
             "result", or else the name of a route.
@@ -119,7 +119,7 @@ class Service:
 
     def __init__(self):
         self.sent, self.faults, self.fates, self.queue = [], {}, {}, []
-        self.usage = {FIRST: {}, SECOND: {}}
+        self.usage, self.devices = {FIRST: {}, SECOND: {}}, ["manila", "lima"]
         self.clock, self.per_minute, self.refused = 0.0, float("inf"), 0
 
     @property
@@ -162,7 +162,7 @@ class Service:
         return self.usage[_instance(request)]
 
     def _devices(self, request):
-        return {"devices": [{"name": f"ibm_{name}"} for name in _DEVICES]}
+        return {"devices": [{"name": f"ibm_{name}"} for name in self.devices]}
 
     def _configuration(self, request, name):
         stored = json.loads((_MODELS / name / f"conf_{name}.json").read_text())
@@ -215,6 +215,8 @@ class Service:
         job = self.sent[int(number)]
         if reply := self.strike("result", int(number)):
             return reply
+        if job.request.get("private"):  # its result can be read only once
+            self.faults["result", int(number)] = [Reply(404)]
         return "Traceback" if isinstance(job.fate, dict) else job.fate or job.result()
 
 

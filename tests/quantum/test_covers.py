@@ -61,7 +61,7 @@ def test_the_learned_coset_is_near_the_best(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_random_bits_teach_nothing_and_the_cover_says_so(seed):
     with pytest.warns(UserWarning, match="no signal"):
-        result = qpfr.find_subspace(SHORTENED, sampler=RandomBits(seed), seed=seed)
+        result = qpfr.find_subspace(SHORTENED, backend="aer", sampler=RandomBits(seed), seed=seed)
     assert (result.signal, result.learned, result.fitted_from) == (False, None, "greedy")
     assert "no signal" in str(result)
     assert_covers(result, SHORTENED)
@@ -148,7 +148,7 @@ def test_a_membership_circuit_is_called_as_often_as_reported():
     membership.p(-marker, 5)
     sampler = Counting(SamplerV2(seed=1))
     A = qpfr.CircuitSet(membership, [3, 5, 9, 17])
-    result = qpfr.find_subspace(A, sampler=sampler, seed=1, precision=0.02)
+    result = qpfr.find_subspace(A, backend="aer", sampler=sampler, seed=1, precision=0.02)
     assert_covers(result, points)
     assert result.learned.fidelity == pytest.approx(best_coset_fidelity(points, 5))
     calls = sum(shots * sum(s.params == [marker] for s in c.data) for c, _, shots in sampler.pubs)

@@ -43,6 +43,8 @@ class Dying(Counting):
 
 
 def learn(journal, state=STATE, **options):
+    if isinstance(options.get("sampler"), Dying):
+        options["backend"] = "aer"  # which says that it is an ideal simulator
     return qpfr.learn_stabilizer(state, journal=journal, **{"seed": 1} | options)
 
 

@@ -140,7 +140,9 @@ def test_a_sampler_with_a_fixed_seed():
 
 def test_random_bits_give_no_signal():
     with pytest.warns(UserWarning, match="no signal"):
-        result = qpfr.learn_stabilizer(families.t_state(4).input, sampler=RandomBits(1), seed=1)
+        result = qpfr.learn_stabilizer(
+            families.t_state(4).input, backend="aer", sampler=RandomBits(1), seed=1
+        )
     assert not result.signal
     assert result.fidelity == pytest.approx(1 / 16, abs=0.01)
 

@@ -137,7 +137,7 @@ def test_a_function_with_scratch_runs_as_whole_circuits():
     circuit.ccx(0, 1, 4)
     circuit.cz(2, 3)
     f, sampler = qpfr.CircuitFunction(circuit, 4), Counting(SamplerV2(seed=1))
-    result = qpfr.find_quadratic(f, sampler=sampler, seed=1, precision=0.05)
+    result = qpfr.find_quadratic(f, backend="aer", sampler=sampler, seed=1, precision=0.05)
     calls = sum(shots * c.count_ops()["ccx"] // 2 for c, _, shots in sampler.pubs)
     assert (result.distance, result.cost.quantum_queries) == (2, calls)
     near = qpfr.learn_stabilizer(f, seed=1)

@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -68,8 +69,11 @@ def unbroken(tmp_path_factory):
 
 
 def assert_resumes(service, unbroken, replaced=0, **options):
-    assert learn(**options) == unbroken[0]
-    assert len(service.sent) == len(unbroken[1].sent) + replaced
+    result = learn(**options)
+    billed = [note for note in result.notes if "may have been billed" in note]
+    assert replace(result, notes=tuple(n for n in result.notes if n not in billed)) == unbroken[0]
+    assert len(service.sent) == len(unbroken[1].sent) + replaced == result.cost.jobs + len(billed)
+    return billed
 
 
 def stop_at(service, *moment, **options):
@@ -138,7 +142,8 @@ def test_a_job_without_shots_is_replaced(service, unbroken, tmp_path, fate, mess
         with pytest.raises(qpfr.BackendError, match=f"job job1 .*{message}.* to resume") as caught:
             learn()
         assert TOKEN not in str(caught.value)
-    assert_resumes(service, unbroken, replaced=1)
+    (note,) = assert_resumes(service, unbroken, replaced=1)
+    assert f"up to {service.sent[1].shots:,} more shots" in note and ": job1." in note
     assert not any(TOKEN in path.read_text() for path in (tmp_path / "run").iterdir())
 
 

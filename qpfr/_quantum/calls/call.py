@@ -18,6 +18,7 @@ from qpfr._quantum.journal.default_folder import (
     JOURNALS,
     began_in_format_1,
     default_folder,
+    new_folder,
 )
 from qpfr._quantum.journal.identity import fingerprint
 from qpfr._quantum.journal.journal import Journal
@@ -78,24 +79,34 @@ class Call:
         """The engine for ``task`` on these ``inputs``. The ``settings`` steer its search."""
         device, folder = self.device, self.options.get("journal")
         budget = {"max_shots": self.max_shots, "restarts": self.options.get("restarts")}
+        unasked = bool(device and device.noisy and self.max_shots is None)
+        if unasked:
+            budget["max_shots"] = DEVICE_SHOTS
         settings |= {name: int(value) for name, value in budget.items() if value is not None}
         if self.precision != PRECISION:
             settings["precision"] = self.precision
         header = Header(task, "", self.seed, device.name if device else "aer", None)
-        if folder is not None or (device and device.real):
+        single_use = bool(folder is None and device and device.unknown)
+        if folder is not None or (device and device.paid):
             header = replace(header, input=fingerprint(inputs), runner=describe_runner(device))
-            if folder is None:
+            if single_use:  # the note leaves out its name, so that a seed still gives one result
+                folder = new_folder(header.backend)
+                self.status.notes.append(f"the journal is in a new folder under {folder.parent}")
+            elif folder is None:
                 folder = default_folder(header, self.seeded, settings)
                 self.status.notes.append(f"the journal is in {folder}")
-        journal = Journal(None if folder is None else Path(folder))
+        journal = Journal(None if folder is None else Path(folder), single_use)
         self.exits.callback(journal.close)
         if journal.header and not self.seeded:
             header = replace(header, seed=journal.header.seed)
+        # An older journal names a wrapper around IBM's sampler, and not the device behind it.
+        if device and journal.header and journal.header.backend == type(device.sampler).__name__:
+            header = replace(header, backend=journal.header.backend)
         # Under noise, the deeper circuit of an amplification would lose more than the flag does.
         amplified = journal.header.amplified if journal.header else not (device and device.noisy)
         journal.check(header := replace(header, amplified=amplified))
         run = Run(Streams(header.seed), self.meter, self.status, self.progress)
-        return Engine(run, device, self.options, settings, journal, header)
+        return Engine(run, device, self.options, settings, journal, header, unasked)
 
 
 @contextmanager
@@ -107,12 +118,15 @@ def quantum_call(
     device = find_device(backend, sampler)
     if device and options.get("simulation", "auto") not in ("auto", "circuits"):
         raise ValueError("a backend or sampler runs whole circuits: leave out simulation")
-    if device and device.noisy:
-        max_shots = max_shots or DEVICE_SHOTS
     meter, status, seeded = Meter(), Status(), seed is not None
     if device and device.sampler is not None and device.backend is not None:
         ran = type(device.sampler).__name__
         status.notes.append(f"the circuits were compiled for {device.name}, and {ran} ran them")
+    if device and device.unknown and device.sampler is not None:
+        status.notes.append(
+            f"{type(device.sampler).__name__} is taken to be noisy and to cost money. If it is an "
+            "ideal simulator, give backend='aer' too"
+        )
     with showing(meter, options.get("progress")) as progress, ExitStack() as exits:
         yield Call(
             whole_seed(seed), seeded, device, max_shots, options, meter, status, progress, exits

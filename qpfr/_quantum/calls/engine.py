@@ -18,7 +18,7 @@ from qpfr._quantum.journal.files import JournalError, Json
 from qpfr._quantum.journal.identity import circuit_digest
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Finished, Header
-from qpfr._quantum.journal.spending import SHOT_COUNTS
+from qpfr._quantum.journal.spending import SHOT_COUNTS, unreturned
 from qpfr._quantum.learner.experiments import Learned, bell_experiment
 from qpfr._quantum.learner.lab import Lab, Policy
 from qpfr._quantum.simulation.sources import simulated_source
@@ -39,6 +39,7 @@ class Engine:
     settings: Json
     journal: Journal
     header: Header
+    default_budget: bool = False
     learned: Learned | None = None
     superseded: bool = False  # by a later search in the journal, whose result is the one to keep
 
@@ -62,12 +63,14 @@ class Engine:
 
         meter, status = self.run.meter, self.run.status
         finished = self.journal.finished()
-        done = next((f for f in finished if f.settings == self.settings), None)
+        done = next((f for f in finished if self._repeats(f)), None)
         self.superseded = done is not None and done is not finished[-1]
         if done is None:
             before = len(status.notes)
             learned = learner(lab := self._lab(seller, preparation, policy))
             status.complete &= not lab.cut
+            if self.device and self.device.paid:
+                status.notes += unreturned(self.journal.jobs())
             counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
             done = Finished(self.settings, learned, status.complete, counts, status.notes[before:])
             self.journal.finish(done)
@@ -99,6 +102,11 @@ class Engine:
         if not self.superseded:
             self.journal.save_result(result)
         return delivered(result, self.run)
+
+    def _repeats(self, search: Finished) -> bool:
+        """A call without ``max_shots`` also repeats one from before its sampler had a budget."""
+        implied = {"max_shots": self.settings["max_shots"]} if self.default_budget else {}
+        return implied | search.settings == self.settings
 
     def _seller(self, preparation: Preparation) -> Seller:
         if device := self.device:
@@ -157,7 +165,7 @@ class Engine:
         first = first_round(preparation, seller.compiler)
         plan = Plan(
             backend=self.header.backend,
-            real=bool(device and device.real),
+            real=bool(device and device.paid),
             max_shots=budget,
             seed=self.header.seed,
             journal=str(folder.resolve()) if folder else None,
@@ -166,8 +174,8 @@ class Engine:
         )
         if confirm is None and plan._exceeds_allowance():
             warnings.warn(
-                f"this run may take {plan.qpu_seconds:.0f} s of the device, and the account has "
-                f"{plan.allowance:.0f} s left: lower max_shots to stay within that",
+                f"this run may take about {plan.qpu_seconds:.0f} s of the device, and the account "
+                f"has {plan.allowance:.0f} s left: lower max_shots to stay within that",
                 stacklevel=4,
             )
         if confirm and not confirm(plan):

@@ -18,6 +18,12 @@ from qpfr._quantum.hardware.client import (
     is_throttled,
     is_transport,
 )
+from qpfr._quantum.hardware.internals import (
+    forget_listing,
+    instance_clients,
+    may_have_used,
+    service_in_instance,
+)
 from qpfr._quantum.hardware.waiting import patiently
 
 _NO_ACCESS = (401, 403, 404)
@@ -85,10 +91,11 @@ def _look_up(service: Any, name: str) -> Any:
     try:
         return service.backend(name)
     except QiskitBackendNotFoundError:
-        pass
+        if (apis := instance_clients(service)) is None:
+            raise
     # The client says so whatever went wrong. Asked directly, the service gives the reason.
     names: set[str] = set()
-    for api in service._get_api_clients().values():
+    for api in apis:
         listed = {device["name"] for device in api.list_backends()}
         if name in listed:
             api.backend_configuration(name)
@@ -96,7 +103,7 @@ def _look_up(service: Any, name: str) -> Any:
     if name not in names:
         known = ", ".join(sorted(names)) or "none"
         raise BackendError(f"your account cannot reach the device {name!r}: it has {known}")
-    service._backend_instance_groups = []  # the client keeps a failed listing as an empty one
+    forget_listing(service)
     return service.backend(name)
 
 
@@ -123,22 +130,16 @@ def find_job(service: Any, job_id: str | None, tag: str) -> Any:
                 return tagged[0]
         except Exception as error:
             # An instance that is closed to this account took no job from it.
-            if http_status(error) not in _NO_ACCESS or instance["crn"] in _in_use(service):
+            if http_status(error) not in _NO_ACCESS or may_have_used(service, instance["crn"]):
                 raise
     return None
 
 
 def seconds_left(backend: Any) -> float | None:
-    """The device time left to the instance of ``backend``, if it has a limit."""
-    service = copy.copy(backend.service)
-    service._active_api_client = backend._api_client
-    usage = service.usage()
+    """The device time left to the instance of ``backend``, if it is known to have a limit."""
+    service = service_in_instance(backend)
+    usage = {} if service is None else service.usage()
     if usage.get("usage_limit_reached"):  # which may be the limit of the whole account
         return 0.0
     left = usage.get("usage_remaining_seconds")
     return None if left is None else float(left)
-
-
-def _in_use(service: Any) -> set[str]:
-    """The instances that have listed their devices, and so may have taken a job."""
-    return set(service._backends_info_per_instance)

@@ -26,7 +26,7 @@ def client(module: str = "") -> ModuleType:
 def is_ibm(value: Any, module: str, name: str) -> bool:
     """``isinstance`` for a class of IBM's client, without loading the client."""
     loaded = sys.modules.get(f"qiskit_ibm_runtime.{module}")
-    return loaded is not None and isinstance(value, getattr(loaded, name))
+    return loaded is not None and isinstance(value, getattr(loaded, name, ()))
 
 
 def is_model(backend: Any) -> bool:

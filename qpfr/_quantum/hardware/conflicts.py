@@ -6,6 +6,7 @@ from qiskit.primitives import BackendSamplerV2
 from qiskit_aer import AerSimulator
 
 from qpfr._quantum.hardware.client import is_model, is_session, sampler_within, service_of
+from qpfr._quantum.hardware.internals import instance_of
 
 
 def require_agreement(backend: Any, sampler: Any) -> None:
@@ -55,7 +56,7 @@ def _agrees(backend: Any, own: Any) -> bool:
 def _identity(backend: Any) -> tuple[Any, ...]:
     """What two objects for one device have in common. The name alone is not enough."""
     if service_of(backend):
-        return backend.name, backend._instance, backend.calibration_id
+        return backend.name, instance_of(backend), backend.calibration_id
     noise = getattr(backend.options, "noise_model", None)
     target = backend.target
     return type(backend), backend.name, noise, target.num_qubits, set(target.qargs or ())

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -30,8 +30,11 @@ from qpfr._quantum.hardware.client import (
     service_of,
 )
 from qpfr._quantum.hardware.conflicts import require_agreement
+from qpfr._quantum.hardware.internals import twirl_divider
+from qpfr._quantum.hardware.known import has_noise_model, is_local, is_simulator
 from qpfr._quantum.hardware.noise import noise_on
 from qpfr._quantum.hardware.pauli_noise import run_with_pauli_noise
+from qpfr._quantum.hardware.sampler_options import require_usable, twirls
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,13 @@ class Device:
     """Where jobs go.
 
     Attributes:
-        backend: What circuits are compiled for; ``None`` is ideal Aer.
+        backend: What circuits are compiled for; ``None`` is Aer.
         sampler: The caller's own sampler, if IBM's client is not to be used.
         mode: The backend, batch or session for IBM's client.
         options: The caller's options for IBM's client.
         service: Where earlier jobs can be fetched, which only a real device has.
         pauli_noise: Whether a model's noise is approximated, since Aer would be too slow.
+        unknown: Whether its jobs go to something that is neither IBM's nor a known simulator.
     """
 
     backend: BackendV2 | None
@@ -53,10 +57,16 @@ class Device:
     options: Any = None
     service: Any = None
     pauli_noise: bool = False
+    unknown: bool = False
 
     @property
     def real(self) -> bool:
         return self.service is not None
+
+    @property
+    def paid(self) -> bool:
+        """Whether its shots may cost money."""
+        return self.real or self.unknown
 
     @property
     def is_model(self) -> bool:
@@ -66,6 +76,9 @@ class Device:
     @property
     def noisy(self) -> bool:
         """Whether shots are dear: anything but a noiseless simulator."""
+        layers = self.ibm_options and self.ibm_options.simulator.layer_noise_model
+        if self.unknown or layers or has_noise_model(self.sampler):
+            return True
         if isinstance(self.backend, AerSimulator):
             return self.backend.options.noise_model is not None
         return self.backend is not None
@@ -80,18 +93,26 @@ class Device:
         return getattr(self.backend, "num_qubits", None) or math.inf
 
     @property
-    def _ibm_options(self) -> Any:
+    def ibm_options(self) -> Any:
         """Those of the sampler of IBM's that runs the circuits, if the caller set any."""
         return self.options or getattr(sampler_within(self.sampler), "options", None)
 
     @property
     def rep_delay(self) -> float | None:
         """The seconds between shots: the sampler's option, or else the backend's default."""
-        execution = getattr(self._ibm_options, "execution", None)
+        execution = getattr(self.ibm_options, "execution", None)
         if (delay := getattr(execution, "rep_delay", None)) is None:
             configuration = getattr(self.backend, "configuration", None)
             delay = configuration and getattr(configuration(), "default_rep_delay", None)
         return None if delay is None else float(delay)
+
+    @property
+    def time_limit(self) -> float:
+        """The seconds after which the sampler's options have the service cancel a job."""
+        if not (self.real and (options := self.ibm_options)):
+            return math.inf
+        older = getattr(options.environment, "max_execution_time", None)
+        return options.max_execution_time or older or math.inf
 
     def allowance(self) -> float | None:
         """The device seconds left to the instance that would run the jobs.
@@ -105,10 +126,9 @@ class Device:
 
     def shots_run(self, asked: int) -> int:
         """The shots that a circuit really gets. Twirling runs equal shots of each random twirl."""
-        twirling = getattr(self._ibm_options, "twirling", None)
-        if twirling is None or not (twirling.enable_gates or twirling.enable_measure):
+        if not twirls(self.ibm_options):
             return asked
-        divide = client("executor.calculate_twirling_shots").calculate_twirling_shots
+        divide, twirling = twirl_divider(), self.ibm_options.twirling
         return math.prod(
             divide(asked, twirling.num_randomizations, twirling.shots_per_randomization)
         )
@@ -156,10 +176,18 @@ class Device:
 
 def find_device(backend: Any, sampler: Any) -> Device | None:
     """The device for these arguments, or ``None`` for the built-in simulation on Aer."""
-    device = _device(backend, sampler)
-    if device and service_of(device.backend):
+    if (device := _device(backend, sampler)) is None:
+        return None
+    if service_of(device.backend):
         load_calibration(device.backend)
-    return device
+    if ibm := sampler_within(sampler):
+        require_usable(ibm.options, ibm.backend())
+    if device.sampler is not None:
+        known = is_local(device.sampler)
+    else:  # IBM's client simulates any backend but its own
+        known = device.mode is not None or is_simulator(device.backend)
+    vouched = backend == "aer" or isinstance(backend, AerSimulator)
+    return replace(device, unknown=not (device.real or known or vouched))
 
 
 def _device(backend: Any, sampler: Any) -> Device | None:
@@ -175,12 +203,15 @@ def _device(backend: Any, sampler: Any) -> Device | None:
         return Device(target, None, sampler.mode or target, sampler.options, service_of(target))
     if backend is None and isinstance(sampler, BackendSamplerV2):
         backend = sampler.backend
+    if backend is None and (ibm := sampler_within(sampler)) and service_of(ibm.backend()):
+        backend = ibm.backend()
     if backend is None or backend == "aer":
         return None if sampler is None else Device(None, sampler)
     if isinstance(backend, str):
         return _named(backend, sampler)
     if is_session(backend):
-        return Device(backend._backend, sampler, backend, service=service_of(backend._backend))
+        target = client().Sampler(mode=backend).backend()  # the session itself tells only the name
+        return Device(target, sampler, backend, service=service_of(target))
     ours = service_of(backend) or is_model(backend)
     return Device(backend, sampler, backend if ours else None, service=service_of(backend))
 

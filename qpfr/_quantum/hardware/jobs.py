@@ -1,6 +1,7 @@
 """Sending rounds as jobs, so that no shot is lost or paid for twice."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,13 +11,16 @@ from qiskit import QuantumCircuit, qasm3
 
 from qpfr._algebra.bits import pack_matrix
 from qpfr._quantum.copies.preparation import Preparation
-from qpfr._quantum.copies.whole_circuits import REGISTER
+from qpfr._quantum.copies.whole_circuits import REGISTER, Readout
 from qpfr._quantum.hardware.account import find_job
 from qpfr._quantum.hardware.client import BackendError, http_status, is_ibm, is_transport
 from qpfr._quantum.hardware.compiling import Compiler, two_qubit_gates
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.models import as_simulated
+from qpfr._quantum.hardware.plan import first_round
 from qpfr._quantum.hardware.policy import noisy_policy
+from qpfr._quantum.hardware.sampler_options import rehearse
+from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
 from qpfr._quantum.hardware.waiting import await_end, patiently
 from qpfr._quantum.journal.journal import Journal, new_tag
 from qpfr._quantum.journal.records import Job
@@ -50,7 +54,7 @@ class Jobs:
     @property
     def equal_shots(self) -> bool:
         """IBM's client insists on it, and a sampler for a device may stand in front of that."""
-        return self.device.backend is not None
+        return self.device.backend is not None or self.device.unknown
 
     @property
     def _tags_jobs(self) -> bool:
@@ -63,6 +67,12 @@ class Jobs:
         return Policy.within(CIRCUIT_SHOTS, CIRCUIT_SHOTS, budget, preparation.acceptance)
 
     def ready(self, status: Status) -> "Jobs":
+        if self.device.backend is not None and (options := self.device.ibm_options):
+            rehearse(
+                options,
+                self.device.backend,
+                lambda: first_round(self.preparation, self.compiler)["circuits"].values(),
+            )
         bell = self.preparation.readout(bell_experiment(self.preparation.n))
         device = as_simulated(
             self.device, 2 * self.preparation.width, partial(self.compiler.compile, bell), status
@@ -74,10 +84,11 @@ class Jobs:
 
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         readouts = [self.preparation.readout(experiment) for experiment in experiments]
-        circuits = [self.compiler.compile(readout) for readout in readouts]
+        circuits = [self._compile(readout) for readout in readouts]
         done = 0
         while done < len(experiments):
-            part = slice(done, done + _fitting(circuits[done:], experiments[done:]))
+            left = circuits[done:], experiments[done:]
+            part = slice(done, done + min(_fitting(*left), self._in_time(*left)))
             job, done = self.journal.new_job(experiments[part]), part.stop
             job.readings = [readout.reading for readout in readouts[part]]
             self._receive(job, self._send(job, circuits[part]))
@@ -86,6 +97,27 @@ class Jobs:
     def collect(self, job: Job) -> None:
         if (handle := self._find(job)) is not None:
             self._receive(job, handle)
+
+    def _compile(self, readout: Readout) -> QuantumCircuit:
+        if self.device.unknown and self.device.backend is None:  # it may have an optimizer
+            return readout.circuit(self.compiler.preparation, fenced=True)
+        return self.compiler.compile(readout)
+
+    def _in_time(self, circuits: list[QuantumCircuit], experiments: Sequence[Experiment]) -> int:
+        """How many circuits fit the caller's limit on a job, which is billed though cancelled."""
+        device, limit = self.device, self.device.time_limit
+        if device.backend is None or math.isinf(limit):
+            return len(circuits)
+        seconds = [
+            e.shots * (duration(circuit, device.backend.target) + (device.rep_delay or 0))
+            for circuit, e in zip(circuits, experiments, strict=True)
+        ]
+        if (least := JOB_SECONDS + max(seconds)) > limit:
+            raise self._failure(
+                f"a job of about {least:.1f} s was not sent, since the sampler's "
+                f"max_execution_time of {limit} s would cancel it: raise that"
+            )
+        return sum(JOB_SECONDS + total <= limit for total in itertools.accumulate(seconds))
 
     def _find(self, job: Job) -> Any:
         """The job on the service, if an earlier run sent it."""
@@ -193,10 +225,12 @@ class Jobs:
         return self._failure(f"lost track of job {job.id}, which may still run", error)
 
     def _failed(self, job: Job, error: Exception) -> BackendError:
-        fate = "failed, timed out or was cancelled" if self.device.real else "failed"
+        fate = "failed, timed out or was cancelled" if self.device.paid else "failed"
         if self.device.backend is None:
             fate += " on a circuit for Aer; if the sampler is for a device, pass that as backend"
-        failure = self._failure(f"job {job.id} {fate}", error)
+        failure = self._failure(
+            f"job {job.id} {fate}", error, "The time that it ran may be billed" * self.device.paid
+        )
         self._record_failure(job, resend=True)
         return failure
 
@@ -221,13 +255,14 @@ class Jobs:
         return BackendError(". ".join(filter(None, [text, advice, self._how_to_resume()])))
 
     def _interruption(self, what: str, cancel: str = "") -> KeyboardInterrupt:
-        resume = self._how_to_resume() if self.device.real else ""
+        resume = self._how_to_resume() if self.device.paid else ""
         cancel = cancel and f"To cancel the job instead: {cancel}"
         return KeyboardInterrupt(". ".join(filter(None, [what, resume, cancel])))
 
     def _how_to_resume(self) -> str:
         folder = self.journal.folder
-        return f"The shots so far are in {folder}: run the same again to resume" if folder else ""
+        again = "run the same again" + " with that as journal=" * self.journal.single_use
+        return f"The shots so far are in {folder}: {again} to resume" if folder else ""
 
 
 def _fitting(circuits: list[QuantumCircuit], experiments: Sequence[Experiment]) -> int:

@@ -19,27 +19,25 @@ from qpfr._quantum.hardware.compiling import (
 )
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.noise import active_qubits
-from qpfr._quantum.hardware.timing import duration
+from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
 from qpfr._quantum.learner.experiments import Experiment, bell_experiment
 from qpfr._quantum.learner.lab import Policy
-
-_JOB_SECONDS = 2  # that IBM bills for loading a job
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
-    """The figures of a run's first Bell circuit, and the most that the run should cost.
+    """The figures of a run's first Bell circuit, and an estimate of the most that it costs.
 
     Attributes:
         backend: The name of what would run the circuits.
-        real: Whether that is a real device, whose shots are paid for.
+        real: Whether that is a real device, or cannot be told from one, so shots may be billed.
         qubits: The qubits used.
         two_qubit_gates: In the device's gates, or in CNOTs on a simulator.
         depth: In the same gates.
         fidelity: The chance that no gate or readout fails, by the device's calibration.
         max_shots: The run's budget, if it has one.
         jobs: The most jobs, on a noisy backend. Elsewhere the state decides, and this is ``None``.
-        qpu_seconds: The most time that the device should bill, if its durations are known.
+        qpu_seconds: An estimate of the time billed for the whole budget, if durations are known.
         allowance: The seconds that the account has left, if the service tells.
         seed: The seed of the run that is planned.
         journal: The folder that would record it, if any.
@@ -68,22 +66,28 @@ class Plan:
         """Write the circuits as OpenQASM 3, to ``bell.qasm`` and ``single.qasm`` in ``folder``."""
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, circuit in self.circuits.items():
-            Path(folder, f"{name}.qasm").write_text(qasm3.dumps(circuit), encoding="utf-8")
+            path = Path(folder, f"{name}.qasm")
+            try:
+                path.write_text(qasm3.dumps(circuit), encoding="utf-8")
+            except OSError as error:  # that of a full disk names no file
+                error.filename = str(path)
+                raise
 
     def _exceeds_allowance(self) -> bool:
         return self.allowance is not None and (self.qpu_seconds or 0) > self.allowance
 
     def __repr__(self) -> str:
         short = ", which this run may exceed: lower the shot budget" * self._exceeds_allowance()
+        seconds = self.qpu_seconds
         lines = {
-            "backend": self.backend + " (a real device)" * self.real,
+            "backend": self.backend + " (shots may be billed)" * self.real,
             "qubits": self.qubits,
             "two-qubit gates": f"{self.two_qubit_gates:,}",
             "depth": f"{self.depth:,}",
             "expected circuit fidelity": f"{self.fidelity:.3g}",
             "shot budget": "no limit" if self.max_shots is None else f"{self.max_shots:,}",
             "jobs": self.jobs and f"at most {self.jobs}",
-            "device time": self.qpu_seconds and f"at most {self.qpu_seconds:.0f} s",
+            "device time": seconds and f"up to about {seconds:.0f} s (an estimate)",
             "allowance left": None if self.allowance is None else f"{self.allowance:.0f} s{short}",
             "seed": self.seed,
             "journal": self.journal or "none",
@@ -115,11 +119,11 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
 
 def price(device: Device | None, bell: QuantumCircuit, policy: Policy) -> dict[str, Any]:
     """The jobs and the device time, if every shot takes as long as one of the ``bell`` circuit."""
-    if device is None or device.backend is None or math.isinf(policy.jobs):
+    if device is None or math.isinf(policy.jobs):
         return {}
     shots, jobs = policy.budget, int(policy.jobs) + 1
-    each = duration(bell, device.backend.target)
-    seconds = jobs * _JOB_SECONDS + shots * (each + (device.rep_delay or 0))
+    each = duration(bell, device.backend.target) if device.backend else 0
+    seconds = jobs * JOB_SECONDS + shots * (each + (device.rep_delay or 0))
     return {
         "jobs": jobs,
         "qpu_seconds": seconds if each else None,

@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
 
 _WAIT = 1e-12  # seconds; anything shorter is rounding
+JOB_SECONDS = 2  # that IBM bills for loading a job, by its own estimate
 
 
 class Timed(NamedTuple):

@@ -1,6 +1,11 @@
-"""Where a run on a real device keeps its journal if the caller names no folder."""
+"""Where a run that may cost money keeps its journal if the caller names no folder."""
 
 import hashlib
+import os
+import re
+import tempfile
+import time
+import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -27,6 +32,17 @@ def default_folder(run: Header, seeded: bool, settings: Json) -> Path:
         if rival.exists() and not Journal(rival).mismatch(run, ignoring="seed"):
             return rival
     return folder
+
+
+def new_folder(backend: str) -> Path:
+    """One that no other call shares, for a sampler whose settings cannot be seen.
+
+    Two such samplers may look alike, and one must not be given the other's shots.
+    """
+    words = [*re.findall(r"\w+", backend), time.strftime("%Y%m%d-%H%M%S"), uuid.uuid4().hex[:8]]
+    if os.access(JOURNALS if JOURNALS.exists() else JOURNALS.parent, os.W_OK):
+        return JOURNALS / "-".join(words)
+    return Path(tempfile.gettempdir(), "-".join(["qpfr", *words]))
 
 
 def _of_other_budgets(seed: int) -> Iterator[Path]:

@@ -36,10 +36,11 @@ class Journal:
 
     Attributes:
         header: What the folder says of its run, if it has been started.
+        single_use: Whether the same call again would not find the folder by itself.
     """
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self.folder, self._next = folder, 0
+    def __init__(self, folder: Path | None = None, single_use: bool = False) -> None:
+        self.folder, self.single_use, self._next = folder, single_use, 0
         self._lock = None if folder is None else FileLock(folder / "lock")
         self._read_header()
 

@@ -58,7 +58,10 @@ def _name(value: Any) -> str:
 def _backend_of(sampler: Any) -> Any:
     """Aer's sampler keeps its simulator, and so its noise, in a private attribute."""
     backend = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
-    return backend() if callable(backend) else backend
+    try:
+        return backend() if callable(backend) else backend
+    except TypeError:  # in a caller's own class, it may be any method
+        return None
 
 
 def _changed(name: str, options: Any, defaults: Any = None) -> dict[str, str]:

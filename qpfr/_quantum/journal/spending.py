@@ -19,3 +19,18 @@ def charge(meter: Meter, job: Job, preparation: Preparation) -> None:
         meter.quantum_queries += shots * e.copies * preparation.queries
         meter.qubits = max(meter.qubits, qubits)
     meter.jobs += -(-(meter.shots - before) // MOST_EXECUTIONS)
+
+
+def unreturned(jobs: list[Job]) -> list[str]:
+    """A note on the jobs that were sent and gave no shots, if there are any."""
+    lost = {
+        name: sum(e.shots for e in job.experiments)
+        for job in jobs
+        for name in [*job.failed, job.id]
+        if name is not None and (name != job.id or job.shots is None)
+    }
+    note = (
+        f"up to {sum(lost.values()):,} more shots may have been billed, of jobs that failed, timed "
+        f"out, were cancelled or were lost: {', '.join(lost)}. Cost and budget leave them out"
+    )
+    return [note] if lost else []
