@@ -145,9 +145,8 @@ def _sweep_rows(
 
 
 def _checked(success: float | None, options: dict[str, Any]) -> float | None:
-    if success is not None and (
-        options.get("journal") or options.get("backend") not in (None, "aer")
-    ):
+    backend = options.get("backend") or ("aer" if options.get("sampler") is None else None)
+    if success is not None and (options.get("journal") or backend != "aer"):
         raise ValueError("success takes dozens of runs, so it goes with no journal and no backend")
     return None if success is None else fraction(success, "success")
 

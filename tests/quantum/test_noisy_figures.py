@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import RZZGate
+from qiskit.circuit.library import RXXGate, RZZGate
 from qiskit.quantum_info import Clifford, DensityMatrix, Statevector, state_fidelity
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import (
@@ -44,8 +44,11 @@ def test_a_lopsided_readout_leaves_a_perfect_state_perfect(circuit, seed):
 
 @pytest.mark.parametrize(
     "error",
-    [depolarizing_error(0.08, 2), coherent_unitary_error(RZZGate(0.3).to_matrix())],
-    ids=["random", "coherent"],
+    [
+        depolarizing_error(0.08, 2),
+        *(coherent_unitary_error(g(0.3).to_matrix()) for g in (RXXGate, RZZGate)),
+    ],
+    ids=["random", "coherent", "coherent and harmless"],
 )
 @pytest.mark.learner("quantum")
 def test_the_learners_own_gates_do_not_count(error):
@@ -56,7 +59,7 @@ def test_the_learners_own_gates_do_not_count(error):
     result = qpfr.learn_stabilizer(circuit, backend=backend, seed=1)
     true = state_fidelity(prepared, Statevector(result.state.to_vector()))
     low, high = result.interval
-    assert 0.7 < true < 0.97 and true - 0.05 < low < true < high < true + 0.05
+    assert true > 0.7 and true - 0.05 < low < true < high + 1e-9 < true + 0.05
 
 
 @pytest.mark.parametrize("n", [3, 20])

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qpfr._algebra.bits import pack_matrix, unpack_matrix
+from qpfr._algebra.bits import all_rows, pack_matrix, unpack_matrix
 from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.weyl import Weyl, local_basis
 from qpfr._quantum.learner.bases import SMALL
@@ -13,31 +14,32 @@ from qpfr._quantum.learner.lab import Lab
 
 
 def measure_locally(lab: Lab, experiments: Sequence[Experiment], share: float) -> list[Outcomes]:
-    """One job that stands in for these joint measurements, with qubits turned one at a time.
+    """One job that stands in for these, with the qubits of a single copy turned one at a time.
 
     The outcomes of a few observables follow from the means of all their products. Those of more
     are put together from separate shots, as if the observables were independent.
     """
-    groups = [_members(e.observables) for e in experiments]
-    settings = _settings(W for group in groups for W in group)
-    shots = -(-sum(e.shots for e in experiments) // len(settings))
-    results = lab.measure([Experiment("single", (), tuple(s), shots) for s in settings], share)
+    singles, pairs = ([e for e in experiments if e.copies == copies] for copies in (1, 2))
+    settings = _settings(W for e in singles for W in _members(e.observables))
+    shots = -(-sum(e.shots for e in singles) // max(1, len(settings)))
+    turned = [Experiment("single", (), tuple(setting), shots) for setting in settings]
+    results = iter(lab.measure(turned + pairs, share))
     bits = {
         W: column
-        for setting, (_, rows) in zip(settings, results, strict=True)
+        for setting, (_, rows) in zip(settings, results, strict=False)
         for W, column in zip(setting, unpack_matrix(rows, len(setting)).T, strict=True)
     }
-    outcomes = []
-    for e, group in zip(experiments, groups, strict=True):
-        count = min(len(bits[W]) for W in group)
-        if len(e.observables) > SMALL or not count:
-            rows = pack_matrix(np.array([bits[W][:count] for W in e.observables]).T)
-        else:
-            chances = walsh([1, *(1 - 2 * bits[W].mean() for W in group)]) / (len(group) + 1)
-            times = np.rint(count * chances.clip(0)).astype(int)
-            rows = np.repeat(np.arange(len(chances), dtype=np.uint64), times)[:, None]
-        outcomes.append(Outcomes(len(rows), rows))
-    return outcomes
+    return [next(results) if e.kind == "bell" else _joint(e.observables, bits) for e in experiments]
+
+
+def _joint(observables: Sequence[Weyl], bits: dict[Weyl, NDArray]) -> Outcomes:
+    columns = [bits[W] for W in _members(observables)]
+    count = min(map(len, columns))
+    if len(observables) > SMALL or not count:
+        return Outcomes(count, pack_matrix(np.array([bits[W][:count] for W in observables]).T))
+    chances = walsh([1, *(1 - 2 * column.mean() for column in columns)]) / (len(columns) + 1)
+    times = np.rint(count * chances.clip(0)).astype(int)
+    return Outcomes(int(times.sum()), np.repeat(all_rows(len(observables)), times, axis=0))
 
 
 def _members(observables: Sequence[Weyl]) -> list[Weyl]:

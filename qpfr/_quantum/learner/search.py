@@ -11,7 +11,7 @@ from qpfr._algebra.bits import Rows, pack, unpack, unpack_matrix
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bases import Basis, Estimate, Lead, is_clear
+from qpfr._quantum.learner.bases import SMALL, Basis, Estimate, Lead, is_clear
 from qpfr._quantum.learner.bootstrapping import Descent
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
 from qpfr._quantum.learner.lab import Lab
@@ -61,10 +61,10 @@ class Search:
     def _begin(self) -> None:
         """Set aside the operators that surely fix the answer."""
         lab, shots = self.lab, self.shots
-        if lab.policy.entangles:
-            self.register = beside_exact(shots, lab.n, self.phases)
-        else:
+        if lab.policy.noisy:
             self.register = beside_light(shots, lab.n, self.phases, lab.run)
+        else:
+            self.register = beside_exact(shots, lab.n, self.phases)
         self.root, self._signs = Pool(self.register.free), Outcomes(0, pack([], lab.n))
         self.root.add(Outcomes(len(shots), self.register.shots(shots)))
         self.root.grown = True
@@ -182,7 +182,8 @@ class Search:
         """One job. If its Bell shots show that an operator is not exact, the search starts anew."""
         seen = len(self.shots)
         self._run(orders)
-        if fixed_pairs(new := self.shots[seen:], self.register.aside, self.lab.n).all():
+        new = self.shots[seen:]
+        if self.lab.policy.noisy or fixed_pairs(new, self.register.aside, self.lab.n).all():
             self.root.add(Outcomes(len(new), self.register.shots(new)))
         else:
             self._begin()
@@ -246,7 +247,9 @@ class Search:
         if not bell and self.heard:
             scale = max(1, lab.policy.least / sum(e.shots for e in experiments))
             experiments = [replace(e, shots=int(e.shots * scale)) for e in experiments]
-        measure = Lab.measure if bell or lab.policy.entangles else measure_locally
+        # A rotation's own errors could favour a wrong state, so under noise it is the last resort.
+        local = lab.jobs and lab.policy.noisy and (self.root.n <= SMALL or not lab.policy.entangles)
+        measure = measure_locally if local else Lab.measure
         results = measure(lab, experiments, self._share / (1 + bell))
         for (_, receive), outcomes in zip(orders, results, strict=True):
             receive(outcomes)
