@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, all_rows
 from qpfr._files.content import Request, read_content, read_grid
@@ -44,7 +45,8 @@ def read_set(
     options, n = parse_format(format, SET_WORDS), checked_width(n)
     notes = [] if notes is None else notes
     with opened(source) as data:
-        rows, n, form = _read_points(data, Request(name_of(source), options, n, notes, of_set=True))
+        request = Request(name_of(source), options, n, notes, of_set=True)
+        rows, n, form = content_points(read_content(data, request), request)
     A = listed(rows, n)
     notes.append(f"Read {len(rows):,} point{'s' * (len(rows) > 1)} of F_2^{n} as {form}.")
     if A.duplicates:
@@ -52,13 +54,9 @@ def read_set(
     return A
 
 
-def _read_points(data: bytes, request: Request) -> tuple[Rows, int, str]:
-    content, format, n, notes = (
-        read_content(data, request),
-        request.format,
-        request.n,
-        request.notes,
-    )
+def content_points(content: Vectors | NDArray | str, request: Request) -> tuple[Rows, int, str]:
+    """The points with their repeats, their dimension, and a name for their form."""
+    format, n, notes = request.format, request.n, request.notes
     if isinstance(content, Vectors):
         return _ones(content, n) if content.is_table else content[:3]
     if isinstance(content, str):
@@ -67,8 +65,12 @@ def _read_points(data: bytes, request: Request) -> tuple[Rows, int, str]:
         return *packed_rows(content, n), "rows of 0/1, with the most significant bit first"
     else:
         grid, form = array_grid(content), array_form(content, format.form)
-    n = n or checked_width(grid.n)
-    grid = data_columns(grid, format, notes)
+    return grid_points(data_columns(grid, format, notes), form, request)
+
+
+def grid_points(grid: Grid, form: str | None, request: Request) -> tuple[Rows, int, str]:
+    """The same, from columns of data whose values are written as ``form``, if that is known."""
+    format, n, notes = request.format, request.n or checked_width(grid.n), request.notes
     if not is_list(grid, format):
         grid = point_columns(grid, format, notes)
         if grid.width() > 1:

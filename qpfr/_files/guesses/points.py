@@ -11,6 +11,10 @@ INDEX_NAME = re.compile(r"|i|id|idx|index|no\.?|nr\.?|row|unnamed:? +0")
 _KEY_NAME = re.compile(r"|index|unnamed:? +0")  # pandas gives these to keys of any kind
 _POINT_NAME = re.compile(r"(?:code[ _]?)?words?|points?|vectors?|bits|bit[ _]?strings?|outcomes?")
 _TALLY_NAME = re.compile(r"counts?|shots|weights?|freq(?:uency)?|prob(?:ability)?|multiplicity")
+_COUNT_NAME = re.compile(  # a weight may be Hamming's, and is no count
+    r"(?:n_?|num_?|number of )?(?:counts?|shots|hits|occurrences)|freq(?:uency)?|multiplicity"
+)
+_SHARE_NAME = re.compile(r"(?:quasi[ _-]?)?prob(?:s|ability|abilities)?")
 _NUMBERED_NAME = re.compile(r"[a-z]*[_ \[]?[0-9]+\]?")
 _ENOUGH_DIGITS = 8  # so many 0s and 1s are seldom decimal by chance
 
@@ -59,6 +63,28 @@ def point_columns(grid: Grid, format: Format, notes: list[str]) -> Grid:
     notes.append(f"Skipped {grid.name(0)} as an index.")
     rest = grid.without({0})
     return rest.keep(kept) if rest.width() > 1 and (kept := _by_name(rest)) else rest
+
+
+def tally_column(grid: Grid, format: Format) -> int | None:
+    """The column that says how often each row occurred, if its header or content shows one."""
+    if format.layout == "list" or grid.flat or "," not in grid.rows[0]:
+        return None
+    others = [j for j in range(grid.width()) if j + 1 != format.column]
+    if grid.header == ("key", "value"):
+        numbered = _holds_vectors(grid.column(1)) and not _holds_vectors(grid.column(0))
+        return None if format.layout or 1 not in others or (numbered and not format.column) else 1
+    for name in (_COUNT_NAME, _SHARE_NAME):
+        named = [j for j in others if grid.header and name.fullmatch(grid.header[j])]
+        if len(named) > 1:
+            raise ValueError(f"{' and '.join(map(grid.name, named))} may each hold the counts")
+        if named:
+            return named[0]
+    points = [format.column - 1] if format.column else _by_content(grid, format)
+    index = [0] * (format.layout == "indexed" or (bool(points) and _is_index(grid)))
+    others = [j for j in others if j not in (*points, *index)]
+    if not points or len(others) != 1 or (grid.header and grid.header[others[0]] not in ("", "0")):
+        return None  # pandas heads a column without a name 0
+    return others[0]
 
 
 def _by_name(grid: Grid) -> Sequence[int]:
