@@ -3,6 +3,7 @@
 from classical._decomposition import decompose
 from classical._fourier import goldreich_levin
 from classical._maps import find_affine_map, find_linear_map
+from classical._parities import find_parities
 from classical._quadratics import find_quadratic, gowers_inverse, self_correct
 from classical._stabilizers import learn_stabilizer, list_stabilizers
 from classical._subspace import find_subspace
@@ -11,6 +12,7 @@ __all__ = [
     "decompose",
     "find_affine_map",
     "find_linear_map",
+    "find_parities",
     "find_quadratic",
     "find_subspace",
     "goldreich_levin",

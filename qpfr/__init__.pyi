@@ -40,6 +40,7 @@ from ._results.decomposition import DecompositionResult as DecompositionResult
 from ._results.fourier import FourierResult as FourierResult
 from ._results.maps import AffineResult as AffineResult
 from ._results.maps import LinearResult as LinearResult
+from ._results.parities import ParitiesResult as ParitiesResult
 from ._results.quadratic import QuadraticResult as QuadraticResult
 from ._results.stabilizer import StabilizerListResult as StabilizerListResult
 from ._results.stabilizer import StabilizerResult as StabilizerResult

@@ -30,12 +30,16 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print JSON instead of a report")
         sub.add_argument("--seed", type=int, help="repeat a run")
         _reading(sub, name)
-        if name != "verify":
+        if name not in ("verify", "parities"):
             _running(sub, name)
             _quantum(sub)
         return sub
 
     command("cover", "cover a set by few translates of a subspace", "SET")
+    sub = command("parities", "find the parity checks that most samples pass", "SAMPLES")
+    sub.add_argument("--effort", type=int, help="search this many times as long")
+    _showing(sub)
+    sub.set_defaults(engine="classical", dry_run=False, workers=None, scheduler=None)
     sub = command("stabilizer", "learn the nearest stabilizer state", "CIRCUIT")
     sub.add_argument("--tau", type=float, help="list the states of this fidelity or more")
     sub = command("quadratic", "find a quadratic polynomial near a table or an oracle", "TABLE")
@@ -74,12 +78,16 @@ def _running(sub: argparse.ArgumentParser, name: str) -> None:
         sub.add_argument("--method", choices=["auto", "bootstrap", "direct"], help="classical only")
     if name in ("stabilizer", "quadratic", "affine"):
         sub.add_argument("--effort", type=int, help="search or prove this many times as long")
-    sub.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf")
     sub.add_argument("--precision", type=float, help="the half-width of a sampled figure (0.01)")
-    sub.add_argument("--quiet", action="store_true", help="show no progress")
+    _showing(sub)
     group = sub.add_mutually_exclusive_group()
     group.add_argument("--workers", type=int, metavar="N", help="use N local processes")
     group.add_argument("--scheduler", metavar="ADDRESS", help="use a Dask cluster")
+
+
+def _showing(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf")
+    sub.add_argument("--quiet", action="store_true", help="show no progress")
 
 
 def _quantum(sub: argparse.ArgumentParser) -> None:

@@ -23,6 +23,7 @@ _QUANTUM_OPTIONS = ("backend", "max_shots", "restarts", "simulation", "journal")
 _CLASSICAL_OPTIONS = ("method",)
 _FUNCTIONS = {
     "cover": "find_subspace",
+    "parities": "find_parities",
     "stabilizer": "learn_stabilizer",
     "quadratic": "find_quadratic",
     "affine": "find_affine_map",
@@ -104,8 +105,10 @@ def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
     options = {name: given[name] for name in names if name in given}
     if "linear" in given and "domain" in given:
         raise ValueError("--linear works on all inputs, so it takes no --domain")
-    if "domain" in given:
-        options["domain"] = read_domain(given["domain"], value)
+    if domain := read_domain(given.get("domain"), value):
+        options["domain"] = domain
+    if "linear" in given and domain:
+        raise ValueError("--linear works on all inputs, and this table leaves some out")
     if "linear" in given:
         return "find_linear_map", options
     return "list_stabilizers" if "tau" in given else _FUNCTIONS[given["command"]], options
@@ -116,7 +119,7 @@ def _classical(
 ) -> Any:
     import classical
 
-    if name != "find_subspace":
+    if name not in ("find_subspace", "find_parities"):
         options["executor"] = executor
     elif executor is not None:
         notes.append("this classical algorithm has no independent restarts, so no worker ran")
@@ -160,7 +163,7 @@ def _verify(arguments: Namespace) -> int:
         raise ValueError("the result and the input cannot both come from stdin")
     result = qpfr.load_result(arguments.result)
     value = read_for_result(arguments, result)
-    domain = arguments.domain and read_domain(arguments.domain, value)
+    domain = read_domain(arguments.domain, value)
     verdict = qpfr.verify(
         result, value, domain=domain, effort=arguments.effort, seed=arguments.seed
     )

@@ -10,6 +10,8 @@ from typing import Any
 import qpfr
 from qpfr._files.circuit_marks import holds_circuit
 from qpfr._files.named.polynomials import WITHOUT_X0
+from qpfr._files.partial_tables import PartialMap, read_any_map
+from qpfr._files.samples import read_samples
 from qpfr._inputs.circuit_oracles import is_bit_flip
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import Result
@@ -41,7 +43,9 @@ def read_input(arguments: Namespace, notes: list[str], command: str | None = Non
         return qpfr.read_function(
             source, n=arguments.n, bit=getattr(arguments, "bit", None), **options
         )
-    reader = qpfr.read_map if command == "affine" else qpfr.read_set
+    if command == "parities":
+        return read_samples(source, n=arguments.n, **options)
+    reader = read_any_map if command == "affine" else qpfr.read_set
     return reader(source, n=arguments.n, **options)
 
 
@@ -76,7 +80,7 @@ def distance_without_x0(result: Result, notes: list[str]) -> list[str]:
 def read_for_result(arguments: Namespace, result: Result) -> Any:
     """The input of a saved result, in the result's dimension where the file allows that."""
     command = _COMMANDS.get(result.kind, result.kind)
-    if command not in ("cover", "stabilizer", "quadratic", "affine"):
+    if command not in ("cover", "parities", "stabilizer", "quadratic", "affine"):
         raise ValueError(f"a {result.kind} result cannot be verified")
     if arguments.n is None and command != "stabilizer" and Path(arguments.input).is_file():
         with suppress(ValueError):
@@ -85,7 +89,14 @@ def read_for_result(arguments: Namespace, result: Result) -> Any:
     return read_input(arguments, [], command)
 
 
-def read_domain(source: str, f: Any) -> "qpfr.PointSet":
+def read_domain(source: str | None, f: Any) -> "qpfr.PointSet | None":
+    """That of ``--domain``, or else the rows of a partial table."""
+    listed = f.domain if isinstance(f, PartialMap) else None
+    if source is None:
+        return listed
     if not isinstance(f, qpfr.VectorFunction):
         raise ValueError("--domain applies to maps only")
-    return qpfr.read_set(source, n=f.m)
+    domain = qpfr.read_set(source, n=f.m)
+    if listed and (missing := set(domain).difference(listed)):
+        raise ValueError(f"--domain holds {min(missing):#x}, for which the table has no row")
+    return domain

@@ -16,6 +16,7 @@ from qpfr._results.cover import CoverResult
 from qpfr._results.decomposition import DecompositionResult
 from qpfr._results.fourier import FourierResult
 from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._results.parities import ParitiesResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import FORMAT, Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
@@ -27,6 +28,7 @@ _CLASSES: tuple[type[Result], ...] = (
     DecompositionResult,
     FourierResult,
     LinearResult,
+    ParitiesResult,
     QuadraticResult,
     StabilizerListResult,
     StabilizerResult,

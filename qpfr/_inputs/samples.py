@@ -1,6 +1,6 @@
 """Sampled vectors, with how often each occurred."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qpfr._algebra.bits import Rows, pack_matrix
+from qpfr._algebra.bits import Rows, pack, pack_matrix
+from qpfr._algebra.packed import inner_products, parities
 from qpfr._algebra.row_set import distinct, labels
 from qpfr._inputs.limits import within
 from qpfr._inputs.sets import PointSet, rows_of
@@ -33,6 +34,19 @@ class Samples:
     def size(self) -> int:
         """The number of samples, repeats included."""
         return int(self.counts.sum())
+
+    def part(self, chosen: NDArray[np.bool_]) -> "Samples":
+        """The chosen rows, with their counts."""
+        return Samples(self.rows[chosen], self.counts[chosen], self.n, self.notation)
+
+    def passing(self, checks: Sequence[int], values: Sequence[int]) -> NDArray[np.bool_]:
+        """Whether each row has the given inner product with every check."""
+        wanted = pack([sum(value << j for j, value in enumerate(values))], len(checks))
+        return np.asarray((inner_products(self.rows, checks) == wanted).all(axis=1))
+
+    def share(self, check: int, value: int) -> float:
+        """That of the samples that pass one check."""
+        return int(self.counts[parities(self.rows, check) == value].sum()) / self.size
 
 
 def tallied(rows: Rows, n: int, notation: str = "bits", counts: ArrayLike | None = None) -> Samples:

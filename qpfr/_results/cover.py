@@ -11,6 +11,7 @@ from qpfr._results.vectors import bit_strings, listing, stored_vectors
 from qpfr._statistics.intervals import CONFIDENCE, Interval, describe
 
 _LATER = ("unaided", "lower_bound", "bound_by", "optimal")  # keys that an older result lacks
+_SAMPLES_HINT = "if these are samples of a larger coset, `qpfr parities` finds it and the outliers"
 _ARGUMENTS = {
     "size": "fewer cannot hold so many points",
     "span": "fewer cannot reach across the set's span",
@@ -146,7 +147,12 @@ class CoverResult(Result):
             ("bound", self._bound()),
             self._subspace_line(),
             ("translates", listing(self._fullest_first())),
+            *[("hint", _SAMPLES_HINT)] * self._looks_sampled(),
         ]
+
+    def _looks_sampled(self) -> bool:
+        """Whether a quarter of the |A|² / 2 sums are distinct, as in a thin sample of anything."""
+        return not self.signal and self.n < self.size < 8 * self.doubling
 
     def _translates(self) -> str:
         return _counted(len(self.translates), "translate")

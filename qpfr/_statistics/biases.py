@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, pack_matrix, unpack_matrix
+from qpfr._algebra.bits import Rows, pack, pack_matrix, unpack_matrix
 from qpfr._algebra.compiled import kernel, lowest_bit, on_all_cores, popcount
 from qpfr._algebra.packed import independent_rows, inner_products
 from qpfr._algebra.subspace import Subspace
@@ -51,8 +51,17 @@ def agreeing_masks(rows: Rows, width: int, dim: int, rng: np.random.Generator) -
     """
     chosen = rows[rng.integers(len(rows), size=4 * width)]
     differences = independent_rows(chosen[1:] ^ chosen[0])[: max(0, width - dim)]
-    basis = Subspace(width, differences).complement().basis
+    basis = vanishing_masks(pack(differences, width), width).basis
     return [basis[i] for i in rng.permutation(len(basis))[:dim]]
+
+
+def vanishing_masks(rows: Rows, width: int) -> Subspace:
+    """The complement of the span of a few rows, by one compiled elimination of their columns."""
+    columns = columns_of(rows, width)
+    tagged = np.hstack([columns, pack_matrix(np.eye(width, dtype=bool))])
+    shift = 64 * columns.shape[1]
+    low = (1 << shift) - 1
+    return Subspace(width, (v >> shift for v in independent_rows(tagged) if not v & low))
 
 
 def largest(values: NDArray, count: int) -> NDArray[np.intp]:

@@ -6,6 +6,7 @@ from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.restricted import Restricted
 from qpfr._results.cover import CoverResult
 from qpfr._results.maps import AffineResult, LinearResult
+from qpfr._results.parities import ParitiesResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
@@ -14,6 +15,7 @@ from qpfr._run.run import running
 from qpfr._run.streams import Seed
 from qpfr._verification.covers import cover_checks
 from qpfr._verification.maps import map_checks
+from qpfr._verification.parities import parity_checks
 from qpfr._verification.quadratics import quadratic_checks
 from qpfr._verification.states import state_checks
 from qpfr._verification.verdict import Verdict, verdict_on
@@ -43,6 +45,8 @@ def verify(
     with running(seed) as run:
         if isinstance(result, CoverResult):
             checks = cover_checks(result, input, run)
+        elif isinstance(result, ParitiesResult):
+            checks = parity_checks(result, input)
         elif isinstance(result, QuadraticResult):
             checks = quadratic_checks(result, FunctionOracle(input, run.meter), run, effort)
         elif isinstance(result, AffineResult | LinearResult):

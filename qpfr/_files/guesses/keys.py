@@ -52,6 +52,22 @@ def without_inputs(grid: Grid, format: Format, notes: list[str]) -> tuple[Grid, 
     return (_sorted_values(grid, *bits, notes) if bits and _is_usual(grid, *bits) else grid), True
 
 
+def partial_columns(grid: Grid, format: Format) -> tuple[Grid, Grid] | None:
+    """The columns of x and of f(x), if the rows can only be such pairs. Some x may be missing."""
+    if grid.flat or format.layout not in (None, "indexed") or len(grid.rows) < 2:
+        return None
+    if len(grid.header) > 2 and INDEX_NAME.fullmatch(grid.header[0]):
+        grid = grid.without({0})
+    bits = [j for j, name in enumerate(grid.header) if COORDINATE.fullmatch(name) and "x" in name]
+    if 1 < len(bits) < grid.width():
+        return grid.keep(bits), grid.without(bits)
+    wrapped = is_power_of_two(2 * len(grid.rows))  # it may be a list of values, two a line
+    if grid.width() != 2 or (wrapped and not (grid.header or format.layout)):
+        return None
+    grid = _inputs_first(grid)
+    return grid.keep([0]), grid.keep([1])
+
+
 def _without_margins(grid: Grid, told: bool, notes: list[str]) -> Grid | None:
     """The inside of a grid with numbered rows or columns, or None if it is not one."""
     width, height = grid.width(), len(grid.rows)

@@ -1,0 +1,113 @@
+"""The result of localization with outliers."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+from qpfr._algebra.bits import ones, to_text
+from qpfr._results.result import Result
+from qpfr._results.vectors import bit_strings, listing, stored_vectors
+
+_NOTATIONS = ("bits", "hex", "decimal")
+_LINE = 84  # characters, which leaves room for a line's name
+_SHOWN_LINES = 8  # of outliers, so that the checks stay on the screen
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ParitiesResult(Result):
+    """The coset of F_2^n on which ``checks[j]·x = values[j]`` for each j. No signal, no checks.
+
+    Attributes:
+        shares: For each check, the share of the samples that pass it.
+        size: The number of samples, repeats included.
+        inside: The number of those that pass all the checks.
+        outliers: The others, each once, in increasing order.
+        notation: How the input wrote its vectors, and so the report: bits, hex or decimal.
+    """
+
+    kind = "parities"
+
+    n: int
+    checks: tuple[int, ...]
+    values: tuple[int, ...]
+    shares: tuple[float, ...]
+    size: int
+    inside: int
+    outliers: tuple[int, ...]
+    notation: str = "bits"
+
+    def _answer_to_dict(self) -> dict[str, Any]:
+        return {
+            "n": self.n,
+            "checks": bit_strings(self.checks, self.n),
+            "values": list(self.values),
+            "shares": list(self.shares),
+            "size": self.size,
+            "inside": self.inside,
+            "outliers": bit_strings(self.outliers, self.n),
+            "notation": self.notation,
+        }
+
+    @classmethod
+    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if not len(data["checks"]) == len(data["values"]) == len(data["shares"]):
+            raise ValueError("there must be as many values and shares as checks")
+        if any(value not in (0, 1) for value in data["values"]):
+            raise ValueError("each of the values must be 0 or 1")
+        if data["notation"] not in _NOTATIONS:
+            raise ValueError(f"the notation must be one of {', '.join(_NOTATIONS)}")
+        return {
+            **{key: data[key] for key in ("n", "size", "inside", "notation")},
+            **{key: stored_vectors(data[key], data["n"]) for key in ("checks", "outliers")},
+            **{key: tuple(data[key]) for key in ("values", "shares")},
+        }
+
+    def _answer_lines(self) -> list[tuple[str, str]]:
+        samples = ("samples", f"{self.size:,} in F_2^{self.n}")
+        if not self.checks:
+            return [samples, ("checks", "none found that more samples pass than chance would let")]
+        inside = f"{self.inside:,} samples, or {self.inside / self.size:.1%}"
+        return [
+            samples,
+            ("coset", f"of dimension {self.n - len(self.checks)}, which holds {inside}"),
+            ("checks", listing(self._check_lines())),
+            ("outliers", self._outlier_lines()),
+        ]
+
+    def _check_lines(self) -> list[str]:
+        masks = list(map(self._written, self.checks))
+        width = max(map(len, masks))
+        return [
+            f"{mask:>{width}}  {share:6.1%} pass  {equation(check, value)}"
+            for mask, share, check, value in zip(
+                masks, self.shares, self.checks, self.values, strict=True
+            )
+        ]
+
+    def _outlier_lines(self) -> str:
+        if not self.outliers:
+            return "none"
+        count, kinds = self.size - self.inside, len(self.outliers)
+        head = f"{count:,}" + f", of which {kinds:,} are distinct" * (kinds != count)
+        text = " ".join(map(self._written, self.outliers[: _SHOWN_LINES * _LINE]))
+        lines = textwrap.wrap(text, _LINE, break_long_words=False)
+        shown = lines[:_SHOWN_LINES]
+        left = kinds - sum(len(line.split()) for line in shown)
+        return "\n".join([head, *shown, *[f"... and {left:,} more in the JSON form"] * (left > 0)])
+
+    def _written(self, v: int) -> str:
+        if self.notation == "hex":
+            return f"0x{v:0{-(-self.n // 4)}x}"
+        return str(v) if self.notation == "decimal" else to_text(v, self.n)
+
+
+def equation(check: int, value: int) -> str:
+    """A check by the numbers of its bits.
+
+    >>> equation(0b101, 1), equation(0b111100, 0)
+    ('x0 + x2 = 1', 'x2 + ... + x5 = 0')
+    """
+    names = [f"x{bit}" for bit in ones(check)]
+    if len(names) > 3 and "0" not in f"{check:b}".rstrip("0"):
+        names[1:-1] = ["..."]
+    return f"{' + '.join(names) or 0} = {value}"
