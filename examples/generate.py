@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterable
+from hashlib import sha256
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2
@@ -44,8 +45,23 @@ def example_files() -> dict[str, str]:
             ],
             [", ".join(str(affine.input(x)) for x in range(64))],
         ),
+        "bank_addresses.txt": _text(
+            [
+                "Made-up addresses of 24 bits, aligned to 16 bytes. Those of one memory bank have",
+                "x6 + x13 = 1, x14 + x17 = 0 and x8 + x15 + x18 = 1. Of these 100, six do not.",
+            ],
+            (f"{address:#08x}" for address in _bank_addresses(94, 6)),
+        ),
         "ghz_t.qasm": qasm2.dumps(_ghz_with_t(4)) + "\n",
     }
+
+
+def _bank_addresses(inside: int, outside: int) -> list[int]:
+    """Hashes stand in for random numbers, since they never change."""
+    checks = {1 << 6 | 1 << 13: 1, 1 << 14 | 1 << 17: 0, 1 << 8 | 1 << 15 | 1 << 18: 1}
+    addresses = [int(sha256(b"%d" % i).hexdigest()[:5], 16) << 4 for i in range(1000)]
+    bank = [a for a in addresses if all((a & c).bit_count() % 2 == v for c, v in checks.items())]
+    return sorted(bank[:inside] + [a for a in addresses if a not in bank][:outside])
 
 
 def _ghz_with_t(n: int) -> QuantumCircuit:

@@ -17,7 +17,7 @@ from qpfr._statistics.biases import columns_of, vanishing_masks
 from qpfr._statistics.evidence import evidence
 from qpfr._statistics.splits import WHOLE, best_split
 
-WORK = 1 << 17  # the trials of a descent's first step, times the width: about a second
+WORK = 1 << 17  # the trials of a descent's first step, times the width: one to three seconds
 
 _STRONG = 5 / 8  # what an added check must keep, so that a slight bias does not make outliers
 _GLANCE = 64  # a remark gets this many times less work

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _LOG_ODDS = 10  # two readings and two descriptions leave chance odds of 2^-8
+_APART = 3  # the ratio of counts that sets some samples apart; Zipf's law gives at most 2
 
 
 def evidence(
@@ -19,7 +20,7 @@ def evidence(
     if not (k := len(checks)):
         return 0.0
     gain = surprise(int(inside.sum()), len(inside), k)
-    if (size := int(counts.sum())) > len(counts):
+    if (size := int(counts.sum())) > len(counts) and not _merely_commonest(counts, inside, k, n):
         point = math.ldexp(1, k - n)  # its share of the coset
         stray = math.ldexp(1, -n) / (1 - math.ldexp(1, -k))
         burst = max(_dispersion(counts[inside], point), _dispersion(counts[~inside], stray))
@@ -34,6 +35,13 @@ def surprise(hits: int, count: int, k: int) -> float:
     misses = count - hits
     rest = misses and misses * math.log2(misses / count / (1 - math.ldexp(1, -k)))
     return hits * (k + math.log2(hits / count)) + rest
+
+
+def _merely_commonest(counts: NDArray[np.int64], inside: NDArray[np.bool_], k: int, n: int) -> bool:
+    """Whether the coset holds only as many vectors as fit any, from the head of a long tail."""
+    few, thin = inside.sum() <= n - k + 1, 2 * len(counts) < 1 << n
+    mixed = inside.any() and not inside.all()
+    return bool(few and thin and mixed and counts[inside].min() < _APART * counts[~inside].max())
 
 
 def _dispersion(counts: NDArray[np.int64], chance: float) -> float:

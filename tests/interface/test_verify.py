@@ -33,6 +33,7 @@ QUADRATIC = {"n", "polynomial", "correlation", "distance", "signal", "upper_boun
 AFFINE = {"m", "n", "columns", "offset", "agreement", "restricted", "signal"}
 AFFINE |= {"size", "matches", "points"}
 LINEAR = {"m", "n", "columns", "errors", "coverage"}
+PARITIES = {"n", "checks", "values", "shares", "size", "inside", "outliers", "signal"}
 
 
 def with_errors(m):
@@ -46,6 +47,7 @@ INPUTS = {
     "points": lambda: ELEVEN,
     "set oracle": lambda: SETS["oracle"]()[1],
     "set circuit": lambda: families.hidden_cosets(30, 2, dim=24, seed=1).input,
+    "samples": lambda: {f"{x:05b}": 1 + 20 * (x.bit_count() % 2) * (x < 16) for x in range(20)},
     "vector": lambda: VECTOR,
     "table": lambda: families.noisy_quadratic(6, 0.75, seed=1).input,
     "function": lambda: families.noisy_quadratic(30, 0.7, seed=1).input,
@@ -59,6 +61,7 @@ BOTH = (qpfr, classical)
 CASES = [
     (BOTH, "find_subspace", "points", LISTED_COVER),
     (BOTH, "find_subspace", "set circuit", COVER),
+    ([classical], "find_parities", "samples", PARITIES),
     (BOTH, "learn_stabilizer", "vector", STATE),
     (BOTH, "list_stabilizers", "vector", LIST),
     (BOTH, "find_quadratic", "table", QUADRATIC | {"interval"}),
