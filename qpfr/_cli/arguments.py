@@ -30,7 +30,7 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print JSON instead of a report")
         sub.add_argument("--seed", type=int, help="repeat a run")
         _reading(sub, name)
-        if name not in ("verify", "parities"):
+        if name not in ("verify", "parities", "bell"):
             _running(sub, name)
             _quantum(sub)
         return sub
@@ -42,6 +42,10 @@ def parser() -> argparse.ArgumentParser:
     sub.set_defaults(engine="classical", dry_run=False, workers=None, scheduler=None)
     sub = command("stabilizer", "learn the nearest stabilizer state", "CIRCUIT")
     sub.add_argument("--tau", type=float, help="list the states of this fidelity or more")
+    sub = command("bell", "find the stabilizers that recorded Bell shots show", "SHOTS")
+    sub.add_argument("--layout", help="some of swapped, interleaved and qubit-0-first, with commas")
+    _showing(sub)
+    sub.set_defaults(dry_run=False, workers=None, scheduler=None)
     sub = command("quadratic", "find a quadratic polynomial near a table or an oracle", "TABLE")
     sub.add_argument("--epsilon", type=float, help="how near the best to aim (default 0.1)")
     sub = command("affine", "find an affine map near an S-box", "TABLE")

@@ -24,6 +24,7 @@ _CLASSICAL_OPTIONS = ("method",)
 _FUNCTIONS = {
     "cover": "find_subspace",
     "parities": "find_parities",
+    "bell": "learn_from_shots",
     "stabilizer": "learn_stabilizer",
     "quadratic": "find_quadratic",
     "affine": "find_affine_map",
@@ -60,7 +61,8 @@ def _solve(arguments: Namespace) -> int:
     with executor_for(arguments.workers, arguments.scheduler) as executor:
         try:
             if quantum:
-                options |= {"executor": executor} | _gate(arguments)
+                if name != "learn_from_shots":  # which takes no shot
+                    options |= {"executor": executor} | _gate(arguments)
                 result = getattr(qpfr, name)(value, **options)
             else:
                 result = _classical(name, value, executor, options, notes)
@@ -99,6 +101,7 @@ def _call(given: dict[str, Any], value: Any) -> tuple[str, dict[str, Any]]:
         "precision",
         "success",
         "effort",
+        "layout",
         *_QUANTUM_OPTIONS,
         *_CLASSICAL_OPTIONS,
     )

@@ -47,6 +47,8 @@ def _picture(result: Result, value: Any, domain: Any, format: str) -> bytes | No
         panels.append(partial(plots.comparison, result))
     elif isinstance(result, qpfr.CoverResult):
         panels += [partial(plots.cover, result, value)] * (known_of(value) is not None)
+    elif isinstance(result, qpfr.BellResult):
+        panels.append(partial(plots.weights, result))
     elif isinstance(result, qpfr.ParitiesResult):
         panels.append(partial(plots.parities, result))
     elif isinstance(result, qpfr.AffineResult | qpfr.LinearResult):

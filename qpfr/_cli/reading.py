@@ -43,6 +43,11 @@ def read_input(arguments: Namespace, notes: list[str], command: str | None = Non
         return qpfr.read_function(
             source, n=arguments.n, bit=getattr(arguments, "bit", None), **options
         )
+    if command == "bell":
+        shots = read_samples(source, n=arguments.n and 2 * arguments.n, **options)
+        if shots.notation != "bits" and arguments.n is None:
+            raise ValueError("numbers do not show how many qubits a shot has: give --n")
+        return shots
     if command == "parities":
         return read_samples(source, n=arguments.n, **options)
     reader = read_any_map if command == "affine" else qpfr.read_set
@@ -80,7 +85,7 @@ def distance_without_x0(result: Result, notes: list[str]) -> list[str]:
 def read_for_result(arguments: Namespace, result: Result) -> Any:
     """The input of a saved result, in the result's dimension where the file allows that."""
     command = _COMMANDS.get(result.kind, result.kind)
-    if command not in ("cover", "parities", "stabilizer", "quadratic", "affine"):
+    if command not in ("cover", "bell", "parities", "stabilizer", "quadratic", "affine"):
         raise ValueError(f"a {result.kind} result cannot be verified")
     if arguments.n is None and command != "stabilizer" and Path(arguments.input).is_file():
         with suppress(ValueError):

@@ -11,6 +11,7 @@ from typing import Any
 from qpfr._files.layouts.objects import parse_json
 from qpfr._files.limits import MAX_BITS, within
 from qpfr._files.source import Source, decoded, opened, shown, without_fences
+from qpfr._results.bell import BellResult
 from qpfr._results.comparison import Comparison, Sweep
 from qpfr._results.cover import CoverResult
 from qpfr._results.decomposition import DecompositionResult
@@ -23,6 +24,7 @@ from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 
 _CLASSES: tuple[type[Result], ...] = (
     AffineResult,
+    BellResult,
     Comparison,
     CoverResult,
     DecompositionResult,

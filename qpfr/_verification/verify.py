@@ -4,6 +4,7 @@ from typing import Any
 
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.restricted import Restricted
+from qpfr._results.bell import BellResult
 from qpfr._results.cover import CoverResult
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.parities import ParitiesResult
@@ -13,6 +14,7 @@ from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
 from qpfr._run.arguments import whole_number
 from qpfr._run.run import running
 from qpfr._run.streams import Seed
+from qpfr._verification.bell import bell_checks
 from qpfr._verification.covers import cover_checks
 from qpfr._verification.maps import map_checks
 from qpfr._verification.parities import parity_checks
@@ -45,6 +47,8 @@ def verify(
     with running(seed) as run:
         if isinstance(result, CoverResult):
             checks = cover_checks(result, input, run)
+        elif isinstance(result, BellResult):
+            checks = bell_checks(result, input)
         elif isinstance(result, ParitiesResult):
             checks = parity_checks(result, input)
         elif isinstance(result, QuadraticResult):

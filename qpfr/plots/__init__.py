@@ -8,7 +8,16 @@ if find_spec("matplotlib") is None:
 from qpfr.plots._agreement import agreement
 from qpfr.plots._costs import comparison, costs
 from qpfr.plots._cover import cover
-from qpfr.plots._learning import phase_space, rounds
+from qpfr.plots._learning import phase_space, rounds, weights
 from qpfr.plots._parities import parities
 
-__all__ = ["agreement", "comparison", "costs", "cover", "parities", "phase_space", "rounds"]
+__all__ = [
+    "agreement",
+    "comparison",
+    "costs",
+    "cover",
+    "parities",
+    "phase_space",
+    "rounds",
+    "weights",
+]

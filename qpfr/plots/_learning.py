@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 
 from qpfr._inputs.circuits import unitary_part
 from qpfr._phase_space.stabilizer import phase_state
+from qpfr._results.bell import BellResult
 from qpfr._results.cover import CoverResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.stabilizer import StabilizerResult
@@ -73,4 +74,21 @@ def rounds(result: CoverResult | StabilizerResult, *, ax: Axes | None = None) ->
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="bootstrapping round", ylim=(0, 1.05), title="Fidelity by round")
     ax.legend(frameon=False, loc="lower center")
+    return ax
+
+
+def weights(result: BellResult, *, ax: Axes | None = None) -> Axes:
+    """The weight of each generator that recorded shots show, with its interval.
+
+    Args:
+        result: What ``learn_from_shots`` returned.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+    """
+    ax, places = axes(ax), range(len(result.generators))
+    ends = np.reshape(result.weight_intervals, (-1, 2)).T
+    ax.barh(places, result.weights, xerr=abs(ends - result.weights), color=BLUE)
+    ax.set(xlim=(0, 1), xlabel="weight", title=f"{len(places)} of {result.n} generators")
+    if result.n <= 2 * MOST_QUBITS:
+        ax.set_yticks(places, result.generators, family="monospace")
+    ax.invert_yaxis()
     return ax

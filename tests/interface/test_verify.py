@@ -33,6 +33,8 @@ QUADRATIC = {"n", "polynomial", "correlation", "distance", "signal", "upper_boun
 AFFINE = {"m", "n", "columns", "offset", "agreement", "restricted", "signal"}
 AFFINE |= {"size", "matches", "points"}
 LINEAR = {"m", "n", "columns", "errors", "coverage"}
+BELL = {"n", "generators", "weights", "weight_intervals", "share", "share_interval", "size"}
+BELL |= {"fidelity_interval", "purity", "purity_interval", "searched", "signal"}
 PARITIES = {"n", "checks", "values", "shares", "size", "inside", "outliers", "signal"}
 
 
@@ -48,6 +50,7 @@ INPUTS = {
     "set oracle": lambda: SETS["oracle"]()[1],
     "set circuit": lambda: families.hidden_cosets(30, 2, dim=24, seed=1).input,
     "samples": lambda: {f"{x:05b}": 1 + 20 * (x.bit_count() % 2) * (x < 16) for x in range(20)},
+    "shots": lambda: {f"{x:04b}": 3 + 100 * (x in (0, 3, 12, 15)) for x in range(16)},
     "vector": lambda: VECTOR,
     "table": lambda: families.noisy_quadratic(6, 0.75, seed=1).input,
     "function": lambda: families.noisy_quadratic(30, 0.7, seed=1).input,
@@ -62,6 +65,7 @@ CASES = [
     (BOTH, "find_subspace", "points", LISTED_COVER),
     (BOTH, "find_subspace", "set circuit", COVER),
     ([classical], "find_parities", "samples", PARITIES),
+    ([qpfr], "learn_from_shots", "shots", BELL),
     (BOTH, "learn_stabilizer", "vector", STATE),
     (BOTH, "list_stabilizers", "vector", LIST),
     (BOTH, "find_quadratic", "table", QUADRATIC | {"interval"}),
@@ -77,7 +81,9 @@ CASES = [
 @cache
 def solved(engine, task, name):
     given, tau = INPUTS[name](), [0.6] * (task == "list_stabilizers")
-    return getattr(engine, task)(given, *tau, seed=1, **QUICK[engine]).to_dict(), given
+    return getattr(engine, task)(
+        given, *tau, seed=1, **QUICK[engine] if name != "shots" else {}
+    ).to_dict(), given
 
 
 def loaded(data):

@@ -22,7 +22,7 @@ from qpfr._quantum.learner.registers import Register
 from qpfr._run.run import Run
 from qpfr._statistics.biases import largest, noise_level
 
-_TABLE = weights.TRANSFORM // 2  # up to this many qubits, one transform weighs every Pauli
+TABLE = weights.TRANSFORM // 2  # up to this many qubits, one transform weighs every Pauli
 _SPECTRAL = 0.7  # the least weight in the paper's spectral set, beyond which none is sought
 
 # Limits on work.
@@ -52,16 +52,14 @@ def descend(shots: Rows, n: int, width: int, phases: bool, run: Run) -> list[Des
     With ``phases``, they are the Lagrangians of quadratic phase states.
     """
     wide = _Shots(shots, weights.one_qubit_paulis(n), n, phases, run.streams.learner)
-    first = _Table.of(shots, n, phases) if n <= _TABLE else wide
+    first = _Table.of(shots, n, phases) if n <= TABLE else wide
     beam = [
         _Branch(Descent((), len(shots)), Subspace(2 * n), Register.beside((), n).logicals, first)
     ]
-    narrow = max(1, width // 4 * _WIDE_LEVELS // max(_WIDE_LEVELS, n - _TABLE))
+    narrow = max(1, width // 4 * _WIDE_LEVELS // max(_WIDE_LEVELS, n - TABLE))
     for free in range(n, 0, -1):
         run.progress.show(f"{free} qubits to go")
-        beam = _next_level(
-            beam, narrow if free > _TABLE else width if free < _TABLE else width // 4
-        )
+        beam = _next_level(beam, narrow if free > TABLE else width if free < TABLE else width // 4)
     return [branch.descent for branch in beam]
 
 
@@ -195,6 +193,6 @@ class _Shots:
         rest = _Shots(
             shots, left.points(self.candidates), left.free, self.phases, self.rng, self.clarity
         )
-        if left.free <= _TABLE and rest.noise < self.clarity:
+        if left.free <= TABLE and rest.noise < self.clarity:
             return _Table.of(shots, left.free, self.phases)
         return rest

@@ -16,7 +16,7 @@ from qpfr._run.run import Run
 from qpfr._statistics.biases import columns_of, noise_level
 from qpfr._statistics.light_sums import light_sums
 
-_HEAVY = 0.06  # relaxation and a biased readout alone give a weight of a few hundredths
+HEAVY = 0.06  # relaxation and a biased readout alone give a weight of a few hundredths
 _WORK = 1 << 33  # words of shots for all the operators together: a few seconds
 _LEAST_WORDS = 4  # for each operator, which show a weight of 0.2
 _TRIALS = 64  # of the search for heavier operators among the qubits that are left
@@ -28,7 +28,7 @@ def beside_light(shots: Rows, n: int, phases: bool, run: Run) -> Register:
     Each of its operators is as light as was found.
     """
     rng, heavy, work = run.streams.learner, list[int](), _WORK
-    level = max(_HEAVY, noise_level(len(shots), math.log2(_WORK)))
+    level = max(HEAVY, noise_level(len(shots), math.log2(_WORK)))
     singles = unpack(one_qubit_paulis(n))
     columns = columns_of(pair_signs(shots, singles, n), 3 * n)
     for size in range(1, n + 1 if level < 1 else 0):

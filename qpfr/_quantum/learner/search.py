@@ -30,7 +30,7 @@ DIM = 0.15  # below this fidelity, the tolerance shrinks with it, or any state w
 
 # Limits on work.
 _FIRST = 256  # Bell shots beyond the 2n that can span the phase space
-_WIDTH = 64  # of the beam
+WIDTH = 64  # of the beam
 _GLANCE = 4  # its width while more shots are due, unless it has yet to hear anything
 _PROJECTIONS = 3  # new ones in a job
 
@@ -52,7 +52,7 @@ class Search:
 
     def __init__(self, lab: Lab, phases: bool, share: float) -> None:
         self.lab, self.phases, self._share = lab, phases, share
-        self.width, self.finalists = lab.restarts or _WIDTH, lab.policy.finalists
+        self.width, self.finalists = lab.restarts or WIDTH, lab.policy.finalists
         self.shots: Rows = pack([], 2 * lab.n)
         self.spent = False
         self._run([self._whole_pairs(max(2 * lab.n + _FIRST, lab.policy.least))])

@@ -1,0 +1,86 @@
+"""The result of learning from recorded Bell shots."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from qpfr._inputs.bell_shots import describe_layout, layout_words
+from qpfr._phase_space.weyl import Weyl
+from qpfr._results.result import Result
+from qpfr._results.vectors import listing
+from qpfr._statistics.intervals import Interval, describe
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BellResult(Result):
+    """The stabilizers that Bell shots of a state of ``n`` qubits show. Those show no signs.
+
+    Attributes:
+        generators: Commuting Pauli labels. There are n of them only if the shots show so many.
+        weights: Each one's ⟨W⟩², and ``weight_intervals`` their intervals.
+        share: That of the shots which pass them all, or None if there is no generator.
+        fidelity_interval: For the nearest stabilizer state that has these stabilizers, up to sign.
+            Its lower end holds for the nearest of all.
+        purity: tr ρ², from all ``size`` shots.
+        searched: The shots that chose the generators. The other figures come from the rest.
+        layout: How the bits of a shot were read.
+    """
+
+    kind = "bell"
+
+    n: int
+    generators: tuple[str, ...]
+    weights: tuple[float, ...]
+    weight_intervals: tuple[Interval, ...]
+    share: float | None
+    share_interval: Interval | None
+    fidelity_interval: Interval | None
+    purity: float
+    purity_interval: Interval
+    size: int
+    searched: int
+    layout: str
+
+    @classmethod
+    def _keys(cls) -> list[str]:
+        return [f.name for f in fields(cls) if f not in fields(Result)]
+
+    def _answer_to_dict(self) -> dict[str, Any]:
+        return {key: _nested(getattr(self, key), tuple, list) for key in self._keys()}
+
+    @classmethod
+    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
+        layout_words(data["layout"])
+        for label in data["generators"]:
+            if Weyl.from_label(label).to_label(data["n"])[1:] != label:
+                raise ValueError(f"{label!r} is not a label of {data['n']} letters without a sign")
+        if not len(data["generators"]) == len(data["weights"]) == len(data["weight_intervals"]):
+            raise ValueError("there must be as many weights and intervals as generators")
+        return {key: _nested(data[key], list, tuple) for key in cls._keys()}
+
+    def _answer_lines(self) -> list[tuple[str, str]]:
+        k, rest = len(self.generators), f"{self.size - self.searched:,}"
+        lines = [
+            (
+                "shots",
+                f"{self.size:,} of {self.n} qubits, of which {rest} were kept for the figures",
+            ),
+            ("layout", describe_layout(self.layout)),
+            ("found", f"{k} of {self.n} generators, up to their signs"),
+        ]
+        if self.share is not None and self.share_interval and self.fidelity_interval:
+            figures = map(describe, self.weights, self.weight_intervals)
+            each = [f"{g}  weight {w}" for g, w in zip(self.generators, figures, strict=True)]
+            low, high = self.fidelity_interval
+            lines += [
+                ("generators", listing(each)),
+                ("share", f"{describe(self.share, self.share_interval)} pass them all"),
+                ("fidelity", f"{low:.4g} to {high:.4g}, for the nearest state that has them"),
+            ]
+        assumed = "independent shots, two like copies and an ideal Bell measurement"
+        assumed += ". The measurement's own errors count against the state"
+        purity = describe(self.purity, self.purity_interval)
+        return [*lines, ("purity", purity), ("assumed", assumed)]
+
+
+def _nested(value: Any, old: Any, new: Any) -> Any:
+    return new(_nested(entry, old, new) for entry in value) if isinstance(value, old) else value
