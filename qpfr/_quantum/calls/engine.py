@@ -131,21 +131,15 @@ class Engine:
                 f"count against max_shots: raise it from {budget:,}, or choose a new folder"
             )
         earlier = [near.state for done in self.journal.finished() for near in done.learned.states]
-        precision, restarts = (
-            self.settings.get("precision", PRECISION),
-            self.settings.get("restarts"),
-        )
+        precision = self.settings.get("precision", PRECISION)
+        restarts = self.settings.get("restarts")
         n, acceptance = preparation.n, preparation.acceptance
         return Lab(stock, run, policy, n, acceptance, precision, restarts, earlier)
 
     def _further(self, preparation: Preparation, policy: Policy, heard: bool) -> str:
         """Why little was learned, and what would learn more."""
         shots = self.run.meter.shots
-        cause = (
-            "the noise is too strong, or the fidelity too low,"
-            if policy.noisy
-            else "the fidelity is too low"
-        )
+        cause = "the fidelity is too low" + ", or the noise too strong," * policy.noisy
         outcome = "to rule out a nearer state" if heard else "to show"
         budget = policy.budget_beyond(shots, preparation.acceptance)
         advice = f"{cause} for {shots:,} shots {outcome}. A max_shots of {budget:,} looks further"

@@ -1,5 +1,6 @@
 """What single copies show when they are measured in the basis of a Lagrangian's states."""
 
+from qpfr._algebra.bits import unpack_matrix
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -41,7 +42,7 @@ class Lead(NamedTuple):
 
 @dataclass(eq=False)
 class Basis:
-    """A Lagrangian of the qubits of ``pool``. Bit j of an outcome is the sign of ``points[j]``."""
+    """Commuting ``points`` of the qubits of ``pool``. Bit j of an outcome is the sign of point j."""
 
     pool: Pool
     points: tuple[int, ...]
@@ -68,10 +69,16 @@ class Basis:
         return self._passed / max(1, self._tested)
 
     def likeliest(self, most: int) -> list[int]:
-        """The commonest outcomes. If none is common, each observable's likelier sign."""
-        if common := [x for x, count in self.counts.most_common(most) if count >= _FEW]:
-            return common
-        return [Outcomes(self.prepared, pack(self.counts.elements(), self.pool.n)).majority()]
+        """The commonest outcomes. If none is common, the :meth:`majority`."""
+        return [x for x, count in self.counts.most_common(most) if count >= _FEW] or [self.majority()]
+
+    def majority(self) -> int:
+        """The outcome with each observable's likelier sign."""
+        return sum(1 << j for j, odd in enumerate(self._odd()) if 2 * odd > self.prepared)
+
+    def _odd(self) -> list[int]:
+        bits = unpack_matrix(pack(self.counts, len(self.points)), len(self.points))
+        return (np.fromiter(self.counts.values(), dtype=int) @ bits).tolist()
 
     def operators(self, outcome: int, checks: Sequence[int] | None = None) -> tuple[Weyl, ...]:
         """The generators of an outcome's state, or those products of them that ``checks`` pick."""
@@ -100,11 +107,19 @@ class Basis:
         variance = max(variance - gain * covariance, variance * copies / (copies + 4 * pairs))
         return Estimate(p + gain * (self.share - second), math.sqrt(variance))
 
-    def settles(self, outcome: int, j: int) -> bool:
-        """Whether the counts show sign j: by itself, or against the outcome with it reversed."""
-        same = sum(count for x, count in self.counts.items() if not (x ^ outcome) >> j & 1)
-        pairs = (same, self.prepared - same), (self.counts[outcome], self.counts[outcome ^ 1 << j])
-        return any(is_clear(*pair, self.pool.n) for pair in pairs)
+    def settled(self, outcome: int) -> list[int]:
+        """The points whose signs show: by themselves, or against the outcome with one reversed."""
+
+        def differ(one: int, other: int) -> bool:
+            chance = noise_level(one + other, math.log2(3 * self.pool.n))  # three Paulis a qubit
+            return abs(one - other) > (one + other or 1) * chance
+
+        return [
+            u
+            for j, (u, odd) in enumerate(zip(self.points, self._odd(), strict=True))
+            if differ(odd, self.prepared - odd)
+            or differ(self.counts[outcome], self.counts[outcome ^ 1 << j])
+        ]
 
     def trace(self, outcome: int) -> tuple[float, ...]:
         """The masses on the way to an outcome's state, after each projection that sheds any."""
@@ -152,8 +167,3 @@ class Basis:
         outcome = max(outcomes, key=lambda x: totals[sign_of[x]]) if outcome is None else outcome
         mass = totals[sign_of[outcome]] / self.prepared
         return Lead(self.operators(outcome, checks), mass, mass)
-
-
-def is_clear(one: int, other: int, n: int) -> bool:
-    """Whether two counts differ beyond chance, for any of three Paulis on each of n qubits."""
-    return abs(one - other) > (one + other or 1) * noise_level(one + other, math.log2(3 * n))

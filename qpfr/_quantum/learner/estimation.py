@@ -22,9 +22,8 @@ def estimate(
     lab.run.progress.show("estimating the fidelity")
     precision, most = lab.precision, int(lab.policy.most_shots * lab.acceptance)
     if lab.policy.noisy:
-        return through_noise(
-            lab, [state for state, *_ in guesses], precision if heard else COARSEST
-        )
+        states = [state for state, *_ in guesses]
+        return through_noise(lab, states, precision if heard else COARSEST)
 
     def enough(F: float, error: float) -> int:
         doubt = 2 * error + min(precision, F * (1 - F))  # the new shots scatter too

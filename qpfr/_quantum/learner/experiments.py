@@ -46,11 +46,6 @@ class Outcomes(NamedTuple):
     prepared: int
     rows: Rows
 
-    def majority(self) -> int:
-        """Each observable's likelier sign."""
-        bits = unpack_matrix(self.rows, 64 * self.rows.shape[1])
-        return unpack(pack_matrix(2 * bits.sum(axis=0, keepdims=True) > len(bits)))[0]
-
 
 def bell_experiment(
     n: int, shots: int = 0, stabilizers: tuple[Weyl, ...] = (), logicals: Sequence[int] = ()

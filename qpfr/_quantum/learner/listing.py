@@ -46,7 +46,6 @@ class Listing:
         if self.settled or self.width >= _WIDEST:
             return []
         self.width *= 2
-        search.root.grown = True
         search.descend(self.floor(search))
         _uncover(search, list(listed.values()), floor)
         orders = list(search.trials(floor))

@@ -21,9 +21,10 @@ HITS = 64  # a count that is known to an eighth, which is enough to go on from
 class Pool:
     """Bell shots of the qubits that ``stabilizers`` leave free among ``n``.
 
-    ``mass`` is the state's share in that eigenspace. ``descents`` are those that the first
-    ``searched`` shots gave, as points of all n qubits. It has ``grown`` if it is to be searched
-    again.
+    Attributes:
+        mass: The state's share in that eigenspace.
+        descents: Those that the first ``searched`` shots gave, as points of all n qubits.
+        width: That of their beam, or 0 if more shots have been ordered for them since.
     """
 
     n: int
@@ -31,8 +32,7 @@ class Pool:
     mass: float = 1.0
     prepared: int = 0
     searched: int = 0
-    grown: bool = False
-    glanced: bool = False
+    width: int = 0
     descents: list[Descent] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -46,15 +46,12 @@ class Pool:
             self.mass = math.sqrt(max(1, len(self.shots)) / self.prepared)
 
     def search(self, width: int, phases: bool, run: Run) -> None:
-        self.grown = False
-        aside, free = self.register.aside, self.register.free
-        self.searched, self.descents = (
-            len(self.shots),
-            [
-                Descent((*aside, *map(self.register.lift, points)), kept, len(aside) + trusted)
-                for points, kept, trusted in descend(self.shots, free, width, phases, run)
-            ],
-        )
+        aside, lift = self.register.aside, self.register.lift
+        self.searched, self.width = len(self.shots), width
+        self.descents = [
+            Descent((*aside, *map(lift, points)), kept, len(aside) + trusted)
+            for points, kept, trusted in descend(self.shots, self.register.free, width, phases, run)
+        ]
 
     @property
     def heard(self) -> bool:

@@ -11,15 +11,16 @@ _SURELY_BEST = math.cos(math.pi / 8) ** 2
 
 
 class Race:
+    """The leader against its rivals, until none of them can be better by the tolerance."""
+
     def floor(self, search: Search) -> float:
         """What a state must reach to matter. It is 0 while there is no candidate."""
-        for _, _, (F, error) in search.candidates()[:1]:
-            return (
-                math.inf
-                if F - SURE * error > _SURELY_BEST
-                else max(F - error, error) + search.tolerance(F)
-            )
-        return 0.0
+        if not (found := search.candidates()):
+            return 0.0
+        F, error = found[0].fidelity
+        if F - SURE * error > _SURELY_BEST:
+            return math.inf
+        return max(F - error, error) + search.tolerance(F)
 
     def doubts(self, search: Search, floor: float) -> list[Order]:
         """Shots for the states that may still be better by ``precision``, doubling each time.

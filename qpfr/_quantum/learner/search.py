@@ -11,7 +11,7 @@ from qpfr._algebra.bits import Rows, pack, unpack, unpack_matrix
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bases import SMALL, Basis, Estimate, Lead, is_clear
+from qpfr._quantum.learner.bases import SMALL, Basis, Estimate, Lead
 from qpfr._quantum.learner.bootstrapping import Descent
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
 from qpfr._quantum.learner.lab import Lab
@@ -65,9 +65,8 @@ class Search:
             self.register = beside_light(shots, lab.n, self.phases, lab.run)
         else:
             self.register = beside_exact(shots, lab.n, self.phases)
-        self.root, self._signs = Pool(self.register.free), Outcomes(0, pack([], lab.n))
+        self.root, self._signs = Pool(self.register.free), Basis(Pool(lab.n), self.register.aside)
         self.root.add(Outcomes(len(shots), self.register.shots(shots)))
-        self.root.grown = True
         self.pools = {self.root.stabilizers: self.root}
         self.bases: dict[Subspace, Basis] = {}
         self.product: Subspace | None = None
@@ -102,8 +101,7 @@ class Search:
 
     def state(self, candidate: Candidate | None) -> StabilizerState:
         """With the operators that are aside. Without a candidate, the free qubits are in |+⟩."""
-        n, signs = self.lab.n, self._signs.majority()
-        aside = [Weyl.from_point(u, n, signs >> j & 1) for j, u in enumerate(self.register.aside)]
+        aside = self._signs.operators(self._signs.majority())
         plus = [Weyl(1 << j, 0) for j in range(self.register.free)]
         own = candidate.basis.operators(candidate.outcome) if candidate else plus
         return fixed_by([*aside, *self.register.operators(own)])
@@ -111,12 +109,8 @@ class Search:
     def undetermined(self, c: Candidate | None) -> tuple[str, ...]:
         """The fewest generators of its state that, with those whose signs showed, give the rest."""
         n, state = self.lab.n, self.state(c)
-        aside, rows = self.register.aside, self._signs.rows
-        odd = unpack_matrix(rows, len(aside)).sum(axis=0).tolist()
-        shown = [u for u, k in zip(aside, odd, strict=True) if is_clear(k, len(rows) - k, n)]
-        for j, u in enumerate(c.basis.points if c else ()):
-            if c and c.basis.settles(c.outcome, j):
-                shown.append(self.register.lift(u))
+        shown = self._signs.settled(self._signs.majority())
+        shown += map(self.register.lift, c.basis.settled(c.outcome) if c else ())
         labels = {W.to_point(n): W for W in operators_of(state)}
         return tuple(labels[u].to_label(n) for u in extend_basis(Subspace(2 * n, shown), labels))
 
@@ -132,13 +126,13 @@ class Search:
     def descend(self, floor: float) -> None:
         """Follow the heavy operators in each pool that has grown, and enter the finalists."""
         for pool in self.pools.values():
-            if (pool.grown or (pool.glanced and not self._due(pool, floor))) and pool.register.free:
-                glance = (pool.heard or not pool.descents) and self._due(pool, floor)
-                pool.search(_GLANCE if glance else self.width, self.phases, self.lab.run)
-                pool.glanced = bool(glance)
             # While more shots are due, one trial is enough to show the size of the fidelity.
-            few = self._due(pool, floor) or not self.heard
-            count = 1 if few else self.finalists // (1 if pool is self.root else _PROJECTIONS)
+            due = self._due(pool, floor)
+            width = _GLANCE if due and (pool.heard or not pool.descents) else self.width
+            if pool.register.free and pool.width < width:
+                pool.search(width, self.phases, self.lab.run)
+            count = self.finalists // (1 if pool is self.root else _PROJECTIONS)
+            count = 1 if self._due(pool, floor) or not self.heard else count
             self.enter(pool.descents[:count], floor**2 * pool.searched / pool.mass**2)
         if self.register.free and not (self.phases or self._due(self.root, floor)):
             self.enter([self._product()], floor**2 * len(self.shots))
@@ -151,9 +145,10 @@ class Search:
 
     def trials(self, floor: float) -> Iterator[Order]:
         """Single copies for the signs of what is aside, and for each new basis."""
-        if self.register.aside and not self._signs.prepared:
-            aside = tuple(Weyl.from_point(u, self.lab.n) for u in self.register.aside)
-            yield Experiment("single", (), aside, self.lab.shots_for(HITS / 2)), self._add_signs
+        if self.register.aside and not self._signs.asked:
+            self._signs.asked = True
+            shots = self.lab.shots_for(HITS / 2)
+            yield Experiment("single", (), self._signs.observables, shots), self._signs.add
         for basis in self._untried():
             basis.asked = True
             # Its best state has at least the share, and none below 1 / √N shows in N Bell shots.
@@ -175,7 +170,7 @@ class Search:
     def bell_shots(self, floor: float) -> Iterator[Order]:
         for pool in self.pools.values():
             if due := self._due(pool, floor):
-                pool.grown = True
+                pool.width = 0
                 yield self.pairs(pool, due)
 
     def run(self, orders: Sequence[Order]) -> None:
@@ -213,7 +208,8 @@ class Search:
         first = pool.to_rank(self.lab.precision) if pool is self.root else 0
         last = max(first, pool.to_end(floor))
         wanted = min(most, max(last, pool.to_show(floor)))
-        if wanted < math.sqrt(2) * max(1, have) or pool.prepared >= self.lab.policy.most_shots:
+        refused = pool.width and not pool.prepared  # as a simulation may, if it is too hard
+        if wanted < math.sqrt(2) * max(1, have) or refused or pool.prepared >= self.lab.policy.most_shots:
             return 0
         return min(wanted, max(2 * have, last if pool.heard or not have else first)) - have
 
@@ -257,6 +253,3 @@ class Search:
 
     def _add_shots(self, outcomes: Outcomes) -> None:
         self.shots = np.vstack([self.shots, outcomes.rows])
-
-    def _add_signs(self, outcomes: Outcomes) -> None:
-        self._signs = outcomes
