@@ -33,10 +33,10 @@ def _subsets(V: Subspace, rows: bits.Rows, seconds: float) -> bool:
     """It is told the dimension, and whether a span is right, so it never scores one."""
     rng, end = np.random.default_rng(0), time.process_time() + seconds
     while time.process_time() < end:
-        for chosen in rows[rng.integers(len(rows), size=(32, V.dim + 1 + SPARE))]:
-            basis = independent_rows(chosen[1:] ^ chosen[0])[: V.dim]
-            if len(basis) == V.dim and all(v in V for v in reversed(basis)):
-                return True
+        chosen = rows[rng.choice(len(rows), V.dim + 1 + SPARE, replace=False)]
+        basis = independent_rows(chosen[1:] ^ chosen[0])[: V.dim]
+        if len(basis) == V.dim and all(v in V for v in reversed(basis)):
+            return True
     return False
 
 
@@ -61,7 +61,7 @@ def _row(n: int, dim: int, seeds: int) -> tuple[str, ...]:
         tolerated(parities),
         tolerated(lambda V, rows: _subsets(V, rows, max(spent))),
         tolerated(lambda V, rows: span_of_rows(rows ^ rows[0], n) == V),
-        f"{max(spent):.1f} s",
+        f"{max(spent):.2g} s",
     )
 
 

@@ -19,13 +19,15 @@ def evidence(
     """
     if not (k := len(checks)):
         return 0.0
-    gain = surprise(int(inside.sum()), len(inside), k)
-    if (size := int(counts.sum())) > len(counts) and not _merely_commonest(counts, inside, k, n):
-        point = math.ldexp(1, k - n)  # its share of the coset
-        stray = math.ldexp(1, -n) / (1 - math.ldexp(1, -k))
-        burst = max(_dispersion(counts[inside], point), _dispersion(counts[~inside], stray))
-        gain = max(gain, surprise(int(counts[inside].sum()), size, k) / burst)
-    return gain - _description(checks, n) - _LOG_ODDS
+    gain, cost = surprise(int(inside.sum()), len(inside), k), _description(checks, n) + _LOG_ODDS
+    if (size := int(counts.sum())) > len(counts):
+        whole = surprise(int(counts[inside].sum()), size, k)
+        if not _heads_a_tail(counts, inside, n, k, whole / cost):
+            point = math.ldexp(1, k - n)  # its share of the coset
+            stray = math.ldexp(1, -n) / (1 - math.ldexp(1, -k))
+            burst = max(_dispersion(counts[inside], point), _dispersion(counts[~inside], stray))
+            gain = max(gain, whole / burst)
+    return gain - cost
 
 
 def surprise(hits: int, count: int, k: int) -> float:
@@ -37,11 +39,18 @@ def surprise(hits: int, count: int, k: int) -> float:
     return hits * (k + math.log2(hits / count)) + rest
 
 
-def _merely_commonest(counts: NDArray[np.int64], inside: NDArray[np.bool_], k: int, n: int) -> bool:
-    """Whether the coset holds only as many vectors as fit any, from the head of a long tail."""
-    few, thin = inside.sum() <= n - k + 1, 2 * len(counts) < 1 << n
-    mixed = inside.any() and not inside.all()
-    return bool(few and thin and mixed and counts[inside].min() < _APART * counts[~inside].max())
+def _heads_a_tail(
+    counts: NDArray[np.int64], inside: NDArray[np.bool_], n: int, k: int, margin: float
+) -> bool:
+    """Whether the coset may just join the commonest of some vectors that recur unevenly.
+
+    It may if an outlier's count exceeds the ``margin``, which is the gain over the cost, or if it
+    holds only as many vectors as fit any coset, and they do not stand apart.
+    """
+    if 2 * len(counts) >= 1 << n or inside.all() or not inside.any():
+        return False
+    rival, few = counts[~inside].max(), inside.sum() <= n - k + 1
+    return bool(margin < rival or (few and counts[inside].min() < _APART * rival))
 
 
 def _dispersion(counts: NDArray[np.int64], chance: float) -> float:

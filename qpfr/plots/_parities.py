@@ -18,7 +18,7 @@ def parities(result: ParitiesResult, *, ax: Axes | None = None) -> Axes:
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
     """
     ax, k = axes(ax), len(result.checks)
-    ax.set(xlim=(0, 1), xlabel="samples that pass", yticks=[])
+    ax.set(xlim=(0, 1), xlabel="samples that pass, with a mark at chance", yticks=[])
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     if not k:
         ax.set_title("No check beats chance")
@@ -27,9 +27,8 @@ def parities(result: ParitiesResult, *, ax: Axes | None = None) -> Axes:
     names = [name if len(name) <= _LABEL else f"check {j}" for j, name in enumerate(names, 1)]
     places, shares = range(len(names) + 1), [*result.shares[:_BARS], result.inside / result.size]
     ax.barh(places, shares, color=[BLUE] * len(names) + [ORANGE])
-    ax.plot([0.5] * len(names) + [0.5**k], places, "|", color="black", ms=12, label="by chance")
+    ax.plot([0.5] * len(names) + [0.5**k], places, "|", color="black", ms=12)
     ax.set_yticks(places, [*names, f"all {k}"])
     ax.invert_yaxis()
-    ax.legend(loc="lower right")
     ax.set_title(f"The coset holds {result.inside:,} of {result.size:,} samples")
     return ax

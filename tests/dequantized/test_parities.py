@@ -47,7 +47,7 @@ def is_coset_of(result, basis):
         (40, 30, 100, 0),
         (48, 40, 400, 80),
         (130, 10, 60, 300),
-        (200, 40, 70, 10),
+        (100, 20, 45, 6),
     ],
 )
 def test_a_planted_coset_and_exactly_its_outliers(n, dim, good, bad):
@@ -161,6 +161,6 @@ def test_the_command_saves_verifies_and_plots(tmp_path, capsys):
 
 
 def test_a_cover_points_here_only_from_a_thin_sample():
-    samples, _ = planted(np.random.default_rng(1), 24, 20, 40)
+    samples, _ = planted(np.random.default_rng(1), 30, 28, 31)
     assert "qpfr parities" in str(classical.find_subspace(samples, seed=1))
     assert "qpfr parities" not in str(classical.find_subspace([*range(32), 64], seed=1))

@@ -58,8 +58,7 @@ def partial_columns(grid: Grid, format: Format) -> tuple[Grid, Grid] | None:
         return None
     if len(grid.header) > 2 and INDEX_NAME.fullmatch(grid.header[0]):
         grid = grid.without({0})
-    bits = [j for j, name in enumerate(grid.header) if COORDINATE.fullmatch(name) and "x" in name]
-    if 1 < len(bits) < grid.width():
+    if 1 < len(bits := _bits_of_x(grid)) < grid.width():
         return grid.keep(bits), grid.without(bits)
     wrapped = is_power_of_two(2 * len(grid.rows))  # it may be a list of values, two a line
     if grid.width() != 2 or (wrapped and not (grid.header or format.layout)):
@@ -94,12 +93,17 @@ def _without_margins(grid: Grid, told: bool, notes: list[str]) -> Grid | None:
     return replace(inside, header=())
 
 
+def _bits_of_x(grid: Grid) -> list[int]:
+    """The columns that are headed x0, x1, ..."""
+    names = enumerate(grid.header)
+    return [j for j, name in names if COORDINATE.fullmatch(name) and name[0] == "x"]
+
+
 def _inputs_first(grid: Grid) -> Grid:
     """Move the columns that the header names as inputs to the front."""
     names = grid.header
     inputs = [j for j, name in enumerate(names) if name in INPUT_NAMES][:1]
-    bits = [j for j, name in enumerate(names) if COORDINATE.fullmatch(name) and name[0] == "x"]
-    if len(bits) > 1 and 1 << len(bits) == len(grid.rows):
+    if len(bits := _bits_of_x(grid)) > 1 and 1 << len(bits) == len(grid.rows):
         numbers = [j for j, name in enumerate(names) if j in inputs or INDEX_NAME.fullmatch(name)]
         return grid.keep(bits + [j for j in range(len(names)) if j not in bits + numbers])
     rest = [j for j in range(names[:1] == ("",), len(names)) if j not in inputs]  # less an index
@@ -160,6 +164,8 @@ def _refuse_broken_inputs(grid: Grid, told: bool) -> None:
             f"the rows do not list every x: there are {height}, of {1 << len(first[0]):,}. Add the "
             "others with their values, or write the table as a PLA, in which they are 0"
         )
+    if 1 < (named := len(_bits_of_x(grid))) < width and height < 1 << named:
+        raise ValueError(f"the rows do not list every x: there are {height}, of {1 << named:,}")
     if told or pairs or (bits and is_power_of_two(width)):
         if (
             odd := next((i for i, x in enumerate(first) if not NUMBER.fullmatch(x)), None)
