@@ -1,6 +1,7 @@
 """How far the quantum engine gets under a device model's noise."""
 
 import argparse
+import itertools
 import statistics
 import warnings
 from argparse import Namespace
@@ -40,6 +41,7 @@ def _row(name: str, make: Callable[[int], Any], best: float, backend: str, seeds
         f"{plan.two_qubit_gates:,}",
         f"{found}/{seeds}",
         f"{statistics.median(r.fidelity for r in results):.2f}" if is_state else "",
+        f"{max(r.cost.shots for r in results):,}",
         f"{max(r.cost.jobs for r in results)}",
         f"{plan.qpu_seconds:.0f} s",
         f"{statistics.median(r.cost.seconds for r in results):.0f} s",
@@ -96,8 +98,21 @@ def widest(arguments: Namespace) -> Rows:
     yield from _row(
         "Line graph state, 77 qubits", lambda s: _line(77, s), 1, arguments.backend, seeds
     )
-    for n in (60, 70, 77):
+    for n in (60, 70):
         yield from _row(f"GHZ, {n} qubits", lambda _, n=n: _ghz(n), 1, arguments.backend, seeds)
+
+
+def grids(arguments: Namespace) -> Rows:
+    for rows, columns in ((4, 4), (5, 5), (6, 6), (7, 7)):
+        places, circuit = (
+            np.arange(rows * columns).reshape(rows, columns),
+            QuantumCircuit(rows * columns),
+        )
+        circuit.h(places.ravel().tolist())
+        for line, start in itertools.product([*places, *places.T], (0, 1)):
+            circuit.cz(line[start:-1:2].tolist(), line[start + 1 :: 2].tolist())
+        name = f"Cluster state, {rows} × {columns}"
+        yield from _row(name, lambda _, circuit=circuit: circuit, 1, arguments.backend, 1)
 
 
 def small(arguments: Namespace) -> Rows:
@@ -118,9 +133,16 @@ def small(arguments: Namespace) -> Rows:
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "no signal")
+    warnings.filterwarnings("ignore", "no signal|the shots did not")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", default="fake_fez", choices=["fake_fez", "fake_torino"])
     parser.add_argument("--seeds", type=int, default=10, help="for the wide inputs")
-    header = ("Input", "Qubits", "Two-qubit gates", "Seeds that reach it", "Measured fidelity")
-    main(parser, (*header, "Jobs", "Planned device time", "Time"), wide, widest, small)
+    header = ("Input", "Qubits", "Two-qubit gates", "Seeds that reach it", "Fidelity")
+    main(
+        parser,
+        (*header, "Shots", "Jobs", "Planned device time", "Time"),
+        wide,
+        widest,
+        grids,
+        small,
+    )

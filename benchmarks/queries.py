@@ -42,6 +42,17 @@ def quadratics(arguments: Namespace) -> Rows:
         yield _row(name, results, found, n * (n + 1) // 2)
 
 
+def terms(_: Namespace) -> Rows:
+    """With default options. The floor is passed where n² / 2 outgrows what the cubic terms cost."""
+    for n, count in [*((128, count) for count in range(1, 8)), (512, 3), (512, 5), (1024, 5)]:
+        examples = [families.hidden_cubic(n, count, seed=seed) for seed in range(3)]
+        results = [qpfr.find_quadratic(e.input, seed=seed) for seed, e in enumerate(examples)]
+        pairs = zip(results, examples, strict=True)
+        found = sum(result.interval[1] >= example.value for result, example in pairs)
+        name = f"n = {n:,}, {count} cubic term{'s' * (count > 1)}, default options"
+        yield _row(name, results, found, n * (n + 1) // 2)
+
+
 def _correlation(q: qpfr.Quadratic, f: qpfr.CircuitFunction) -> float:
     rows = random_rows(np.random.default_rng(99), 4000, f.n)
     return abs(1 - 2 * float(np.mean(q.batch(rows) != f.batch(rows))))
@@ -65,4 +76,4 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     header = ("Input", "Seeds that reach it", "Most queries", "Classical floor", "Ratio")
-    main(parser, (*header, "Median time", "Peak memory so far"), cosets, quadratics)
+    main(parser, (*header, "Median time", "Peak memory so far"), cosets, quadratics, terms)

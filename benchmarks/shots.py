@@ -14,6 +14,7 @@ from table import Rows, main
 import classical
 import qpfr
 from qpfr import families
+from qpfr._run.arguments import PRECISION
 
 # Exact, by the search of Hamaguchi, Hamada, Marumo and Yoshioka.
 QASMBENCH = {
@@ -47,13 +48,12 @@ def _cover(make: Callable[[int], Any], best: float | None = None, slack: float =
     return attempt
 
 
-def _state(make: Callable[[int], Any], best: float | None = None) -> Any:
+def _state(make: Callable[[int], Any], best: float | None = None, slack: float = 0) -> Any:
     def attempt(seed: int) -> tuple[bool, Any]:
         state = make(seed)
         result = qpfr.learn_stabilizer(state, seed=seed)
         goal = best or classical.learn_stabilizer(Statevector(state).data, seed=1).fidelity
-        (_, exact), *_ = qpfr.verify(result, state).checks
-        return float(exact.split()[3]) > goal - 2e-6, result
+        return result.state.fidelity(state) > goal - max(2e-6, slack), result
 
     return attempt
 
@@ -90,8 +90,10 @@ def narrow_states(arguments: Namespace) -> Rows:
 
 def random_states(arguments: Namespace) -> Rows:
     for n in (7, 8):
-        attempt = _state(lambda seed, n=n: random_statevector(1 << n, seed=seed).data)
-        yield from _row(f"Haar-random, {n} qubits", arguments.seeds, attempt)
+        attempt = _state(
+            lambda seed, n=n: random_statevector(1 << n, seed=seed).data, None, PRECISION
+        )
+        yield from _row(f"Haar-random, {n} qubits, within `precision`", arguments.seeds, attempt)
     attempt = _state(lambda seed: families.scrambled_t_state(100, 0, seed=seed).input, 1)
     yield from _row("A stabilizer state of 100 qubits", arguments.seeds, attempt)
 

@@ -1,6 +1,5 @@
 """What single copies show when they are measured in the basis of a Lagrangian's states."""
 
-from qpfr._algebra.bits import unpack_matrix
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpfr._algebra.bits import dot, pack, unpack
+from qpfr._algebra.bits import dot, pack, unpack, unpack_matrix
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, dual_basis
@@ -42,7 +41,7 @@ class Lead(NamedTuple):
 
 @dataclass(eq=False)
 class Basis:
-    """Commuting ``points`` of the qubits of ``pool``. Bit j of an outcome is the sign of point j."""
+    """Commuting ``points`` of the qubits of ``pool``. Bit j of an outcome is point j's sign."""
 
     pool: Pool
     points: tuple[int, ...]
@@ -70,7 +69,9 @@ class Basis:
 
     def likeliest(self, most: int) -> list[int]:
         """The commonest outcomes. If none is common, the :meth:`majority`."""
-        return [x for x, count in self.counts.most_common(most) if count >= _FEW] or [self.majority()]
+        return [x for x, count in self.counts.most_common(most) if count >= _FEW] or [
+            self.majority()
+        ]
 
     def majority(self) -> int:
         """The outcome with each observable's likelier sign."""

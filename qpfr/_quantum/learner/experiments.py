@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Protocol
 
-from qpfr._algebra.bits import Rows, pack_matrix, unpack, unpack_matrix
+from qpfr._algebra.bits import Rows
 from qpfr._phase_space.weyl import Weyl
 from qpfr._results.stabilizer import NearState
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from qpfr._algebra.bits import Rows, pack, unpack, unpack_matrix
+from qpfr._algebra.bits import Rows, pack, unpack
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
@@ -209,7 +209,11 @@ class Search:
         last = max(first, pool.to_end(floor))
         wanted = min(most, max(last, pool.to_show(floor)))
         refused = pool.width and not pool.prepared  # as a simulation may, if it is too hard
-        if wanted < math.sqrt(2) * max(1, have) or refused or pool.prepared >= self.lab.policy.most_shots:
+        if (
+            wanted < math.sqrt(2) * max(1, have)
+            or refused
+            or pool.prepared >= self.lab.policy.most_shots
+        ):
             return 0
         return min(wanted, max(2 * have, last if pool.heard or not have else first)) - have
 
