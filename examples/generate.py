@@ -52,6 +52,12 @@ def example_files() -> dict[str, str]:
             ],
             (f"{address:#08x}" for address in _bank_addresses(94, 6)),
         ),
+        "bell_shots.txt": _text(
+            [
+                "Made-up Bell shots of the graph state of a ring of 5 qubits. 1 bit in 16 is flipped."
+            ],
+            (f"{shot:010b}" for shot in _ring_shots(400)),
+        ),
         "ghz_t.qasm": qasm2.dumps(_ghz_with_t(4)) + "\n",
     }
 
@@ -62,6 +68,14 @@ def _bank_addresses(inside: int, outside: int) -> list[int]:
     addresses = [int(sha256(b"%d" % i).hexdigest()[:5], 16) << 4 for i in range(1000)]
     bank = [a for a in addresses if all((a & c).bit_count() % 2 == v for c, v in checks.items())]
     return sorted(bank[:inside] + [a for a in addresses if a not in bank][:outside])
+
+
+def _ring_shots(count: int) -> Iterable[int]:
+    """Without noise, each bit of b is the sum of its two neighbours in a."""
+    for digest in (sha256(b"%d" % i).digest() for i in range(count)):
+        a = digest[0] % 32
+        b = (a << 1 | a >> 4) % 32 ^ (a >> 1 | a << 4) % 32
+        yield (a << 5 | b) ^ sum((byte < 16) << j for j, byte in enumerate(digest[1:11]))
 
 
 def _ghz_with_t(n: int) -> QuantumCircuit:

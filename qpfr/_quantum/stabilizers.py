@@ -24,7 +24,7 @@ def learn_stabilizer(
     max_shots: int | None = None,
     **options: Unpack[Options],
 ) -> StabilizerResult:
-    """The nearest stabilizer state that measurements of copies of ``state`` can find.
+    """A stabilizer state that aims to be within ``precision`` of the nearest, from copies alone.
 
     This is stabilizer bootstrapping (Chen, Gong, Ye and Zhang), the paper's theorem "Agnostic
     stabilizer learning". The fidelity and its interval come from fresh shots. On an ideal
@@ -32,8 +32,8 @@ def learn_stabilizer(
     ``upper_bound`` and ``optimal``. The answer stays the learner's.
 
     Args:
-        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a
-            ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
+        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, another pure state of
+            Qiskit or stim, or a ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
         effort: A factor on the work of that check, which is about two seconds.
 
     >>> learn_stabilizer([0.99, 0, 0, 0.1], seed=1).generators
@@ -78,8 +78,8 @@ def list_stabilizers(
     list, and sets ``exhaustive`` if it lacks none.
 
     Args:
-        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, or a
-            ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
+        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, another pure state of
+            Qiskit or stim, or a ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
         tau: The least fidelity of a listed state.
         effort: A factor on the work of that check, which is about two seconds.
 

@@ -21,7 +21,7 @@ def generated():
 
 def test_fixed_files_are_as_generated(generated):
     fixed = [name for name in generated if not name.startswith("noisy")]
-    assert len(fixed) == 5
+    assert len(fixed) == 6
     for name in fixed:
         assert (FOLDER / name).read_text() == generated[name], name
 

@@ -33,9 +33,9 @@ Keyword Args:
     sampler: A ``SamplerV2`` that gets every circuit, compiled for ``backend``.
     max_shots: The budget of the whole run, resumed parts included. When it runs out, the best
         answer so far has ``complete=False``. Under noise the default is 200,000.
-    restarts: The number of descents that share the Bell shots. By default, 64 to 256.
-    precision: The half-width wanted of a sampled fidelity, 0.01 by default. It also sets how
-        finely the best states are told apart.
+    restarts: The number of descents that share the Bell shots. By default, 64.
+    precision: The half-width wanted of a sampled fidelity, 0.01 by default. The learner also
+        stops once no rival can be better by this much.
     simulation: The source of shots without a backend: ``"circuits"``, ``"one-copy"``,
         ``"clifford-frame"``, ``"matrix-product"`` or ``"auto"``.
     journal: A folder in which to record the run, or from which to resume or continue it.
