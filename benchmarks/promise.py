@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import numpy as np
-from kinds import HELD_OUT, KINDS
+from kinds import HELD_OUT, KINDS, overrotated, planted
 from scipy.special import ndtri
 from table import Rows, main
 
@@ -25,11 +25,6 @@ from qpfr._simulation.aer import statevector
 from qpfr._statistics import sequential
 
 LEAST = 0.1  # of an optimum, for the promise to be tested
-ELSEWHERE = (
-    "light",
-    "members",
-    "listing",
-)  # for noise and for lists, which the sample does not run
 MODULES = [
     importlib.import_module(f"{learner.__name__}.{name}")
     for _, name, _ in pkgutil.iter_modules(learner.__path__)
@@ -74,25 +69,34 @@ def promise(arguments: Namespace) -> Rows:
         yield _row(name, _outcomes(cases))
 
 
-def _variations() -> Iterator[tuple[str, str, Any, Any]]:
-    """Each constant halved and doubled. Those that are derived from others follow them."""
-    for factor in (0.5, 2):
+def _variations(names: tuple[str, ...]) -> Iterator[tuple[str, str, Any, Any]]:
+    """Each constant of these modules, halved and doubled. ``TRANSFORM`` is a limit on memory."""
+    for factor in (0.5, 2) if "racing" in names else ():
         yield f"DOUBT × {factor}", "SURE", sequential.SURE, -ndtri(sequential.DOUBT * factor)
-    for module in (m for m in MODULES if m.__name__.split(".")[-1] not in ELSEWHERE):
+    for module in (m for m in MODULES if m.__name__.split(".")[-1] in names):
         source = module.__loader__.get_source(module.__name__)
-        for name in re.findall(r"^(_?[A-Z][A-Z_]+) = [0-9]", source, re.MULTILINE):
+        for name in re.findall(r"^(?!TRANSFORM)(_?[A-Z][A-Z_]+) = [0-9]", source, re.MULTILINE):
             old = getattr(module, name)
             for factor in (0.5, 2):
-                # Doubling the memory of a transform adds one to its dimension.
-                new = old + int(np.log2(factor)) if name == "TRANSFORM" else type(old)(old * factor)
+                new = type(old)(old * factor)
                 yield f"{name.lstrip('_')} × {factor}", name, old, new
 
 
 def constants(_: Namespace) -> Rows:
-    """A change that leaves every run as it was is not listed."""
     cases = [(kind, 7 + i % 5, 0) for i, kind in enumerate(KINDS + HELD_OUT)]
+    yield from _varied(cases, ("bases", "bootstrapping", "pools", "racing", "registers", "search"))
+
+
+def wide_constants(_: Namespace) -> Rows:
+    """Those of the search beyond 10 qubits matter only where no light operator is heavy."""
+    cases = [(planted, 11, 0), (planted, 12, 1), (overrotated, 12, 0)]
+    yield from _varied(cases, ("bootstrapping", "weights"))
+
+
+def _varied(cases: list[Any], names: tuple[str, ...]) -> Rows:
+    """A change that leaves every run as it was is not listed."""
     yield _row("A sample, as it is", usual := _outcomes(cases))
-    for label, name, old, new in _variations():
+    for label, name, old, new in _variations(names):
         holders = [module for module in MODULES if vars(module).get(name) == old]
         for module in holders:
             setattr(module, name, new)
@@ -111,4 +115,4 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2, help="for each kind and width")
     header = "States", "Within `precision`", "The best", "Largest shortfall", "Median shots"
-    main(parser, (*header, "Most shots"), promise, constants)
+    main(parser, (*header, "Most shots"), promise, constants, wide_constants)

@@ -53,9 +53,7 @@ def example_files() -> dict[str, str]:
             (f"{address:#08x}" for address in _bank_addresses(94, 6)),
         ),
         "bell_shots.txt": _text(
-            [
-                "Made-up Bell shots of the graph state of a ring of 5 qubits. 1 bit in 16 is flipped."
-            ],
+            ["Made-up Bell shots of the graph state of a ring of 5. One bit in 16 is flipped."],
             (f"{shot:010b}" for shot in _ring_shots(400)),
         ),
         "ghz_t.qasm": qasm2.dumps(_ghz_with_t(4)) + "\n",

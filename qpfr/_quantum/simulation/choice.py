@@ -22,6 +22,7 @@ SIMULATIONS = ("circuits", "one-copy", "clifford-frame", "matrix-product")
 
 _SMALL_STATE, _SMALL_SET = 6, 9  # a copy's qubits, up to which "auto" runs whole circuits
 _NARROW = 8  # a wider gate is thousands of rotations
+_LEEWAY = 4  # by which a matrix product's shots may be slower, since it needs no state vector
 _LEAST_SHOTS = 128  # that must be affordable: the first batch then takes under a minute
 _MOST_UPDATES = 1 << 35  # gates times amplitudes that Aer goes through in about half a minute
 
@@ -108,7 +109,7 @@ def _as_matrix_product(
             if only_if_quick and not _is_narrow(core):
                 raise TooLarge("its gates are too wide for a matrix product")
             state = MatrixProduct.simulate(core)
-            if only_if_quick and state.affordable() < max(
+            if only_if_quick and _LEEWAY * state.affordable() < max(
                 _LEAST_SHOTS, Sparse.shots_for(1 << vector)
             ):
                 raise TooLarge("its entanglement makes a matrix product too slow")
