@@ -174,7 +174,10 @@ class _Shots:
             # The first branch's search serves the later ones, for as long as its points stay clear.
             trials = 0 if rivals > 1 and found.max() > self.noise else max(1, _TRIALS // rivals)
             leaders = known[largest(found, len(found))]
-            known = self._allowed(known, weights.likely_points(shots, leaders, n, trials, self.rng))
+            new = weights.likely_points(shots, leaders, n, trials, self.rng)
+            if n > weights.SEARCHED:  # a faint one then merely fits the shots that it was made from
+                new = new[weights.weigh(shots, new, n) > self.noise]
+            known = self._allowed(known, new)
             found = weights.weigh(shots, known, n)
         order = np.lexsort((self.rng.random(len(found)), -found))[: _CANDIDATES + 3 * n]
         self.candidates = known[order]
