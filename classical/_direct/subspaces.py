@@ -8,7 +8,7 @@ import numpy as np
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows
-from qpfr._covers.merging import joined, merge_greedily
+from qpfr._covers.merging import merged
 from qpfr._covers.survey import Survey, cores
 from qpfr._run.run import Run
 
@@ -40,7 +40,7 @@ def _merging(V: Subspace, samples: Rows, rng: np.random.Generator) -> Iterator[S
     """``V`` with the most popular difference of its classes, and with the next, and so on."""
     for _ in range(_MOST_MERGES):
         classes = rng.permutation(distinct(reduce_rows(V, samples))[0])[:_MOST_CLASSES]
-        yield (V := V + joined(classes, V.n, 1, merge_greedily, rng))
+        yield (V := V + merged(classes, V.n, 1, rng))
 
 
 def _growing(V: Subspace, samples: Rows) -> Iterator[tuple[Coset, int]]:

@@ -8,12 +8,13 @@ import numpy as np
 from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_of_rows
-from qpfr._covers.bounds import bound_for_list, bound_from_points
+from qpfr._covers.bounds import Bound, bound_for_list, bound_from_points
 from qpfr._covers.doubling import listed_doubling, sampled_doubling
 from qpfr._covers.fitting import Fitting
+from qpfr._covers.merging import merged
 from qpfr._covers.survey import Survey
 from qpfr._inputs.oracles import SetOracle
-from qpfr._inputs.sets import Known
+from qpfr._inputs.sets import Known, PointSet, rows_of
 from qpfr._results.cover import LearnedCoset
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import Run
@@ -74,17 +75,16 @@ def cover_from(
     run.progress.show("bounding the cover")
     if A.known:
         # The exact search needs no learned coset, so what it finds unaided is not the learner's.
-        bound, better = bound_for_list(A.known.offsets, len(fitting.cosets(rivals[-1])))
-        rivals[-1] = better or rivals[-1]
-        if (aided := len(fitting.cosets(rivals[0]))) < len(fitting.cosets(rivals[-1])):
-            again, better = bound_for_list(A.known.offsets, aided)
-            bound, rivals[0] = max(bound, again), better or rivals[0]
+        bound, rivals[-1] = _bounded(A.known.offsets, fitting, rivals[-1])
+        if fitting.rank(rivals[0]).translates < fitting.rank(rivals[-1]).translates:
+            again, rivals[0] = _bounded(A.known.offsets, fitting, rivals[0])
+            bound = max(bound, again)
     elif survey:
-        survey.lists(min(rivals, key=lambda V: len(fitting.cosets(V))))
+        survey.lists(min(rivals, key=fitting.rank))
         survey.note_wrong_size()
         bound = bound_from_points(survey.points, A.n, A.size)
-    best = min(rivals, key=lambda V: len(fitting.cosets(V)))
-    V, unaided = best + H, len(fitting.cosets(rivals[-1]))
+    best = min(rivals, key=fitting.rank)
+    V, unaided = best + H, fitting.rank(rivals[-1]).translates
     translates, counts = distinct(reduce_rows(V, points := fitting.points))
 
     rng, coverage, interval = run.streams.checking, 1.0, (1.0, 1.0)
@@ -115,10 +115,16 @@ def cover_from(
     )
 
 
+def _bounded(A: PointSet, fitting: Fitting, V: Subspace) -> tuple[Bound, Subspace]:
+    """The lower bound, and ``V`` unless the search for that bound meets a better subspace."""
+    bound, better = bound_for_list(A, fitting.rank(V).translates)
+    return bound, fitting.aided(better) if better else V
+
+
 def greedy_cover_size(A: Known, rng: np.random.Generator) -> int:
     """The number of translates that plain greedy merging needs."""
-    fitting = Fitting(A.offsets, rng)
-    return len(fitting.cosets(fitting.greedy()))
+    rows, dim = rows_of(A.offsets), A.offsets.size.bit_length() - 1
+    return len(distinct(reduce_rows(merged(rows, A.offsets.n, dim, rng), rows))[0])
 
 
 def score(coset: Coset, A: SetOracle, samples: Rows) -> LearnedCoset:

@@ -9,8 +9,8 @@ that are left are too unpopular to make up the pairs. So no subspace is met twic
 import numpy as np
 from numpy.typing import NDArray
 
+from qpfr._algebra.bits import combine
 from qpfr._algebra.compiled import kernel
-from qpfr._covers.merging import Quotient
 from qpfr._inputs.differences import Keys, quotient
 
 _SCATTER = 0x1E3779B97F4A7C15  # odd, near 2^64 over the golden ratio
@@ -25,10 +25,11 @@ def exhaust(
     settled, steps = _search(keys.astype(np.int64), bits, k, t, work or 1 << 62)
     if not len(steps):
         return settled, None
-    quotient = Quotient.of(keys, bits)
-    for a in steps.tolist():
-        quotient = quotient.merge(a)
-    return True, quotient.merged
+    units, basis = [1 << i for i in range(bits)], []
+    for a in steps.tolist():  # each in the coordinates that the steps before it leave
+        basis.append(combine(units, a))
+        del units[a.bit_length() - 1]
+    return True, tuple(basis)
 
 
 @kernel

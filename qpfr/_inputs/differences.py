@@ -20,7 +20,7 @@ from qpfr._inputs.sets import PointSet, rows_of
 Keys: TypeAlias = NDArray[np.uint64]
 
 TRANSFORM_BITS = 22  # the widest table that is transformed whole
-_MOST_PAIRS = 1 << 24  # the most words of pairwise sums that are listed
+MOST_PAIRS = 1 << 24  # the most words of pairwise sums that are listed
 KEY_BITS = 63
 
 
@@ -63,46 +63,31 @@ def autocorrelation(keys: Keys, bits: int) -> NDArray[np.int64]:
     return np.rint(walsh(walsh(indicator) ** 2) / (1 << bits)).astype(np.int64)
 
 
-def popular_differences(
-    keys: Keys, bits: int, count: int, rng: np.random.Generator
-) -> tuple[Keys, NDArray]:
-    """Up to ``count`` nonzero differences of two or more sorted keys, the most popular first.
+def most_popular(keys: Keys, bits: int, rng: np.random.Generator) -> int:
+    """The most popular nonzero difference of two or more sorted keys. Ties fall at random.
 
-    Ties fall at random. The popularities are exact unless both the set and its span are large.
+    That is certain unless both the set and its span are large.
     """
     pairs = len(keys) ** 2
-    if bits <= TRANSFORM_BITS and 1 << bits < pairs:
-        r = autocorrelation(keys, bits)
-        differences = np.flatnonzero(r)[1:].astype(np.uint64)
-        r = r[differences]
-    elif pairs <= _MOST_PAIRS:
-        differences, r = _listed_popularity(keys, count, rng)
-    else:
-        differences, r = _raced_differences(keys, rng)
-    order = np.argpartition(jittered := rng.random(len(r)) / 2 - r, min(count, len(r)) - 1)[:count]
-    order = order[np.argsort(jittered[order])]
-    return differences[order], r[order]
-
-
-def _listed_popularity(keys: Keys, count: int, rng: np.random.Generator) -> tuple[Keys, NDArray]:
-    """Every difference that two pairs share, and enough of those that only one pair has."""
+    if bits <= TRANSFORM_BITS and 4 << bits < pairs:  # an entry costs about four pairs
+        r = autocorrelation(keys, bits)[1:]
+        return 1 + int(rng.choice(np.flatnonzero(r == r.max())))
+    if pairs > MOST_PAIRS:
+        return _race_winner(keys, rng)
     sums = np.sort((keys[:, None] ^ keys)[np.tri(len(keys), k=-1, dtype=bool)])
-    some = sums if len(sums) <= 4 * count else rng.choice(sums, 4 * count)
-    differences = sorted_set(np.concatenate([sums[1:][sums[1:] == sums[:-1]], some]))
-    pairs = np.searchsorted(sums, differences, side="right") - np.searchsorted(sums, differences)
-    return differences, 2 * pairs
+    differences, r = np.unique(sums[1:][sums[1:] == sums[:-1]], return_counts=True)
+    return int(rng.choice(differences[r == r.max()] if len(r) else sums))
 
 
-def _raced_differences(keys: Keys, rng: np.random.Generator) -> tuple[Keys, NDArray]:
+def _race_winner(keys: Keys, rng: np.random.Generator) -> int:
     """Race the differences of random pairs, with more probes for fewer of them at each stage."""
     first = rng.integers(len(keys), size=4096)
     differences = sorted_set(keys[first] ^ keys[first - rng.integers(1, len(keys), size=4096)])
     contains = RowSet(keys[:, None]).contains
-    for probes, survivors in ((32, 128), (512, 8), (8192, 8)):
+    for probes, survivors in ((32, 128), (512, 8), (8192, 1)):
         share = popularity(contains, differences[:, None], keys[:, None], probes, rng)
-        best = np.argsort(-share, kind="stable")[:survivors]
-        differences, share = differences[best], share[best]
-    return differences, share * len(keys)
+        differences = differences[np.argsort(-share, kind="stable")[:survivors]]
+    return int(differences[0])
 
 
 def all_differences(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]] | None:
@@ -116,6 +101,6 @@ def all_differences(A: PointSet) -> tuple[Subspace, Rows, NDArray[np.int64]] | N
     if span.dim <= TRANSFORM_BITS and span.size < A.size**2:
         r = autocorrelation(rows[:, 0], span.dim)
         return span, np.argwhere(r).astype(np.uint64), r[r > 0]
-    if A.size**2 * rows.shape[1] ** 2 > _MOST_PAIRS:
+    if A.size**2 * rows.shape[1] ** 2 > MOST_PAIRS:
         return None
     return span, *distinct((rows[:, None] ^ rows).reshape(-1, rows.shape[1]))

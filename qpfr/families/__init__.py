@@ -8,7 +8,7 @@ Every function returns an :class:`Example`. Qiskit is loaded only when a circuit
 """
 
 from qpfr.families._codes import hamming_ball, kerdock_code, nordstrom_robinson
-from qpfr.families._cosets import coset_union, random_part
+from qpfr.families._cosets import coset_union, random_part, shifted_part
 from qpfr.families._example import Example
 from qpfr.families._magic import (
     ccz_state,
@@ -38,6 +38,7 @@ __all__ = [
     "nordstrom_robinson",
     "random_part",
     "scrambled_t_state",
+    "shifted_part",
     "t_state",
     "trace_function",
     "w_state",

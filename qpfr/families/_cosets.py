@@ -1,4 +1,4 @@
-"""Unions of cosets in general position, and random parts of them."""
+"""Unions of cosets in general position, and thin parts of them."""
 
 import hashlib
 import operator
@@ -14,7 +14,14 @@ from qpfr._inputs import sets
 from qpfr._inputs.sets import CosetUnion, OracleSet, PointSet
 from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed
-from qpfr.families._example import Example, covered, generator, largest_subspace, should_list
+from qpfr.families._example import (
+    Example,
+    covered,
+    generator,
+    largest_subspace,
+    require_listable,
+    should_list,
+)
 
 _LEAST_SHARE = 1e-6  # a sample is drawn by rejection, in 1/share tries
 
@@ -87,6 +94,37 @@ def random_part(
     A = OracleSet(whole.n, contains=part.contains, sample=part.sample, size=size)
     V = largest_subspace(A.n, directions, size)
     return Example(A, V, _translates(whole, V))
+
+
+def shifted_part(
+    dim: int, r: int, share: float, *, n: int | None = None, seed: Seed = None
+) -> Example[PointSet, Subspace]:
+    """R + {0, e1, ..., er}, for a random ``share`` R of a subspace H: a trap for greedy merging.
+
+    Every coset of :func:`coset_union` keeps the same part. If ``share`` is below 2 / (r + 1), the
+    most popular differences are the e_i + e_j, yet the answer is H, cut or extended by e's.
+
+    Args:
+        dim: The dimension of H.
+        r: The number of copies beside R.
+        share: The share of H that is in R.
+        n: The dimension of the space. By default, dim + r.
+        seed: An int or a numpy ``Generator``.
+
+    >>> example = shifted_part(13, 10, 1 / 16, seed=1)
+    >>> example.input.size, example.value
+    (5632, 22)
+    """
+    share, rng = fraction(share, "share"), generator(seed)
+    whole, directions = _placed(dim, r, n, rng)
+    H, copies = whole.subspace, whole.offsets.size
+    if not (size := round(Fraction(share) * H.size)):
+        raise ValueError(f"a share of {share} leaves none of the {H.size} points")
+    require_listable(size * copies)
+    if whole.size >> 63:
+        raise ValueError(f"a subspace of dimension {dim} is too large to choose points from")
+    chosen = rng.choice(H.size, size, replace=False) + H.size * np.arange(copies)[:, None]
+    return covered(sets.listed(_points(whole, chosen.ravel()), whole.n), directions)
 
 
 def _placed(

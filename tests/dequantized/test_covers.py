@@ -9,7 +9,7 @@ import qpfr
 from qpfr import families
 from qpfr._algebra.bits import random_rows, unpack
 from qpfr._covers.cover import cover_from
-from qpfr._inputs.differences import popular_differences
+from qpfr._inputs.differences import most_popular
 from qpfr._inputs.oracles import SetOracle
 from qpfr._reductions.dense_model import dense_model
 from qpfr._reductions.localization import localize
@@ -154,9 +154,8 @@ def test_popularity_matches_counting(bits, size):
     rng = np.random.default_rng(bits)
     keys = np.unique(rng.integers(64, size=size).astype(np.uint64) << np.uint64(bits - 6))
     counts = Counter(x ^ y for x in keys.tolist() for y in keys.tolist() if x != y)
-    differences, r = popular_differences(keys, bits, 5, rng)
-    assert r.tolist() == [counts[a] for a in differences.tolist()]
-    assert r.tolist() == sorted(counts.values(), reverse=True)[:5]
+    most = {a for a in counts if counts[a] == max(counts.values())}
+    assert {most_popular(keys, bits, rng) for _ in range(40)} == most
 
 
 @pytest.mark.parametrize("seed", range(4))
