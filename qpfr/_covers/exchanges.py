@@ -5,7 +5,6 @@ Cutting shrinks one from above, and is misled where no check is nearly constant.
 starts from both ends, and improves each start by *exchanges*: one of the two undone by the other.
 """
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import cycle
 from typing import NamedTuple
@@ -14,7 +13,7 @@ import numpy as np
 
 from qpfr._algebra.bits import Rows
 from qpfr._algebra.packed import independent_rows
-from qpfr._algebra.row_set import distinct
+from qpfr._algebra.row_set import RowSet, distinct, labels
 from qpfr._algebra.subspace import Subspace, reduce_rows
 from qpfr._covers.cutting import cut
 from qpfr._covers.merging import merged
@@ -39,46 +38,28 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """For distinct ``points`` whose differences span F_2^n."""
+    """For sorted, distinct ``points`` whose differences span F_2^n."""
 
     points: Rows
     n: int
     dim: int
     rng: np.random.Generator
 
-    def starts(self) -> Iterator[Subspace]:
-        """The two ends. The top comes twice, since cutting is cheap and its outcome varies."""
-        yield self._top()
-        yield Subspace(self.n)
-        yield self._top()
+    def best(self) -> Subspace:
+        """The best that exchanges make of each start, or the first that cannot be beaten."""
+        least = max(self.n - self.dim + 1, -(-len(self.points) >> self.dim))
+        rank, V = self.improved(self._top(self.points))
+        for start in (lambda _: Subspace(self.n), self._across, self._across):
+            if rank.translates > least:
+                rank, V = min((rank, V), self.improved(start(V)), key=lambda pair: pair[0])
+        return V
 
-    def best(self, starts: Iterable[Subspace]) -> Subspace:
-        """The best that exchanges make of ``starts``, which end if one cannot be beaten."""
-        tried, least = [], max(self.n - self.dim + 1, -(-len(self.points) >> self.dim))
-        for start in starts:
-            tried.append(self._exchanged(self._resized(start)))
-            if tried[-1][0].translates <= least:
-                break
-        return min(tried, key=lambda pair: pair[0])[1]
-
-    def _top(self) -> Subspace:
-        """The whole space or, if that is too wide, the span of some random differences."""
-        shuffled = self.rng.permutation(self.points)
-        return Subspace(self.n, independent_rows(shuffled ^ shuffled[0])[:_WIDEST])
-
-    def _resized(self, V: Subspace, detour: int = 0) -> Subspace:
-        """``V`` cut or merged to the dimension that is wanted, plus ``detour``."""
-        dim = max(0, self.dim + detour)
-        if (V := cut(V, self.points, dim, self.rng)).dim == dim:
-            return V
-        classes = distinct(reduce_rows(V, self.points))[0]
-        return V + merged(classes, self.n, dim - V.dim, self.rng)
-
-    def _exchanged(self, V: Subspace) -> tuple[Rank, Subspace]:
-        """``V`` once no detour saves a translate, or the work is spent."""
+    def improved(self, start: Subspace) -> tuple[Rank, Subspace]:
+        """What ``start`` becomes once no detour saves a translate, or the work is spent."""
+        V = self._resized(start)
         rank, idle, work, detours = Rank.of(V, self.points), 0, 0, cycle(_DETOURS)
         while idle < len(_DETOURS) and work < _WORK:
-            W = self._resized(self._resized(V, detour=(detour := next(detours))))
+            W = self._resized(self._resized(V, detour := next(detours)))
             rival = Rank.of(W, self.points)
             idle = 0 if rival.translates < rank.translates else idle + 1
             classes = min(rank.translates << max(0, -detour), len(self.points))
@@ -86,3 +67,26 @@ class Search:
             if rival <= rank:
                 rank, V = rival, W
         return rank, V
+
+    def _top(self, points: Rows) -> Subspace:
+        """The span of the differences of ``points`` or, if that is too wide, of some of them."""
+        shuffled = self.rng.permutation(points)
+        return Subspace(self.n, independent_rows(shuffled ^ shuffled[0])[:_WIDEST])
+
+    def _across(self, V: Subspace) -> Subspace:
+        """The span of the fibre A ∩ (A + z), for a random difference z in ``V``.
+
+        In a product, ``V`` may have taken the wrong factor, and the fibre holds the other.
+        """
+        points = self.rng.permutation(self.points)
+        first, numbers = labels(reduce_rows(V, points))
+        differences = points ^ points[first[numbers]]
+        z = self.rng.choice(differences[differences.any(axis=1)])
+        return self._top(self.points[RowSet(self.points).contains(self.points ^ z)])
+
+    def _resized(self, V: Subspace, detour: int = 0) -> Subspace:
+        """``V`` cut or merged to the dimension that is wanted, plus ``detour``."""
+        dim = max(0, self.dim + detour)
+        if (V := cut(V, self.points, dim, self.rng)).dim == dim:
+            return V
+        return V + merged(distinct(reduce_rows(V, self.points))[0], self.n, dim - V.dim, self.rng)

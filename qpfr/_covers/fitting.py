@@ -65,7 +65,7 @@ class Fitting:
         search = Search(distinct(coordinates(span, classes))[0], span.dim, missing, self.rng)
         if start:
             inside = coordinates(span, pack(((start + core) & span).basis, n))
-            V = search.best([Subspace(span.dim, unpack(inside))])
+            V = search.improved(Subspace(span.dim, unpack(inside)))[1]
         else:
-            V = search.best(search.starts())
+            V = search.best()
         return core + Subspace(n, (combine(span.basis, v) for v in V.basis))

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from guessing import two_points
 from scipy import stats
-from unions import as_list, ball, blocks
 
 import circuits
 import classical
 import qpfr
 from qpfr import families, plots, toolkit
+from qpfr._covers.fitting import Fitting
+from qpfr._covers.merging import merged
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import binomial_interval
@@ -41,10 +42,12 @@ def test_unaided_is_what_a_run_without_a_learner_reaches():
 
 
 @pytest.mark.learner("classical")
-def test_a_learned_coset_that_helps_is_credited():
-    result = classical.find_subspace(as_list(blocks(4, 4) + ball(10, 2)), seed=1)
-    assert (result.fitted_from, len(result.translates), result.unaided) == ("learned", 31, 37)
-    assert "the learned coset saves 6" in str(result)
+def test_a_learned_coset_that_helps_is_credited(monkeypatch):
+    """With greedy merging in place of the unaided fitting, which needs no help on this set."""
+    monkeypatch.setattr(Fitting, "unaided", lambda f: merged(f.points, f.A.n, 12, f.rng))
+    result = classical.find_subspace(families.shifted_part(13, 10, 1 / 16, seed=1).input, seed=1)
+    assert (result.fitted_from, len(result.translates)) == ("learned", 22)
+    assert f"the learned coset saves {result.unaided - 22}" in str(result)
 
 
 @pytest.mark.parametrize("engine", [qpfr, classical])

@@ -114,6 +114,23 @@ def test_listed_and_unlisted_unions_are_one_set():
     assert families.coset_union(100, 20, n=300, seed=5).value == 17
 
 
+def test_a_shifted_part_is_the_same_in_each_coset():
+    example = families.shifted_part(8, 5, 1 / 8, n=77, seed=6)
+    whole = families.coset_union(8, 5, n=77, listed=False, seed=6).input
+    parts = [{x ^ b for x in example.input if x ^ b in whole.subspace} for b in whole.offsets]
+    assert (example.input.size, len(parts[0]), parts) == (6 * 32, 32, parts[:1] * 6)
+    assert example.value == translates(example.input, example.answer) == 12
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [((3, 2, 0.01), "leaves none"), ((30, 2, 0.5), "too many"), ((70, 2, 1e-20), "too large")],
+)
+def test_a_shifted_part_that_cannot_be_listed(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        families.shifted_part(*arguments)
+
+
 @pytest.mark.parametrize(("r", "share"), [(7, 0.5), (1, 0.1), (3, 1)])
 def test_random_parts(r, share):
     whole = set(families.coset_union(8, r, n=77, seed=6).input)
