@@ -21,6 +21,7 @@ from qpfr import families
 
 SEEDS = 20
 MOST_DOUBLING = 1000
+SHOTS = 100_000  # with no limit, the learner spends over a thousand times as many on a thin set
 
 
 def _row(name: str, B: Pattern, share: float = 1) -> Rows:
@@ -57,14 +58,11 @@ def shapes(_: Namespace) -> Rows:
 
 def _list_row(name: str, examples: Iterable[families.Example[Any, Any]], learned: int) -> Rows:
     """Every set is covered with one shot, and the first few by each engine's learner too."""
-    engines = [
-        partial(qpfr.find_subspace, max_shots=1),
-        qpfr.find_subspace,
-        classical.find_subspace,
-    ]
+    engines = [partial(qpfr.find_subspace, max_shots=shots) for shots in (1, SHOTS)]
+    engines.append(partial(classical.find_subspace))
     ratios: list[list[float]] = [[] for _ in engines]
     doublings, known = [], []
-    warnings.filterwarnings("ignore", "no signal")
+    warnings.filterwarnings("ignore", module="qpfr|__main__")
     for seed, example in enumerate(examples):
         assert example.value
         for find, found in zip(engines if seed < learned else engines[:1], ratios, strict=False):
@@ -103,7 +101,7 @@ if __name__ == "__main__":
     parser.add_argument("--lists", action="store_true", help="cover lists, and not oracles")
     parser.add_argument("--learned", type=int, default=SEEDS, help="lists a row for the learners")
     if "--lists" in sys.argv:
-        header = ("Set", "K", "Known cover", "`max_shots=1`", "Quantum", "Classical")
+        header = ("Set", "K", "Known cover", "`max_shots=1`", f"`max_shots={SHOTS}`", "Classical")
         main(parser, (*header, "Worst ratio"), traps, mixtures)
     else:
         first = ("Blocks", "K", "Translates of the list", "Oracle within 1.25 times")

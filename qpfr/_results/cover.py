@@ -54,7 +54,7 @@ class CoverResult(Result):
         unaided: The translates that the same fitting reaches with no learned coset. For an
             oracle, they are counted on the same samples.
         fitted_from: ``"learned"`` if the learned coset led to fewer translates than that, and
-            otherwise ``"greedy"``: classical merging alone does as well.
+            otherwise ``"greedy"``: the classical fitting alone does as well.
         lower_bound: No subspace with |V| ≤ |A| covers A by fewer translates. This is proved.
         bound_by: The argument: ``"size"``, ``"span"``, ``"popularity"`` or ``"search"``.
         optimal: Whether this cover meets that bound. For an oracle, that it covers all of A is
