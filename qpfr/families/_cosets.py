@@ -101,8 +101,8 @@ def shifted_part(
 ) -> Example[PointSet, Subspace]:
     """R + {0, e1, ..., er}, for a random ``share`` R of a subspace H: a trap for greedy merging.
 
-    Every coset of :func:`coset_union` keeps the same part. If ``share`` is below 2 / (r + 1), the
-    most popular differences are the e_i + e_j, yet the answer is H, cut or extended by e's.
+    Every coset of :func:`coset_union` keeps the same part. If ``share`` is well below 2 / (r + 1),
+    the most popular differences are the e_i + e_j, yet the answer is H, cut or extended by e's.
 
     Args:
         dim: The dimension of H.
