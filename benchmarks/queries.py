@@ -44,7 +44,7 @@ def quadratics(arguments: Namespace) -> Rows:
 
 def terms(_: Namespace) -> Rows:
     """With default options. The floor is passed where n² / 2 outgrows what the cubic terms cost."""
-    for n, count in [*((128, count) for count in range(1, 8)), (512, 3), (512, 5), (1024, 5)]:
+    for n, count in [*((128, count) for count in range(1, 7)), (512, 3), (1024, 5)]:
         examples = [families.hidden_cubic(n, count, seed=seed) for seed in range(3)]
         results = [qpfr.find_quadratic(e.input, seed=seed) for seed, e in enumerate(examples)]
         pairs = zip(results, examples, strict=True)
