@@ -236,6 +236,12 @@ def test_a_large_set_from_a_shallow_circuit():
 
 
 @pytest.mark.learner("quantum")
+def test_a_narrow_state_is_ranked_on_its_heavy_but_inexact_operators_too():
+    A = qpfr.families.random_part(2, 3, seed=2).input
+    assert qpfr.find_subspace(A, seed=1, backend="fake_fez").learned.fidelity == 9 / 16
+
+
+@pytest.mark.learner("quantum")
 def test_a_wide_quadratic_under_noise():
     f = QuantumCircuit(14)
     f.cz(range(13), range(1, 14))

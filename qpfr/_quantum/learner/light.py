@@ -10,6 +10,7 @@ from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._phase_space.weyl import symplectic, symplectic_complement
 from qpfr._quantum.learner.bases import SMALL
+from qpfr._quantum.learner.bootstrapping import TABLE
 from qpfr._quantum.learner.registers import Register
 from qpfr._quantum.learner.weights import likely_points, one_qubit_paulis, pair_signs, weigh
 from qpfr._run.run import Run
@@ -34,7 +35,8 @@ def beside_light(shots: Rows, n: int, phases: bool, run: Run) -> Register:
     for size in range(1, n + 1 if level < 1 else 0):
         span, count = Subspace(2 * n, heavy), math.comb(n, size) * 3**size
         words = min(columns.shape[1], work // 2 // count)
-        explained = all(u in span for u in symplectic_complement(span).basis)
+        # A larger operator may yet clash with these, so on few qubits all are weighed.
+        explained = n > TABLE and all(u in span for u in symplectic_complement(span).basis)
         if explained or words < min(_LEAST_WORDS, columns.shape[1]):
             break
         run.progress.show(f"weighing the operators on {size} qubits")

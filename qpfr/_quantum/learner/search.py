@@ -18,7 +18,7 @@ from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.light import beside_light
 from qpfr._quantum.learner.local import measure_locally
 from qpfr._quantum.learner.pools import HITS, Pool
-from qpfr._quantum.learner.registers import beside_exact
+from qpfr._quantum.learner.registers import Register, beside_exact
 from qpfr._quantum.learner.weights import fixed_pairs, one_qubit_paulis, weigh
 from qpfr._statistics.biases import noise_level
 from qpfr._statistics.sequential import SURE
@@ -63,6 +63,9 @@ class Search:
         lab, shots = self.lab, self.shots
         if lab.policy.noisy:
             self.register = beside_light(shots, lab.n, self.phases, lab.run)
+            # Rivals are ranked without what is aside, which is fair only if that is exact.
+            if self.register.free and lab.policy.entangles:
+                self.register = Register.beside((), lab.n)
         else:
             self.register = beside_exact(shots, lab.n, self.phases)
         self.root, self._signs = Pool(self.register.free), Basis(Pool(lab.n), self.register.aside)
