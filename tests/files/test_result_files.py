@@ -3,7 +3,8 @@ import json
 
 import pytest
 
-from qpfr import AffineMap, Quadratic, StabilizerState, Subspace
+import classical
+from qpfr import AffineMap, Quadratic, StabilizerState, Subspace, learn_from_shots
 from qpfr._files.results import load_result
 from qpfr._results.comparison import FIGURES, Comparison, Sweep
 from qpfr._results.cover import CoverResult, LearnedCoset
@@ -42,6 +43,7 @@ RESULTS = [
         epsilon=0.1, bound=2.0, terms=(Term(0.5, Q),), uniform=PART, small=PART, **RUN
     ),
 ]
+FROM_SAMPLES = {"bell": learn_from_shots, "parities": classical.find_parities}
 LATER = {  # the first release did not store these
     *("upper_bound", "exhaustive", "undetermined"),
     *("unaided", "lower_bound", "bound_by", "optimal", "occupancy", "doubling_interval"),
@@ -59,7 +61,13 @@ def test_every_kind_is_tested():
     def kinds(cls):
         return {getattr(cls, "kind", None)}.union(*map(kinds, cls.__subclasses__()))
 
-    assert kinds(Result) - {None} == {result.kind for result in RESULTS}
+    assert kinds(Result) - {None} == {result.kind for result in RESULTS} | set(FROM_SAMPLES)
+
+
+@pytest.mark.parametrize("kind", FROM_SAMPLES)
+def test_results_from_samples_round_trip(kind):
+    result = FROM_SAMPLES[kind](["0000", "0011", "1100", "1111"] * 30, seed=1)
+    assert result.kind == kind and load(result.to_dict()) == result
 
 
 @each_result

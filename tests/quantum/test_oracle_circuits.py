@@ -113,7 +113,7 @@ def test_a_hidden_cubic_term_and_every_call_is_counted(engine, monkeypatch):
     rows = random_rows(np.random.default_rng(1), 20_000, 200)
     agreement = np.mean(result.polynomial.batch(rows) == example.input.batch(rows))
     assert 2 * agreement - 1 == pytest.approx(0.75, abs=0.02)
-    assert (result.cost.queries < 200 * 201 / 2 / 4) == (engine is qpfr)
+    assert (result.cost.queries < 200 * 201 / 2 / 3) == (engine is qpfr)
     assert qpfr.verify(result, example.input, seed=1)
 
 

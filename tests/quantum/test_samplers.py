@@ -132,9 +132,9 @@ def test_no_job_is_sent_that_the_time_limit_would_cancel(service, monkeypatch):
 
     monkeypatch.setattr(Jobs, "buy", two_halves)
     service.faults["wait", 1] = [Killed()]
-    with pytest.raises(Killed):  # 2 s, and 2,458 shots of 0.25 ms for each half
+    with pytest.raises(Killed):  # 2 s a job, and four circuits of 1,229 shots of 0.25 ms
         learn(sampler=ibm(max_execution_time=3), max_shots=60_000)
-    assert [job.shots for job in service.sent] == [2458, 2458]
+    assert [job.shots for job in service.sent] == [3 * 1229, 1229]
 
 
 class Opaque:
