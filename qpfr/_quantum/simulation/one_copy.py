@@ -59,6 +59,15 @@ class OneCopy:
         return [Weyl.from_stim(self.inverse(W.to_stim(len(self.inverse)))) for W in operators]
 
     def __call__(self, experiment: Experiment) -> Outcomes:
+        try:
+            return self._outcomes(experiment)
+        except TooLarge as error:  # the state itself was within reach, and other bases may be
+            if not experiment.observables:  # a test of the answer, which nothing can replace
+                raise
+            warnings.warn(f"one measurement gave no shots, because {error}", stacklevel=2)
+            return Outcomes(0, pack([], len(experiment.observables)))
+
+    def _outcomes(self, experiment: Experiment) -> Outcomes:
         rng = np.random.default_rng(experiment.seed)
         pulled = self._pull_back(self.flags + experiment.stabilizers + experiment.observables)
         core, raised, pulled = _project(self.core, pulled, len(self.flags))
@@ -69,11 +78,7 @@ class OneCopy:
         if not kept or not observables:
             return Outcomes(prepared, np.zeros((kept, words(len(observables))), dtype=np.uint64))
         measure = _measure_pairs if experiment.kind == "bell" else _measure
-        try:
-            return Outcomes(prepared, rng.permutation(measure(core, observables, kept, rng)))
-        except TooLarge as error:  # the state itself was within reach, and other bases may be
-            warnings.warn(f"one measurement gave no shots, because {error}", stacklevel=2)
-            return Outcomes(0, pack([], len(observables)))
+        return Outcomes(prepared, rng.permutation(measure(core, observables, kept, rng)))
 
 
 def eliminate(operators: list[Weyl], i: int) -> int:
