@@ -70,12 +70,12 @@ def promise(arguments: Namespace) -> Rows:
 
 
 def _variations(names: tuple[str, ...]) -> Iterator[tuple[str, str, Any, Any]]:
-    """Each constant of these modules, halved and doubled. ``TRANSFORM`` is a limit on memory."""
+    """Each constant of these modules, halved and doubled."""
     for factor in (0.5, 2) if "racing" in names else ():
         yield f"DOUBT × {factor}", "SURE", sequential.SURE, -ndtri(sequential.DOUBT * factor)
     for module in (m for m in MODULES if m.__name__.split(".")[-1] in names):
         source = module.__loader__.get_source(module.__name__)
-        for name in re.findall(r"^(?!TRANSFORM)(_?[A-Z][A-Z_]+) = [0-9]", source, re.MULTILINE):
+        for name in re.findall(r"^(_?[A-Z][A-Z_]+) = [0-9]", source, re.MULTILINE):
             old = getattr(module, name)
             for factor in (0.5, 2):
                 new = type(old)(old * factor)

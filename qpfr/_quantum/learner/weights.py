@@ -16,8 +16,9 @@ from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.weyl import swap_halves, symplectic
 from qpfr._statistics.biases import Biases, agreeing_masks, biases, columns_of, largest, span_biases
 from qpfr._statistics.intervals import Interval, binomial_interval
+from qpfr._statistics.splits import WHOLE
 
-TRANSFORM = 20  # the largest dimension of a span that is weighed whole: 8 MB and 15 ms
+TRANSFORM = WHOLE  # the largest dimension of a span that is weighed by one transform
 _SPAN = 14  # a transform of this size takes about as long as the linear algebra around it
 _MET = 5  # a span of n + 5 dimensions meets any Lagrangian in 32 points, of which some stand out
 SEARCHED = TRANSFORM - _MET  # the most qubits on which such a span is weighed
