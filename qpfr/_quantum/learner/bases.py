@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpfr._algebra.bits import dot, pack, unpack, unpack_matrix
-from qpfr._algebra.packed import inner_products
+from qpfr._algebra.bits import pack, unpack, unpack_matrix
 from qpfr._algebra.row_set import distinct
-from qpfr._algebra.subspace import Subspace, dual_basis
+from qpfr._algebra.subspace import Subspace
 from qpfr._phase_space.stabilizer import echelon
 from qpfr._phase_space.weyl import Weyl, product
 from qpfr._quantum.learner.experiments import Outcomes
@@ -41,10 +40,14 @@ class Lead(NamedTuple):
 
 @dataclass(eq=False)
 class Basis:
-    """Commuting ``points`` of the qubits of ``pool``. Bit j of an outcome is point j's sign."""
+    """Commuting ``points`` of the qubits of ``pool``. Bit j of an outcome is point j's sign.
+
+    If the descent that chose them ran out of shots, only the first ``sound`` are to be trusted.
+    """
 
     pool: Pool
     points: tuple[int, ...]
+    sound: int = 0
     asked: bool = False
     prepared: int = 0
     counts: Counter[int] = field(default_factory=Counter)
@@ -94,7 +97,7 @@ class Basis:
         Bell shots, to see how the error would fall.
         """
         N = max(2, self.prepared)
-        p, copies, pairs = self.counts[outcome] / N, N + more[0], self.pool.prepared + more[1]
+        p, copies, pairs = self.counts[outcome] / N, N + more[0], len(self.pool.shots) + more[1]
         variance = (p + 1 / N) * (1 - p + 1 / N) / copies
         if not bell or self.counts[outcome] < _FEW or not pairs:
             return Estimate(p, math.sqrt(variance))
@@ -138,6 +141,8 @@ class Basis:
         over a coset of its outcomes. The coset is grown from the likeliest outcome.
         """
         common = self.counts.most_common(_MOST_OUTCOMES)
+        if len(common) < 2 or common[0][1] < _FEW or self.pool.n < 2:
+            return None
         # The root of a count overestimates an amplitude, by as much as a quarter of a count.
         amplitudes = Counter({x ^ common[0][0]: math.sqrt(count - 0.25) for x, count in common})
         directions, best = list[int](), (0.0, 0)
@@ -148,23 +153,14 @@ class Basis:
                 folded[min(x, x ^ d)] += amplitude
             amplitudes = folded
             best = max(best, (amplitudes[0] ** 2 / 2 ** len(directions), len(directions)))
-        if not directions:
-            return None
-        checks = Subspace(self.pool.n, directions[: best[1]]).complement().basis
-        return self._lead(checks, common[0][0])._replace(promise=best[0] / self.prepared)
+        top, span = common[0][0], Subspace(self.pool.n, directions[: best[1]])
+        mass = sum(self.counts[top ^ x] for x in span) / self.prepared
+        return Lead(self.operators(top, span.complement().basis), mass, best[0] / self.prepared)
 
-    def under(self, points: Sequence[int]) -> Lead:
-        """The heaviest eigenspace of some ``points`` of this Lagrangian."""
-        duals = dual_basis(self.points, 2 * self.pool.n)
-        return self._lead([sum(dot(u, w) << j for j, w in enumerate(duals)) for u in points])
-
-    def _lead(self, checks: Sequence[int], outcome: int | None = None) -> Lead:
-        """The eigenspace of ``checks`` that holds ``outcome``, or else the heaviest."""
-        outcomes, totals = list(self.counts), Counter[int]()
-        signs = unpack(inner_products(pack(outcomes, self.pool.n), checks))
-        sign_of = dict(zip(outcomes, signs, strict=True))
-        for x, sign in sign_of.items():
-            totals[sign] += self.counts[x]
-        outcome = max(outcomes, key=lambda x: totals[sign_of[x]]) if outcome is None else outcome
-        mass = totals[sign_of[outcome]] / self.prepared
-        return Lead(self.operators(outcome, checks), mass, mass)
+    def sound_part(self) -> Lead:
+        """The heaviest eigenspace of the ``sound`` points, from which a descent can go on."""
+        totals = Counter[int]()
+        for x, count in self.counts.items():
+            totals[x % (1 << self.sound)] += count
+        ((signs, count),), checks = totals.most_common(1), [1 << j for j in range(self.sound)]
+        return Lead(self.operators(signs, checks), count / self.prepared, count / self.prepared)

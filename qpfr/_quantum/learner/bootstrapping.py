@@ -37,13 +37,18 @@ class Descent(NamedTuple):
     """Commuting ``points``, in the order of their projections.
 
     Attributes:
-        kept: The shots that passed all the projections.
+        kept: The shots that passed all the projections, of ``shots``.
         trusted: How many points at the start stood clear of the noise.
     """
 
     points: tuple[int, ...]
-    kept: float
+    kept: float = 0
+    shots: int = 0
     trusted: int = 0
+
+    @property
+    def share(self) -> float:
+        return self.kept / max(1, self.shots)
 
 
 def descend(shots: Rows, n: int, width: int, phases: bool, run: Run) -> list[Descent]:
@@ -53,9 +58,8 @@ def descend(shots: Rows, n: int, width: int, phases: bool, run: Run) -> list[Des
     """
     wide = _Shots(shots, weights.one_qubit_paulis(n), n, phases, run.streams.learner)
     first = _Table.of(shots, n, phases) if n <= TABLE else wide
-    beam = [
-        _Branch(Descent((), len(shots)), Subspace(2 * n), Register.beside((), n).logicals, first)
-    ]
+    start = Descent((), len(shots), len(shots))
+    beam = [_Branch(start, Subspace(2 * n), Register.beside((), n).logicals, first)]
     narrow = max(1, width // 4 * _WIDE_LEVELS // max(_WIDE_LEVELS, n - TABLE))
     for free in range(n, 0, -1):
         run.progress.show(f"{free} qubits to go")
@@ -72,10 +76,10 @@ class _Branch(NamedTuple):
     spectrum: "_Shots | _Table"
 
     def then(self, u: int, weight: float, span: Subspace) -> "_Branch":
-        (points, _, trusted), left = self.descent, Register.beside([u], self.spectrum.n)
+        (points, _, shots, trusted), left = self.descent, Register.beside([u], self.spectrum.n)
         spectrum = self.spectrum.project(left)
         trusted += trusted == len(points) and weight > self.spectrum.noise
-        step = Descent((*points, combine(self.logicals, u)), spectrum.kept, trusted)
+        step = Descent((*points, combine(self.logicals, u)), spectrum.kept, shots, trusted)
         return _Branch(step, span, [combine(self.logicals, v) for v in left.logicals], spectrum)
 
 

@@ -21,8 +21,8 @@ def bootstrap(lab: Lab, goal: Race | Listing, phases: bool = False, share: float
         if floor > 1:
             break
         search.descend(floor)  # follow the heavy operators, down to Lagrangians
-        search.project(floor)  # post-select where that promises more
         orders = [
+            *search.projections(floor),  # post-select where that promises more
             *goal.doubts(search, floor),  # part the rivals that may still be better
             *search.trials(floor),  # try the new candidates on single copies
             *search.bell_shots(floor),  # buy more Bell shots, until such a state would show

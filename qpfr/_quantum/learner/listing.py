@@ -64,9 +64,9 @@ class Listing:
 
 def _uncover(search: Search, listed: list[Candidate], floor: float) -> None:
     """A beam is drawn to the nearest states, so descend on the shots that those do not explain."""
-    root = search.root
-    explained = np.zeros(len(root.shots), dtype=bool)
+    pool = search.pool
+    explained = np.zeros(len(pool.shots), dtype=bool)
     for c in listed:
-        explained |= fixed_pairs(root.shots, c.basis.points, root.n)
-    rest = descend(root.shots[~explained], root.n, search.width, False, search.lab.run)
-    search.enter(rest[: search.width // 4], (floor / 2) ** 2 * len(root.shots))
+        explained |= fixed_pairs(pool.shots, c.basis.points, pool.n)
+    rest = descend(pool.shots[~explained], pool.n, search.width, False, search.lab.run)
+    search.enter(rest[: search.width // 4], floor / 2)

@@ -1,17 +1,11 @@
-"""The Bell shots of the state's projection on one eigenspace, and how many of them it needs."""
+"""The Bell shots in hand, the descents that they gave, and how many more are needed."""
 
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from qpfr._algebra.bits import Rows, pack
-from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bootstrapping import Descent, descend
-from qpfr._quantum.learner.experiments import Outcomes
-from qpfr._quantum.learner.registers import Register
+from qpfr._algebra.bits import Rows
+from qpfr._quantum.learner.bootstrapping import Descent
 from qpfr._quantum.learner.weights import SEARCHED
-from qpfr._run.run import Run
 from qpfr._statistics.sequential import SURE
 
 HITS = 64  # a count that is known to an eighth, which is enough to go on from
@@ -19,67 +13,34 @@ HITS = 64  # a count that is known to an eighth, which is enough to go on from
 
 @dataclass(eq=False)
 class Pool:
-    """Bell shots of the qubits that ``stabilizers`` leave free among ``n``.
-
-    Attributes:
-        mass: The state's share in that eigenspace.
-        descents: Those that the first ``searched`` shots gave, as points of all n qubits.
-        width: That of their beam, or 0 if more shots have been ordered for them since.
-    """
+    """Bell ``shots`` of n qubits. ``width`` is that of the beam that last searched them, or 0."""
 
     n: int
-    stabilizers: tuple[Weyl, ...] = ()
-    mass: float = 1.0
-    prepared: int = 0
-    searched: int = 0
+    shots: Rows
     width: int = 0
     descents: list[Descent] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        self.register = Register.beside([W.to_point(self.n) for W in self.stabilizers], self.n)
-        self.shots: Rows = pack([], 2 * self.register.free)
-
-    def add(self, outcomes: Outcomes) -> None:
-        self.prepared += outcomes.prepared
-        self.shots = np.vstack([self.shots, outcomes.rows])
-        if self.prepared:  # the shots that led here flattered the mass
-            self.mass = math.sqrt(max(1, len(self.shots)) / self.prepared)
-
-    def search(self, width: int, phases: bool, run: Run) -> None:
-        aside, lift = self.register.aside, self.register.lift
-        self.searched, self.width = len(self.shots), width
-        self.descents = [
-            Descent((*aside, *map(lift, points)), kept, len(aside) + trusted)
-            for points, kept, trusted in descend(self.shots, self.register.free, width, phases, run)
-        ]
 
     @property
     def heard(self) -> bool:
         """Whether some weight stands above the noise."""
-        return any(descent.trusted > len(self.stabilizers) for descent in self.descents)
+        return any(descent.trusted for descent in self.descents)
 
-    @property
-    def _share(self) -> float:
-        return self.descents[0].kept / max(1, self.searched) if self.descents else 0.0
+    def due(self, floor: float, precision: float, most: float) -> float:
+        """The shots to add, up to ``most``. Beyond those that are surely needed, it doubles them.
 
-    def to_rank(self, precision: float) -> float:
-        """The shots whose shares rank the Lagrangians to within this much fidelity.
-
-        They give a share q to √(q (1 - q) / N), and so F = √q to √((1 - q) / N) / 2.
+        - N shots give a share q to √(q (1 - q) / N), and so a fidelity √q to √((1 - q) / N) / 2.
+          That must rank the Lagrangians to within ``precision``.
+        - The best descent must keep enough shots for its last steps.
+        - The stabilizers of a state of fidelity F may weigh only F², and N shots give a weight to
+          1 / √N. On many qubits no search finds so light an operator, so those heard must serve.
         """
-        return (1 - self._share) * (SURE / (2 * precision)) ** 2
-
-    def to_end(self, fidelity: float) -> float:
-        """The shots that leave the best descent enough for its last steps."""
-        return HITS / max(self._share, (fidelity / self.mass) ** 2, 1e-12)
-
-    def to_show(self, fidelity: float) -> float:
-        """The shots in which a state of this fidelity shows, however flat the rest is.
-
-        Its stabilizers have a weight of F² on average, and N shots give a weight to 1 / √N. On
-        many qubits no search finds so light an operator, and those that were heard must serve. A
-        projection was made for what had been heard.
-        """
-        if self.stabilizers or (self.heard and self.register.free > SEARCHED):
-            return 0.0
-        return fidelity**-4 if fidelity else 0.0 if self.heard else math.inf
+        have, share = len(self.shots), self.descents[0].share if self.descents else 0
+        to_rank = (1 - share) * (SURE / (2 * precision)) ** 2
+        to_end = max(to_rank, HITS / max(share, floor**2, 1e-12))
+        to_show = math.inf if not floor else floor**-4
+        if self.heard and (self.n > SEARCHED or not floor):
+            to_show = 0
+        wanted = min(most, max(to_end, to_show))
+        if wanted < math.sqrt(2) * max(1, have):
+            return 0
+        return min(wanted, max(2 * have, to_end if self.heard else to_rank)) - have

@@ -53,7 +53,7 @@ class Race:
             return fall / (sum(copies.values()) + pairs / lab.acceptance)
 
         if pairs >= 1 and not lab.policy.noisy and gain({}, pairs) > gain(copies, 0):
-            return [search.pairs(search.root, pairs)]
+            return [search.pairs(pairs)]
         return [search.copies(basis, count) for basis, count in copies.items()]
 
 

@@ -12,7 +12,7 @@ from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.learner.bases import SMALL, Basis, Estimate, Lead
-from qpfr._quantum.learner.bootstrapping import Descent
+from qpfr._quantum.learner.bootstrapping import Descent, descend
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.light import beside_light
@@ -44,7 +44,7 @@ class Candidate(NamedTuple):
 
 
 class Search:
-    """The pools of Bell shots and the bases tried so far. It starts with the first job.
+    """The Bell shots and the bases tried so far. It starts with the first job.
 
     With ``phases`` it keeps to quadratic phase states. No job takes more than a ``share`` of what
     is left of the budget.
@@ -55,27 +55,24 @@ class Search:
         self.width, self.finalists = lab.restarts or WIDTH, lab.policy.finalists
         self.shots: Rows = pack([], 2 * lab.n)
         self.spent = False
-        self._run([self._whole_pairs(max(2 * lab.n + _FIRST, lab.policy.least))])
+        self._run([self.pairs(max(2 * lab.n + _FIRST, lab.policy.least))])
         self._begin()
 
     def _begin(self) -> None:
         """Set aside the operators that surely fix the answer."""
         lab, shots = self.lab, self.shots
-        if lab.policy.noisy:
-            self.register = beside_light(shots, lab.n, self.phases, lab.run)
-            # Rivals are ranked without what is aside, which is fair only if that is exact.
-            if self.register.free and lab.policy.entangles:
-                self.register = Register.beside((), lab.n)
-        else:
+        if lab.policy.entangles:
             self.register = beside_exact(shots, lab.n, self.phases)
-        self.root, self._signs = Pool(self.register.free), Basis(Pool(lab.n), self.register.aside)
-        self.root.add(Outcomes(len(shots), self.register.shots(shots)))
-        self.pools = {self.root.stabilizers: self.root}
+        else:
+            self.register = beside_light(shots, lab.n, self.phases, lab.run)
+        self.pool = Pool(self.register.free, self.register.shots(shots))
+        self._signs = Basis(Pool(lab.n, shots), self.register.aside)
         self.bases: dict[Subspace, Basis] = {}
         self.product: Subspace | None = None
+        self._projected: set[tuple[Weyl, ...]] = set()
         self._projected_at = 0.0
         for state in lab.earlier:
-            self._enter(self.register.projected(state.lagrangian))
+            self.enter([Descent(self.register.projected(state.lagrangian))], 0)
 
     # What is known.
 
@@ -87,7 +84,7 @@ class Search:
     def heard(self) -> bool:
         """Whether the shots have shown more than noise would: a weight, or a likely outcome."""
         n = self.lab.n
-        return bool(self.register.aside or self.root.heard) or any(
+        return bool(self.register.aside or self.pool.heard) or any(
             math.sqrt(count) - math.sqrt(basis.prepared * 2.0**-n) > noise_level(4, 2 * n)
             for basis in self.bases.values()
             for _, count in basis.counts.most_common(1)
@@ -121,30 +118,31 @@ class Search:
         return self.lab.precision * min(1, fidelity / DIM)
 
     def is_ripe(self, floor: float) -> bool:
-        """Whether the whole state's Bell shots are all in, and their finalists tried."""
-        return not (self._due(self.root, floor) or self._untried())
+        """Whether the Bell shots are all in, and their finalists tried."""
+        return not (self._due(floor) or self._untried())
 
     # The steps of a round. A state matters only if its fidelity may reach ``floor``.
 
     def descend(self, floor: float) -> None:
-        """Follow the heavy operators in each pool that has grown, and enter the finalists."""
-        for pool in self.pools.values():
-            # While more shots are due, one trial is enough to show the size of the fidelity.
-            due = self._due(pool, floor)
-            width = _GLANCE if due and (pool.heard or not pool.descents) else self.width
-            if pool.register.free and pool.width < width:
-                pool.search(width, self.phases, self.lab.run)
-            count = self.finalists // (1 if pool is self.root else _PROJECTIONS)
-            count = 1 if self._due(pool, floor) or not self.heard else count
-            self.enter(pool.descents[:count], floor**2 * pool.searched / pool.mass**2)
-        if self.register.free and not (self.phases or self._due(self.root, floor)):
-            self.enter([self._product()], floor**2 * len(self.shots))
+        """Follow the heavy operators if there are new shots, and enter the finalists."""
+        pool, due = self.pool, self._due(floor)
+        width = _GLANCE if due and (pool.heard or not pool.descents) else self.width
+        if pool.n and pool.width < width:
+            pool.width = width
+            pool.descents = descend(pool.shots, pool.n, width, self.phases, self.lab.run)
+        # While more shots are due, one trial is enough to show the size of the fidelity.
+        due = self._due(floor)
+        self.enter(pool.descents[: 1 if due or not self.heard else self.finalists], floor)
+        if pool.n and not (self.phases or due):
+            self.enter([self._product()], floor)
 
-    def enter(self, descents: Sequence[Descent], needed: float) -> None:
-        """Those that may keep as many shots as are ``needed``."""
-        for descent in descents:
-            if descent.kept + SURE * math.sqrt(needed) >= needed:
-                self._enter(descent.points)
+    def enter(self, descents: Sequence[Descent], floor: float) -> None:
+        """Those that may keep as many shots as a state of fidelity ``floor`` would."""
+        for points, kept, shots, trusted in descents:
+            lagrangian, needed = Subspace(2 * self.pool.n, points), floor**2 * shots
+            if points and kept + SURE * math.sqrt(needed) >= needed:
+                sound = trusted if kept < HITS and trusted < len(points) else 0
+                self.bases.setdefault(lagrangian, Basis(self.pool, points, sound))
 
     def trials(self, floor: float) -> Iterator[Order]:
         """Single copies for the signs of what is aside, and for each new basis."""
@@ -158,33 +156,38 @@ class Search:
             least = max(floor, basis.share, (1 + len(self.shots)) ** -0.5)
             yield self.copies(basis, HITS / least)
 
-    def project(self, floor: float) -> None:
-        """Open pools that promise more than ``floor``, unless the last ones gained nothing."""
+    def projections(self, floor: float) -> Iterator[Order]:
+        """Bell shots where they promise more than ``floor``, unless the last gained nothing."""
         if self.jobs_left < 2 or floor < self._projected_at or not self.is_ripe(floor):
             return
-        leads = [basis.spread() for basis in self.bases.values()] if self.root.heard else []
-        leads += map(self._past_the_end, self.pools.values())
+        bases = [b for b in self.bases.values() if b.counts and self.pool.heard]
+        leads = [basis.spread() for basis in bases]
+        if (farthest := max(bases, key=lambda b: b.sound, default=None)) and farthest.sound:
+            leads.append(farthest.sound_part())
         found = {lead.stabilizers: lead for lead in leads if lead and lead.promise > floor}
-        new = [lead for lead in found.values() if lead.stabilizers not in self.pools]
-        for lead in sorted(new, key=lambda lead: -lead.promise)[:_PROJECTIONS]:
-            self.pools[lead.stabilizers] = Pool(self.root.n, lead.stabilizers, lead.mass)
+        new = [lead for lead in found.values() if lead.stabilizers not in self._projected]
         self._projected_at = floor + self.tolerance(floor)
+        for lead in sorted(new, key=lambda lead: -lead.promise)[:_PROJECTIONS]:
+            self._projected.add(lead.stabilizers)
+            yield self._projection(lead, floor)
 
     def bell_shots(self, floor: float) -> Iterator[Order]:
-        for pool in self.pools.values():
-            if due := self._due(pool, floor):
-                pool.width = 0
-                yield self.pairs(pool, due)
+        if due := self._due(floor):
+            self.pool.width = 0
+            yield self.pairs(due)
 
     def run(self, orders: Sequence[Order]) -> None:
         """One job. If its Bell shots show that an operator is not exact, the search starts anew."""
         seen = len(self.shots)
         self._run(orders)
         new = self.shots[seen:]
-        if self.lab.policy.noisy or fixed_pairs(new, self.register.aside, self.lab.n).all():
-            self.root.add(Outcomes(len(new), self.register.shots(new)))
-        else:
+        if (
+            self.lab.policy.entangles
+            and not fixed_pairs(new, self.register.aside, self.lab.n).all()
+        ):
             self._begin()
+        else:
+            self.pool.shots = np.vstack([self.pool.shots, self.register.shots(new)])
 
     # Orders.
 
@@ -192,53 +195,42 @@ class Search:
         observables = self.register.operators(basis.observables)
         return Experiment("single", (), observables, self.lab.shots_for(count)), basis.add
 
-    def pairs(self, pool: Pool, count: float) -> Order:
-        if pool is self.root:
-            return self._whole_pairs(count)
-        logicals = list(map(self.register.lift, pool.register.logicals))
-        stabilizers = self.register.operators(pool.stabilizers)
-        shots = self.lab.shots_for(count, pool.mass, copies=2)
-        return bell_experiment(self.lab.n, shots, stabilizers, logicals), pool.add
-
-    def _whole_pairs(self, count: float) -> Order:
+    def pairs(self, count: float) -> Order:
         return bell_experiment(self.lab.n, self.lab.shots_for(count, copies=2)), self._add_shots
 
-    def _due(self, pool: Pool, floor: float) -> float:
-        """The Bell shots to add. Beyond those that it is sure to need, a pool grows by doubling."""
-        if self.jobs_left < 2 or self.lab.cut or not pool.register.free or floor > pool.mass:
-            return 0
-        have, most = len(pool.shots), self.lab.affordable(pool.mass, copies=2)
-        first = pool.to_rank(self.lab.precision) if pool is self.root else 0
-        last = max(first, pool.to_end(floor))
-        wanted = min(most, max(last, pool.to_show(floor)))
-        refused = pool.width and not pool.prepared  # as a simulation may, if it is too hard
-        if (
-            wanted < math.sqrt(2) * max(1, have)
-            or refused
-            or pool.prepared >= self.lab.policy.most_shots
-        ):
-            return 0
-        return min(wanted, max(2 * have, last if pool.heard or not have else first)) - have
+    def _projection(self, lead: Lead, floor: float) -> Order:
+        """Enough that a state of fidelity ``floor`` keeps its descent in shots to the end."""
+        lab, n = self.lab, self.pool.n
+        inner = Register.beside([W.to_point(n) for W in lead.stabilizers], n)
 
-    def _past_the_end(self, pool: Pool) -> Lead | None:
-        """Where the pool's best descent ran out of shots, and went on blindly."""
-        for points, kept, trusted in pool.descents[:1]:
-            basis = self.bases.get(Subspace(2 * pool.n, points))
-            if basis and basis.counts and kept < HITS and len(pool.stabilizers) < trusted < pool.n:
-                return basis.under(points[:trusted])
-        return None
+        def receive(outcomes: Outcomes) -> None:
+            found = descend(outcomes.rows, inner.free, self.width, self.phases, lab.run)
+            for points, kept, _, trusted in found[: self.finalists // _PROJECTIONS]:
+                whole = (*inner.aside, *map(inner.lift, points))
+                self.enter(
+                    [Descent(whole, kept, outcomes.prepared, len(inner.aside) + trusted)], floor
+                )
+
+        shots = lab.shots_for(HITS * (lead.mass / floor) ** 2, lead.mass, copies=2)
+        logicals = list(map(self.register.lift, inner.logicals))
+        return bell_experiment(
+            lab.n, shots, self.register.operators(lead.stabilizers), logicals
+        ), receive
+
+    def _due(self, floor: float) -> float:
+        if self.jobs_left < 2 or self.lab.cut or not self.pool.n:
+            return 0
+        return self.pool.due(floor, self.lab.precision, self.lab.affordable(copies=2))
 
     def _product(self) -> Descent:
         """The Lagrangian of the heaviest Pauli of each qubit."""
         n, paulis = self.lab.n, one_qubit_paulis(self.lab.n)
         best = weigh(self.shots, paulis, n).reshape(n, 3).argmax(axis=1) + 3 * np.arange(n)
         points = self.register.projected(Subspace(2 * n, unpack(paulis[best])))
-        self.product = Subspace(2 * self.root.n, points)
-        return Descent(points, fixed_pairs(self.root.shots, points, self.root.n).sum())
-
-    def _enter(self, points: tuple[int, ...]) -> None:
-        if points and (lagrangian := Subspace(2 * self.root.n, points)) not in self.bases:
-            self.bases[lagrangian] = Basis(self.root, points)
+        self.product = Subspace(2 * self.pool.n, points)
+        return Descent(
+            points, fixed_pairs(self.pool.shots, points, self.pool.n).sum(), len(self.shots)
+        )
 
     def _untried(self) -> list[Basis]:
         return [basis for basis in self.bases.values() if not basis.asked]
@@ -251,7 +243,7 @@ class Search:
             scale = max(1, lab.policy.least / sum(e.shots for e in experiments))
             experiments = [replace(e, shots=int(e.shots * scale)) for e in experiments]
         # A rotation's own errors could favour a wrong state, so under noise it is the last resort.
-        local = lab.jobs and lab.policy.noisy and (self.root.n <= SMALL or not lab.policy.entangles)
+        local = lab.jobs and lab.policy.noisy and (self.pool.n <= SMALL or not lab.policy.entangles)
         measure = measure_locally if local else Lab.measure
         results = measure(lab, experiments, self._share / (1 + bell))
         for (_, receive), outcomes in zip(orders, results, strict=True):

@@ -25,7 +25,7 @@ _ROUNDING = 1e-9  # a singular value that only rounding made; the weight lost is
 _MOST_BOND = 128
 _STEP = 32**3  # a decomposition takes about as long as a product of this size, however small
 _MOST_WORK = 300_000 * _STEP  # of one circuit: about twenty seconds
-_SHOT_WORK = 1 << 27  # cubed bonds that about ten seconds of Bell shots go through
+_SHOT_WORK = 1 << 28  # cubed bonds that a few seconds of Bell shots go through
 _SITE = 64  # what a site costs a shot, in the same units, if its bonds are tiny
 _ENTRIES = 1 << 17  # of the shots that are drawn together, so that they stay in the cache
 _SWAP = np.eye(4, dtype=complex)[[0, 2, 1, 3]]
