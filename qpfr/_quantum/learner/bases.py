@@ -18,6 +18,7 @@ from qpfr._quantum.learner.pools import Pool
 from qpfr._quantum.learner.weights import fixed_pairs
 from qpfr._statistics.biases import noise_level
 
+HITS = 64  # a count that is known to an eighth, which is enough to go on from
 SMALL = 5  # qubits, whose outcomes are few enough to be all told apart
 _FEW = 4  # a count below this is within two standard errors of none
 _MOST_OUTCOMES = 2048  # among which a coset is grown
@@ -89,27 +90,24 @@ class Basis:
         signed = [W._replace(sign=(outcome >> j) & 1) for j, W in enumerate(self.observables)]
         return echelon(signed if checks is None else [product(signed, check) for check in checks])
 
-    def fidelity(self, outcome: int, bell: bool, more: tuple[float, float] = (0, 0)) -> Estimate:
+    def fidelity(self, outcome: int, bell: bool) -> Estimate:
         """From the outcome's count and, with ``bell``, from the share too.
 
         The counts estimate the share as well, and their error in it is mostly their error in the
-        heaviest outcome, so the Bell shots correct that. ``more`` supposes further copies and
-        Bell shots, to see how the error would fall.
+        heaviest outcome, so the Bell shots correct that.
         """
-        N = max(2, self.prepared)
-        p, copies, pairs = self.counts[outcome] / N, N + more[0], len(self.pool.shots) + more[1]
-        variance = (p + 1 / N) * (1 - p + 1 / N) / copies
+        N, pairs = max(2, self.prepared), len(self.pool.shots)
+        p = self.counts[outcome] / N
+        variance = (p + 1 / N) * (1 - p + 1 / N) / N
         if not bell or self.counts[outcome] < _FEW or not pairs:
             return Estimate(p, math.sqrt(variance))
         counts = np.fromiter(self.counts.values(), dtype=float)
-        second = float(counts @ (counts - 1)) / (N * (N - 1))
-        third = float(np.sum(counts**3)) / N**3
-        spread = 4 * max(0.0, third - second**2) / copies + 2 * second / copies**2
+        second, third = float(counts @ (counts - 1)) / (N * (N - 1)), (counts**3).sum() / N**3
+        spread = 4 * max(0.0, third - second**2) / N + 2 * second / N**2
         spread += max(self.share, second) * (1 - second + 1 / N) / pairs
-        covariance = 2 * p * (p - second) / copies
-        gain = covariance / spread
-        variance = max(variance - gain * covariance, variance * copies / (copies + 4 * pairs))
-        return Estimate(p + gain * (self.share - second), math.sqrt(variance))
+        covariance = 2 * p * (p - second) / N
+        variance = max(variance - covariance**2 / spread, variance * N / (N + 4 * pairs))
+        return Estimate(p + covariance / spread * (self.share - second), math.sqrt(variance))
 
     def settled(self, outcome: int) -> list[int]:
         """The points whose signs show: by themselves, or against the outcome with one reversed."""

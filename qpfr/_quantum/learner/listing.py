@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._quantum.learner.bases import HITS
 from qpfr._quantum.learner.bootstrapping import descend
-from qpfr._quantum.learner.pools import HITS
 from qpfr._quantum.learner.search import Candidate, Order, Search
 from qpfr._quantum.learner.weights import fixed_pairs
 from qpfr._reductions.maximizers import local_maximizers

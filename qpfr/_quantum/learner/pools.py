@@ -8,8 +8,6 @@ from qpfr._quantum.learner.bootstrapping import Descent
 from qpfr._quantum.learner.weights import SEARCHED
 from qpfr._statistics.sequential import SURE
 
-HITS = 64  # a count that is known to an eighth, which is enough to go on from
-
 
 @dataclass(eq=False)
 class Pool:
@@ -30,17 +28,13 @@ class Pool:
 
         - N shots give a share q to √(q (1 - q) / N), and so a fidelity √q to √((1 - q) / N) / 2.
           That must rank the Lagrangians to within ``precision``.
-        - The best descent must keep enough shots for its last steps.
         - The stabilizers of a state of fidelity F may weigh only F², and N shots give a weight to
           1 / √N. On many qubits no search finds so light an operator, so those heard must serve.
         """
         have, share = len(self.shots), self.descents[0].share if self.descents else 0
         to_rank = (1 - share) * (SURE / (2 * precision)) ** 2
-        to_end = max(to_rank, HITS / max(share, floor**2, 1e-12))
-        to_show = math.inf if not floor else floor**-4
+        to_show = floor**-4 if floor else math.inf
         if self.heard and (self.n > SEARCHED or not floor):
             to_show = 0
-        wanted = min(most, max(to_end, to_show))
-        if wanted < math.sqrt(2) * max(1, have):
-            return 0
-        return min(wanted, max(2 * have, to_end if self.heard else to_rank)) - have
+        wanted = min(most, max(to_rank, to_show))
+        return min(wanted, max(2 * have, to_rank)) - have if wanted > math.sqrt(2) * have else 0

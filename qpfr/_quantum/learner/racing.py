@@ -2,7 +2,6 @@
 
 import math
 
-from qpfr._quantum.learner.bases import Basis
 from qpfr._quantum.learner.search import Candidate, Order, Search
 from qpfr._statistics.sequential import SURE
 
@@ -23,36 +22,25 @@ class Race:
         return max(F - error, error) + search.tolerance(F)
 
     def doubts(self, search: Search, floor: float) -> list[Order]:
-        """Shots for the states that may still be better by ``precision``, doubling each time.
+        """Shots for the states that may still be better by the tolerance.
 
-        Bell shots sharpen all the rivals at once, and single copies one each. It takes whichever
-        leaves the smaller errors.
+        Bell shots sharpen all the rivals at once, and single copies one each. It doubles whichever
+        is cheaper, and so spends at most about twice what the better choice would.
         """
         lab, found = search.lab, search.candidates()
         if not found or not search.heard or not search.is_ripe(floor):
             return []
         leader, tolerance = found[0], search.tolerance(floor)
         rivals = [c for c in found if c is leader or _lead(c, leader) > tolerance]
-        # One that is already known twice as well as the roughest, in variance, can wait.
-        open_ = [c for c in rivals if c.basis.prepared < lab.affordable()]
-        roughest = max((c.fidelity.error for c in open_), default=0)
-        bases = {c.basis: None for c in open_ if 2 * c.fidelity.error**2 >= roughest**2}
+        bases = {c.basis: None for c in rivals if c.basis.prepared < lab.affordable()}
         if len(rivals) < 2 or not bases:
             return []
         # The last job must part even a tie.
         tie = 2 * floor * (1 - floor) * (SURE / tolerance) ** 2 if search.jobs_left < 2 else 0
         copies = {basis: max(basis.prepared, tie - basis.prepared) for basis in bases}
-        pairs = min(len(search.shots), lab.affordable(copies=2) - len(search.shots))
-
-        def gain(copies: dict[Basis, float], pairs: float) -> float:
-            """The fall in the rivals' variance for each shot."""
-            later = (
-                c.basis.fidelity(c.outcome, True, (copies.get(c.basis, 0), pairs)) for c in rivals
-            )
-            fall = sum(c.fidelity.error**2 for c in rivals) - sum(error**2 for _, error in later)
-            return fall / (sum(copies.values()) + pairs / lab.acceptance)
-
-        if pairs >= 1 and not lab.policy.noisy and gain({}, pairs) > gain(copies, 0):
+        pairs = len(search.shots)
+        cheaper = pairs / lab.acceptance < sum(copies.values())
+        if cheaper and not lab.policy.noisy and 2 * pairs <= lab.affordable(copies=2):
             return [search.pairs(pairs)]
         return [search.copies(basis, count) for basis, count in copies.items()]
 

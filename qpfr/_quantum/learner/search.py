@@ -11,13 +11,13 @@ from qpfr._algebra.bits import Rows, pack, unpack
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bases import SMALL, Basis, Estimate, Lead
+from qpfr._quantum.learner.bases import HITS, SMALL, Basis, Estimate, Lead
 from qpfr._quantum.learner.bootstrapping import Descent, descend
 from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
 from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.light import beside_light
 from qpfr._quantum.learner.local import measure_locally
-from qpfr._quantum.learner.pools import HITS, Pool
+from qpfr._quantum.learner.pools import Pool
 from qpfr._quantum.learner.registers import Register, beside_exact
 from qpfr._quantum.learner.weights import fixed_pairs, one_qubit_paulis, weigh
 from qpfr._statistics.biases import noise_level
