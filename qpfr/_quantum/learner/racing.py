@@ -25,24 +25,24 @@ class Race:
         """Shots for the states that may still be better by the tolerance.
 
         Bell shots sharpen all the rivals at once, and single copies one each. It doubles whichever
-        is cheaper, and so spends at most about twice what the better choice would.
+        of the two has cost less so far.
         """
-        lab, found = search.lab, search.candidates()
+        lab, found, pairs = search.lab, search.candidates(), len(search.shots)
         if not found or not search.heard or not search.is_ripe(floor):
             return []
         leader, tolerance = found[0], search.tolerance(floor)
-        rivals = [c for c in found if c is leader or _lead(c, leader) > tolerance]
-        bases = {c.basis: None for c in rivals if c.basis.prepared < lab.affordable()}
-        if len(rivals) < 2 or not bases:
+        rivals = {c.basis: None for c in found[1:] if _lead(c, leader) > tolerance}
+        bases = [b for b in {leader.basis: None} | rivals if 0 < b.prepared < lab.affordable()]
+        if not rivals or not bases:
             return []
-        # The last job must part even a tie.
-        tie = 2 * floor * (1 - floor) * (SURE / tolerance) ** 2 if search.jobs_left < 2 else 0
-        copies = {basis: max(basis.prepared, tie - basis.prepared) for basis in bases}
-        pairs = len(search.shots)
-        cheaper = pairs / lab.acceptance < sum(copies.values())
+        cheaper = pairs / lab.acceptance < sum(basis.prepared for basis in bases)
         if cheaper and not lab.policy.noisy and 2 * pairs <= lab.affordable(copies=2):
             return [search.pairs(pairs)]
-        return [search.copies(basis, count) for basis, count in copies.items()]
+        # The last job must part even a tie.
+        tie = 2 * floor * (1 - floor) * (SURE / tolerance) ** 2 if search.jobs_left < 2 else 0
+        fewest = min(basis.prepared for basis in bases)
+        rough = [basis for basis in bases if basis.prepared < max(2 * fewest, tie)]
+        return [search.copies(b, max(b.prepared, tie - b.prepared)) for b in rough]
 
 
 def ranking(search: Search) -> list[Candidate]:
