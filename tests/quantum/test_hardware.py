@@ -68,7 +68,8 @@ def test_overwhelming_noise_is_reported_and_spends_little():
 def test_the_local_noise_model_is_the_devices():
     device = FakeManilaV2()
     circuit = qpfr.plan(qpfr.learn_stabilizer, STATE, backend=device).circuits["bell"]
-    simulators = noise_on(device, [circuit]), AerSimulator.from_backend(device)
+    ours = AerSimulator(noise_model=noise_on(device, [circuit]))
+    simulators = ours, AerSimulator.from_backend(device)
     ours, whole = (
         s.run(circuit, shots=4000, seed_simulator=1).result().get_counts() for s in simulators
     )

@@ -1,6 +1,7 @@
 """Wide states on device models, and the Pauli noise that stands for the device there."""
 
 import re
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -115,7 +116,7 @@ def test_pauli_noise_is_near_aers_full_model_of_fez():
     state.t(1)
     device = FakeFez()
     circuit = qpfr.plan(qpfr.learn_stabilizer, state, backend=device).circuits["bell"]
-    theirs = aer_frequencies(noise_on(device, [circuit]), circuit)
+    theirs = aer_frequencies(AerSimulator(noise_model=noise_on(device, [circuit])), circuit)
     ideal = aer_frequencies(AerSimulator(), circuit)
     ours = frequencies(circuit, device.target)
     # Aer leaves idle decay out, so it errs a little less often.
@@ -147,13 +148,13 @@ def test_generators_on_five_qubits_are_found_through_noise():
 
 @pytest.fixture
 def sent(monkeypatch):
-    jobs, run = [], devices.run_with_pauli_noise
+    jobs, run = [], devices.one_by_one
 
-    def recording(pubs, target, seed):
+    def recording(simulate, pubs, seeds):
         jobs.append([circuit for circuit, *_ in pubs])
-        return run(pubs, target, seed)
+        return run(simulate, pubs, seeds)
 
-    monkeypatch.setattr(devices, "run_with_pauli_noise", recording)
+    monkeypatch.setattr(devices, "one_by_one", recording)
     return jobs
 
 
@@ -191,7 +192,8 @@ def test_the_interval_holds_the_prepared_states_fidelity():
         rng = np.random.default_rng(1)
 
         def run(self, pubs):
-            return devices.run_with_pauli_noise(pubs, device.target, self.rng.integers(1 << 30))
+            simulate = partial(devices.run_with_pauli_noise, device.target)
+            return devices.one_by_one(simulate, pubs, self.rng.integers(1 << 30, size=len(pubs)))
 
     result = qpfr.learn_stabilizer(line_graph(n), backend=device, sampler=Sampler(), seed=1)
     assert true_fidelity(result.state, line_graph(n)) == pytest.approx(1)

@@ -20,6 +20,7 @@ from qpfr._quantum.hardware.models import as_simulated
 from qpfr._quantum.hardware.plan import first_round
 from qpfr._quantum.hardware.policy import noisy_policy
 from qpfr._quantum.hardware.sampler_options import rehearse
+from qpfr._quantum.hardware.seeding import Pub
 from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
 from qpfr._quantum.hardware.waiting import await_end, patiently
 from qpfr._quantum.journal.journal import Journal, new_tag
@@ -153,7 +154,7 @@ class Jobs:
         self.journal.save(job)
         try:
             pubs = [(c, None, e.shots) for c, e in zip(circuits, job.experiments, strict=True)]
-            handle = self._submit(pubs, job.experiments[0].seed, job.tag)
+            handle = self._submit(pubs, [e.seed for e in job.experiments], job.tag)
             job.id = str(handle.job_id()) if hasattr(handle, "job_id") else job.tag
         except KeyboardInterrupt:
             if not self._tags_jobs:
@@ -165,16 +166,16 @@ class Jobs:
         self.journal.save(job)
         return handle
 
-    def _submit(self, pubs: list[tuple[QuantumCircuit, None, int]], seed: int, tag: str) -> Any:
+    def _submit(self, pubs: list[Pub], seeds: list[int], tag: str) -> Any:
         if not self._tags_jobs:
-            return self.device.submit(pubs, seed, tag)
+            return self.device.submit(pubs, seeds, tag)
         attempts = itertools.count()
 
         def attempt() -> Any:
             # The client repeats a request whose reply was an outage, so what the service refused
             # may have been the repetition of one that it took.
             sent = find_job(self.device.service, None, tag) if next(attempts) else None
-            return sent or self.device.submit(pubs, seed, tag)
+            return sent or self.device.submit(pubs, seeds, tag)
 
         return patiently(attempt, self.progress.show)
 

@@ -3,7 +3,6 @@
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
-from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
 
@@ -15,8 +14,8 @@ def active_qubits(circuit: QuantumCircuit) -> set[int]:
     return {circuit.find_bit(qubit).index for step in circuit.data for qubit in step.qubits}
 
 
-def noise_on(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
-    """What ``AerSimulator.from_backend`` does to these circuits.
+def noise_on(backend: BackendV2, circuits: list[QuantumCircuit]) -> NoiseModel:
+    """The errors that ``AerSimulator.from_backend`` gives these circuits.
 
     Aer builds and copies the errors of the whole chip for every circuit, which takes far longer
     than running a small one.
@@ -33,4 +32,4 @@ def noise_on(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator
             model.add_readout_error(error, qubits)
     for name, qubits, error in basic_device_gate_errors(target=part):
         model.add_quantum_error(error, name, qubits)
-    return AerSimulator(noise_model=model, target=whole)
+    return model

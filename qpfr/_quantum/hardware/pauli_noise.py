@@ -6,7 +6,6 @@ circuit with few rotations are shots of a few ideal circuits, with some bits fli
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Future
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.whole_circuits import REGISTER
 from qpfr._quantum.hardware.patches import error_of
+from qpfr._quantum.hardware.seeding import Pub
 from qpfr._quantum.hardware.timing import Timed, schedule
 from qpfr._quantum.learner.experiments import Experiment
 from qpfr._quantum.simulation.one_copy import OneCopy
@@ -144,12 +144,7 @@ def _decay(step: Timed, qubits: list[int], target: Target) -> Iterator[str]:
             yield f"PAULI_CHANNEL_1({flip}, {flip}, {phase}) {qubit}"
 
 
-def run_with_pauli_noise(
-    pubs: list[tuple[QuantumCircuit, None, int]], target: Target, seed: int
-) -> Future:
-    """A finished job, as a sampler would give it."""
-    rng, job = np.random.default_rng(seed), Future[list[SamplerPubResult]]()
-    samples = (NoisyCircuit(circuit, target).sample(shots, rng) for circuit, _, shots in pubs)
-    arrays = (BitArray.from_bool_array(bits, order="little") for bits in samples)
-    job.set_result([SamplerPubResult(DataBin(**{REGISTER: array})) for array in arrays])
-    return job
+def run_with_pauli_noise(target: Target, pub: Pub, seed: int) -> SamplerPubResult:
+    circuit, _, shots = pub
+    bits = NoisyCircuit(circuit, target).sample(shots, np.random.default_rng(seed))
+    return SamplerPubResult(DataBin(**{REGISTER: BitArray.from_bool_array(bits, order="little")}))
