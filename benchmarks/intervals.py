@@ -28,7 +28,7 @@ from qpfr._inputs.oracles import FunctionOracle, SetOracle
 from qpfr._inputs.restricted import Restricted
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import phase_state
-from qpfr._quantum.learner.members import fidelity_of
+from qpfr._quantum.measuring.members import fidelity_of
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._reductions.homomorphism import check_affine
 from qpfr._run.run import Run, running

@@ -20,9 +20,9 @@ from qpfr._quantum.copies.preparation import Preparation, prepare_state
 from qpfr._quantum.hardware.policy import DEVICE_SHOTS
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Job
-from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.lab import Lab, Policy
-from qpfr._quantum.learner.members import through_noise
+from qpfr._quantum.measuring.experiments import Experiment
+from qpfr._quantum.measuring.lab import Lab, Policy
+from qpfr._quantum.measuring.members import through_noise
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import running
 

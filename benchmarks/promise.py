@@ -19,15 +19,16 @@ from table import Rows, main
 
 import classical
 import qpfr
-from qpfr._quantum import learner
+from qpfr._quantum import bell, learner
 from qpfr._run.arguments import PRECISION
 from qpfr._simulation.aer import statevector
 from qpfr._statistics import sequential
 
 LEAST = 0.1  # of an optimum, for the promise to be tested
 MODULES = [
-    importlib.import_module(f"{learner.__name__}.{name}")
-    for _, name, _ in pkgutil.iter_modules(learner.__path__)
+    importlib.import_module(f"{package.__name__}.{name}")
+    for package in (learner, bell)
+    for _, name, _ in pkgutil.iter_modules(package.__path__)
 ]
 
 
@@ -72,6 +73,7 @@ def promise(arguments: Namespace) -> Rows:
 def _variations(names: tuple[str, ...]) -> Iterator[tuple[str, str, Any, Any]]:
     """Each constant of these modules, halved and doubled."""
     for factor in (0.5, 2) if "racing" in names else ():
+        yield f"HITS × {factor}", "HITS", sequential.HITS, sequential.HITS * factor
         yield f"DOUBT × {factor}", "SURE", sequential.SURE, -ndtri(sequential.DOUBT * factor)
     for module in (m for m in MODULES if m.__name__.split(".")[-1] in names):
         source = module.__loader__.get_source(module.__name__)
@@ -84,13 +86,13 @@ def _variations(names: tuple[str, ...]) -> Iterator[tuple[str, str, Any, Any]]:
 
 def constants(_: Namespace) -> Rows:
     cases = [(kind, 7 + i % 5, 0) for i, kind in enumerate(KINDS + HELD_OUT)]
-    yield from _varied(cases, ("bases", "bootstrapping", "pools", "racing", "registers", "search"))
+    yield from _varied(cases, ("bases", "descents", "projections", "racing", "registers", "search"))
 
 
 def wide_constants(_: Namespace) -> Rows:
     """Those of the search beyond 10 qubits matter only where no light operator is heavy."""
     cases = [(planted, 11, 0), (planted, 12, 1), (overrotated, 12, 0)]
-    yield from _varied(cases, ("bootstrapping", "weights"))
+    yield from _varied(cases, ("descents", "weights"))
 
 
 def _varied(cases: list[Any], names: tuple[str, ...]) -> Rows:

@@ -16,7 +16,7 @@ from qpfr._exact import quadratics, states
 from qpfr._phase_space.quadratic import random_quadratic
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._quantum.calls.engine import Engine
-from qpfr._quantum.learner.experiments import Learned
+from qpfr._quantum.measuring.experiments import Learned
 from qpfr._results.stabilizer import NearState
 from qpfr._statistics.intervals import binomial_interval
 from qpfr._tables.maps import MapTable

@@ -4,17 +4,15 @@ A descent is drawn to the heaviest state. So each state found is subtracted, whi
 orthogonal to it; and when that brings nothing, a descent starts afresh on the whole function.
 """
 
-import math
 from dataclasses import dataclass, field
 
 from classical._bootstrap.targets import Target
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import UNBEATABLE, StabilizerState
 from qpfr._reductions.maximizers import local_maximizers, note_unfinished
 from qpfr._results.stabilizer import NearState
 from qpfr._statistics.intervals import Interval
 
 _SLACK = 0.75  # a search goes this far below its aim, since its weights are estimates
-_UNBEATABLE = math.cos(math.pi / 8) ** 2  # distinct stabilizer states are π/4 apart or more
 _MOST_DESCENTS = 64
 _PATIENCE = 3  # fruitless descents in a row; one fewer when only a rival to the best is sought
 _ENTRIES, _BROADEST = 16, 32  # a list of so many more gets as wide a beam again, up to a factor
@@ -31,7 +29,7 @@ def nearest(target: Target, *, floor: float, most: int | None = None) -> NearSta
         if (reached := search.descend(max(floor, best), share=1)) is None:
             break
         low, high = reached
-        if low > _UNBEATABLE:
+        if low > UNBEATABLE:
             break
         if low < best < high:  # queries are dear: two descents that agree settle it
             break
@@ -49,7 +47,7 @@ def list_decode(target: Target, *, floor: float, share: float = 0) -> list[NearS
         if reached is None and not (on_remainder and search.breadth > 1):
             break
         low, high = reached or (0, 0)
-        if low > _UNBEATABLE and share > 0.5:
+        if low > UNBEATABLE and share > 0.5:
             break
         fruitful = low > best + ROUNDING or (on_remainder and high >= aim)
         if not share:  # a whole list is wanted, so any new entry counts

@@ -1,5 +1,6 @@
 """Stabilizer states, as signed Lagrangians and as quadratic phases on a coset."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     import qiskit.quantum_info
 
 POWERS_OF_I = np.array([1, 1j, -1, -1j])
+# Distinct stabilizer states are π/4 apart or more, so only one can exceed this fidelity.
+UNBEATABLE = math.cos(math.pi / 8) ** 2
 
 
 class NormalForm(NamedTuple):

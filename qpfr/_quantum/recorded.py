@@ -11,11 +11,10 @@ from qpfr._algebra.bits import Rows, combine, pack, unpack_matrix
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._inputs.bell_shots import bell_samples, layout_words, shuffled_shots
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bootstrapping import TABLE, descend
-from qpfr._quantum.learner.light import HEAVY, beside_light
-from qpfr._quantum.learner.registers import beside_exact
-from qpfr._quantum.learner.search import WIDTH
-from qpfr._quantum.learner.weights import (
+from qpfr._quantum.bell.descents import TABLE, descend
+from qpfr._quantum.bell.light import HEAVY, beside_light
+from qpfr._quantum.bell.registers import beside_exact
+from qpfr._quantum.bell.weights import (
     SEARCHED,
     fixed_pairs,
     pair_signs,
@@ -23,6 +22,7 @@ from qpfr._quantum.learner.weights import (
     weigh,
     weigh_span,
 )
+from qpfr._quantum.learner.search import WIDTH
 from qpfr._results.bell import BellResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import whole_number

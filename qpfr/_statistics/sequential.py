@@ -17,6 +17,7 @@ from qpfr._statistics.intervals import CONFIDENCE, Interval, binomial_interval
 
 DOUBT = 0.05  # the chance of error at which a search takes one comparison as settled
 SURE = -float(ndtri(DOUBT))  # the same in standard errors
+HITS = 64  # a count that is known to an eighth, which is enough to go on from
 
 _FIRST_RISK = 0.8 * (1 - CONFIDENCE)
 _PILOT = 256  # trials that only size the first look

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 from qpfr._inputs.limits import TooLarge
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.preparation import prepare_state
-from qpfr._quantum.learner.experiments import bell_experiment
+from qpfr._quantum.measuring.experiments import bell_experiment
 from qpfr._quantum.simulation import one_copy
 from qpfr._quantum.simulation.choice import exact_copy
 

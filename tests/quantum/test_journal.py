@@ -18,7 +18,7 @@ import qpfr
 from qpfr import families
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum import stabilizers
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._reductions import pfr
 
 STATE = [0.8, 0.3j, 0.1, 0.51]

@@ -309,7 +309,7 @@ def test_a_product_formula_is_pointed_out():
 def test_a_long_search_says_why_and_finds_the_same(monkeypatch):
     state = [0.8, 0.3j, 0.1, 0.51]
     quiet = qpfr.learn_stabilizer(state, seed=1)
-    monkeypatch.setattr("qpfr._quantum.learner.lab._PATIENCE", 0)
+    monkeypatch.setattr("qpfr._quantum.measuring.lab._PATIENCE", 0)
     with pytest.warns(UserWarning, match="still searching.*max_shots") as caught:
         assert qpfr.learn_stabilizer(state, seed=1) == quiet
     assert len(caught) == 1

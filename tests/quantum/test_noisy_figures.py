@@ -15,7 +15,7 @@ from qiskit_aer.noise import (
 )
 
 import qpfr
-from qpfr._quantum.learner.members import fidelity_of
+from qpfr._quantum.measuring.members import fidelity_of
 
 
 def ghz(n):

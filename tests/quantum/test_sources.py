@@ -18,10 +18,10 @@ from qpfr._algebra.bits import combine, pack
 from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.bell.descents import descend
+from qpfr._quantum.bell.weights import bell_differences, fixed_pairs, weigh, weigh_span
 from qpfr._quantum.copies.preparation import prepare_function, prepare_graph, prepare_state
-from qpfr._quantum.learner.bootstrapping import descend
-from qpfr._quantum.learner.experiments import Experiment, bell_experiment
-from qpfr._quantum.learner.weights import bell_differences, fixed_pairs, weigh, weigh_span
+from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
 from qpfr._quantum.simulation.choice import SIMULATIONS, one_copy
 from qpfr._quantum.simulation.matrix_product import MatrixProduct
 from qpfr._quantum.simulation.one_copy import OneCopy

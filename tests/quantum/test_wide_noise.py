@@ -21,11 +21,11 @@ from truth import depolarizing, true_fidelity
 
 import qpfr
 from qpfr._algebra.bits import combine, pack, random_vector
+from qpfr._quantum.bell.light import beside_light
 from qpfr._quantum.hardware import devices
 from qpfr._quantum.hardware.noise import noise_on
 from qpfr._quantum.hardware.patches import error_of, good_patches
 from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
-from qpfr._quantum.learner.light import beside_light
 from qpfr._run.run import running
 
 SHOTS = 200_000

@@ -19,8 +19,8 @@ from qpfr._quantum.journal.identity import circuit_digest
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Finished, Header
 from qpfr._quantum.journal.spending import SHOT_COUNTS, unreturned
-from qpfr._quantum.learner.experiments import Learned, bell_experiment
-from qpfr._quantum.learner.lab import Lab, Policy
+from qpfr._quantum.measuring.experiments import Learned, bell_experiment
+from qpfr._quantum.measuring.lab import Lab, Policy
 from qpfr._quantum.simulation.sources import simulated_source
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Answer, delivered, spent

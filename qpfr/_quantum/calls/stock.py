@@ -16,8 +16,8 @@ from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Job
 from qpfr._quantum.journal.spending import charge
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
-from qpfr._quantum.learner.lab import Policy
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes
+from qpfr._quantum.measuring.lab import Policy
 from qpfr._quantum.simulation.sources import Source
 from qpfr._run.meter import Meter
 from qpfr._run.run import Status

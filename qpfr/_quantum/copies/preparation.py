@@ -21,7 +21,7 @@ from qpfr._inputs.functions import BooleanFunction
 from qpfr._inputs.limits import require_width
 from qpfr._inputs.states import plain_state, unit_vector
 from qpfr._quantum.copies.whole_circuits import Readout, readout
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._simulation.cores import Core
 from qpfr._simulation.frames import Framed, frames_of
 

@@ -9,7 +9,7 @@ import circuits
 from qpfr._algebra.bits import Rows, dot, ones, pack, random_vector
 from qpfr._algebra.packed import inner_products
 from qpfr._phase_space.weyl import Weyl, local_basis
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes
 
 REGISTER = "shot"
 

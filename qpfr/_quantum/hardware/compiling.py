@@ -13,7 +13,7 @@ from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import Readout
 from qpfr._quantum.hardware.noise import EXACT_NOISE
 from qpfr._quantum.hardware.patches import error_of, good_patches, restrict
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._simulation.aer import in_basis, native
 
 _ONE_QUBIT = {"rz", "sx", "x", "rx", "ry", "r", "h", "p", "u", "u1", "u2", "u3"}

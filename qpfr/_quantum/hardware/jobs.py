@@ -26,8 +26,8 @@ from qpfr._quantum.hardware.waiting import await_end, patiently
 from qpfr._quantum.journal.journal import Journal, new_tag
 from qpfr._quantum.journal.records import Job
 from qpfr._quantum.journal.spending import MOST_EXECUTIONS
-from qpfr._quantum.learner.experiments import Experiment, bell_experiment
-from qpfr._quantum.learner.lab import Policy
+from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
+from qpfr._quantum.measuring.lab import Policy
 from qpfr._quantum.simulation.sources import CIRCUIT_SHOTS
 from qpfr._run.progress import Progress
 from qpfr._run.run import Status

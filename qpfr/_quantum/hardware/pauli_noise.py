@@ -23,7 +23,7 @@ from qpfr._quantum.copies.whole_circuits import REGISTER
 from qpfr._quantum.hardware.patches import error_of
 from qpfr._quantum.hardware.seeding import Pub
 from qpfr._quantum.hardware.timing import Timed, schedule
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._quantum.simulation.sparse import Sparse
 from qpfr._simulation.frames import Frame

@@ -20,8 +20,8 @@ from qpfr._quantum.hardware.compiling import (
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.noise import active_qubits
 from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
-from qpfr._quantum.learner.experiments import Experiment, bell_experiment
-from qpfr._quantum.learner.lab import Policy
+from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
+from qpfr._quantum.measuring.lab import Policy
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.hardware.patches import link_error
-from qpfr._quantum.learner.lab import Policy
+from qpfr._quantum.measuring.lab import Policy
 
 DEVICE_SHOTS = 200_000  # the budget, unless the caller sets one
 _JOB_SHOTS = 1 << 13  # that take as long as IBM bills for loading a job

@@ -25,7 +25,7 @@ from qpfr._quantum.copies.whole_circuits import Reading
 from qpfr._quantum.journal.files import HEADER, Json, numbered, reading, write_record, writing
 from qpfr._quantum.journal.records import Finished, Header, Job
 from qpfr._quantum.journal.spending import SHOT_COUNTS, charge
-from qpfr._quantum.learner.experiments import Experiment, Learned, Outcomes
+from qpfr._quantum.measuring.experiments import Experiment, Learned, Outcomes
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.stabilizer import NearState
 from qpfr._run.meter import Meter

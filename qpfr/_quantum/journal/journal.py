@@ -24,7 +24,7 @@ from qpfr._quantum.journal.files import (
     write_text,
 )
 from qpfr._quantum.journal.records import Finished, Header, Job
-from qpfr._quantum.learner.experiments import Experiment
+from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Result
 

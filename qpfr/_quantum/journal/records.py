@@ -8,7 +8,7 @@ from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.whole_circuits import Parity, Reading
 from qpfr._quantum.journal.files import Json, decode_rows, encode_rows
-from qpfr._quantum.learner.experiments import Experiment, Learned, Outcomes
+from qpfr._quantum.measuring.experiments import Experiment, Learned, Outcomes
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.stabilizer import NearState
 

@@ -13,15 +13,12 @@ from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace
 from qpfr._phase_space.stabilizer import echelon
 from qpfr._phase_space.weyl import Weyl, product
-from qpfr._quantum.learner.experiments import Outcomes
+from qpfr._quantum.bell.weights import fixed_pairs
 from qpfr._quantum.learner.pools import Pool
-from qpfr._quantum.learner.weights import fixed_pairs
+from qpfr._quantum.measuring.experiments import Outcomes
 from qpfr._statistics.biases import noise_level
 
-HITS = 64  # a count that is known to an eighth, which is enough to go on from
-SMALL = 5  # qubits, whose outcomes are few enough to be all told apart
-_FEW = 4  # a count below this is within two standard errors of none
-_MOST_OUTCOMES = 2048  # among which a coset is grown
+FEW = 4  # a count below this is within two standard errors of none
 
 
 class Estimate(NamedTuple):
@@ -29,14 +26,6 @@ class Estimate(NamedTuple):
 
     value: float
     error: float
-
-
-class Lead(NamedTuple):
-    """An eigenspace, the state's ``mass`` in it, and the most fidelity that it ``promise``s."""
-
-    stabilizers: tuple[Weyl, ...]
-    mass: float
-    promise: float
 
 
 @dataclass(eq=False)
@@ -73,7 +62,7 @@ class Basis:
 
     def likeliest(self, most: int) -> list[int]:
         """The commonest outcomes. If none is common, the :meth:`majority`."""
-        return [x for x, count in self.counts.most_common(most) if count >= _FEW] or [
+        return [x for x, count in self.counts.most_common(most) if count >= FEW] or [
             self.majority()
         ]
 
@@ -99,7 +88,7 @@ class Basis:
         N, pairs = max(2, self.prepared), len(self.pool.shots)
         p = self.counts[outcome] / N
         variance = (p + 1 / N) * (1 - p + 1 / N) / N
-        if not bell or self.counts[outcome] < _FEW or not pairs:
+        if not bell or self.counts[outcome] < FEW or not pairs:
             return Estimate(p, math.sqrt(variance))
         counts = np.fromiter(self.counts.values(), dtype=float)
         second, third = float(counts @ (counts - 1)) / (N * (N - 1)), (counts**3).sum() / N**3
@@ -131,34 +120,3 @@ class Basis:
                 left = kept
                 masses.append(sum(self.counts[x] for x in left) / self.prepared)
         return tuple(masses)
-
-    def spread(self) -> Lead | None:
-        """A small eigenspace in which the likeliest outcomes could add up to a nearer state.
-
-        The Lagrangian that keeps the most shots need not hold the nearest state, which may spread
-        over a coset of its outcomes. The coset is grown from the likeliest outcome.
-        """
-        common = self.counts.most_common(_MOST_OUTCOMES)
-        if len(common) < 2 or common[0][1] < _FEW or self.pool.n < 2:
-            return None
-        # The root of a count overestimates an amplitude, by as much as a quarter of a count.
-        amplitudes = Counter({x ^ common[0][0]: math.sqrt(count - 0.25) for x, count in common})
-        directions, best = list[int](), (0.0, 0)
-        while len(directions) < min(SMALL, self.pool.n - 1) and len(amplitudes) > 1:
-            directions.append(d := next(x for x, _ in amplitudes.most_common(2) if x))
-            folded = Counter[int]()
-            for x, amplitude in amplitudes.items():
-                folded[min(x, x ^ d)] += amplitude
-            amplitudes = folded
-            best = max(best, (amplitudes[0] ** 2 / 2 ** len(directions), len(directions)))
-        top, span = common[0][0], Subspace(self.pool.n, directions[: best[1]])
-        mass = sum(self.counts[top ^ x] for x in span) / self.prepared
-        return Lead(self.operators(top, span.complement().basis), mass, best[0] / self.prepared)
-
-    def sound_part(self) -> Lead:
-        """The heaviest eigenspace of the ``sound`` points, from which a descent can go on."""
-        totals = Counter[int]()
-        for x, count in self.counts.items():
-            totals[x % (1 << self.sound)] += count
-        ((signs, count),), checks = totals.most_common(1), [1 << j for j in range(self.sound)]
-        return Lead(self.operators(signs, checks), count / self.prepared, count / self.prepared)

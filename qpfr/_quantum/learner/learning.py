@@ -1,12 +1,13 @@
 """The theorems "Agnostic stabilizer learning" and "List-decoding stabilizer states"."""
 
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.learner.estimation import estimate, note_purity
-from qpfr._quantum.learner.experiments import Learned
-from qpfr._quantum.learner.lab import Lab
 from qpfr._quantum.learner.listing import FIRST_WIDTH, Listing
+from qpfr._quantum.learner.projections import projections
 from qpfr._quantum.learner.racing import Race, ranking
 from qpfr._quantum.learner.search import Candidate, Search
+from qpfr._quantum.measuring.estimation import estimate, note_purity
+from qpfr._quantum.measuring.experiments import Learned
+from qpfr._quantum.measuring.lab import Lab
 from qpfr._reductions.maximizers import note_unfinished
 from qpfr._results.stabilizer import NearState
 
@@ -17,15 +18,15 @@ def bootstrap(lab: Lab, goal: Race | Listing, phases: bool = False, share: float
     """Stabilizer bootstrapping, in rounds of one job each."""
     search = Search(lab, phases, share)  # measure Bell shots, and set exact stabilizers aside
     while search.jobs_left:
-        floor = goal.floor(search)  # the fidelity that a state must reach to matter
-        if floor > 1:
+        bar = goal.bar(search)  # the fidelity that a state must reach to matter
+        if bar > 1:
             break
-        search.descend(floor)  # follow the heavy operators, down to Lagrangians
+        search.descend(bar)  # follow the heavy operators, down to Lagrangians
         orders = [
-            *search.projections(floor),  # post-select where that promises more
-            *goal.doubts(search, floor),  # part the rivals that may still be better
-            *search.trials(floor),  # try the new candidates on single copies
-            *search.bell_shots(floor),  # buy more Bell shots, until such a state would show
+            *projections(search, bar),  # post-select where that promises more
+            *goal.doubts(search, bar),  # part the rivals that may still be better
+            *search.trials(bar),  # try the new candidates on single copies
+            *search.bell_shots(bar),  # buy more Bell shots, until such a state would show
         ]
         if not orders:
             break

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.learner.bases import HITS
-from qpfr._quantum.learner.bootstrapping import descend
+from qpfr._quantum.bell.descents import descend
+from qpfr._quantum.bell.weights import fixed_pairs
 from qpfr._quantum.learner.search import Candidate, Order, Search
-from qpfr._quantum.learner.weights import fixed_pairs
 from qpfr._reductions.maximizers import local_maximizers
 from qpfr._results.stabilizer import NearState
-from qpfr._statistics.sequential import SURE
+from qpfr._statistics.sequential import HITS, SURE
 
 FIRST_WIDTH = 32  # of the beam, every descent of which is tried
 _WIDEST = 1024  # unless ``restarts`` begins wider; a beam of this width takes ten seconds
@@ -27,28 +26,28 @@ class Listing:
     seen: set[StabilizerState] = field(default_factory=set)
     settled: bool = False
 
-    def floor(self, search: Search) -> float:
+    def bar(self, search: Search) -> float:
         search.width = self.width
         if search.lab.policy.entangles:
             search.finalists = self.width
         return self.tau
 
-    def doubts(self, search: Search, floor: float) -> list[Order]:
+    def doubts(self, search: Search, bar: float) -> list[Order]:
         """Copies for entries that are still rough. Then a wider beam, while that brings more."""
-        if not search.is_ripe(floor):
+        if not search.is_ripe(bar):
             return []
-        listed, enough = self.maximizers(search), SURE**2 * HITS / floor
+        listed, enough = self.maximizers(search), SURE**2 * HITS / bar
         enough = min(enough, search.lab.affordable())
         if rough := {c.basis: None for c in listed.values() if 2 * c.basis.prepared < enough}:
             return [search.copies(basis, enough - basis.prepared) for basis in rough]
-        likely = {state for state, c in listed.items() if sum(c.fidelity) >= floor}
+        likely = {state for state, c in listed.items() if sum(c.fidelity) >= bar}
         self.settled, self.seen = likely <= self.seen, self.seen | listed.keys()
         if self.settled or self.width >= _WIDEST:
             return []
         self.width *= 2
-        search.descend(self.floor(search))
-        _uncover(search, list(listed.values()), floor)
-        orders = list(search.trials(floor))
+        search.descend(self.bar(search))
+        _uncover(search, list(listed.values()), bar)
+        orders = list(search.trials(bar))
         self.settled = not orders
         return orders
 
@@ -62,11 +61,11 @@ class Listing:
         return {near.state: states[near.state] for near in local_maximizers(rough)}
 
 
-def _uncover(search: Search, listed: list[Candidate], floor: float) -> None:
+def _uncover(search: Search, listed: list[Candidate], bar: float) -> None:
     """A beam is drawn to the nearest states, so descend on the shots that those do not explain."""
     pool = search.pool
     explained = np.zeros(len(pool.shots), dtype=bool)
     for c in listed:
         explained |= fixed_pairs(pool.shots, c.basis.points, pool.n)
     rest = descend(pool.shots[~explained], pool.n, search.width, False, search.lab.run)
-    search.enter(rest[: search.width // 4], floor / 2)
+    search.enter(rest[: search.width // 4], bar / 2)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from qpfr._algebra.bits import Rows
-from qpfr._quantum.learner.bootstrapping import Descent
-from qpfr._quantum.learner.weights import SEARCHED
+from qpfr._quantum.bell.descents import Descent
+from qpfr._quantum.bell.weights import SEARCHED
 from qpfr._statistics.sequential import SURE
 
 
@@ -23,7 +23,7 @@ class Pool:
         """Whether some weight stands above the noise."""
         return any(descent.trusted for descent in self.descents)
 
-    def due(self, floor: float, precision: float, most: float) -> float:
+    def due(self, bar: float, precision: float, most: float) -> float:
         """The shots to add, up to ``most``. Beyond those that are surely needed, it doubles them.
 
         - N shots give a share q to √(q (1 - q) / N), and so a fidelity √q to √((1 - q) / N) / 2.
@@ -33,8 +33,8 @@ class Pool:
         """
         have, share = len(self.shots), self.descents[0].share if self.descents else 0
         to_rank = (1 - share) * (SURE / (2 * precision)) ** 2
-        to_show = floor**-4 if floor else math.inf
-        if self.heard and (self.n > SEARCHED or not floor):
+        to_show = bar**-4 if bar else math.inf
+        if self.heard and (self.n > SEARCHED or not bar):
             to_show = 0
         wanted = min(most, max(to_rank, to_show))
         return min(wanted, max(2 * have, to_rank)) - have if wanted > math.sqrt(2) * have else 0

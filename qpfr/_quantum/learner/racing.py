@@ -2,35 +2,33 @@
 
 import math
 
+from qpfr._phase_space.stabilizer import UNBEATABLE
 from qpfr._quantum.learner.search import Candidate, Order, Search
 from qpfr._statistics.sequential import SURE
-
-# Distinct stabilizer states have fidelity at most 1/2, so only one can exceed cos²(π/8).
-_SURELY_BEST = math.cos(math.pi / 8) ** 2
 
 
 class Race:
     """The leader against its rivals, until none of them can be better by the tolerance."""
 
-    def floor(self, search: Search) -> float:
+    def bar(self, search: Search) -> float:
         """What a state must reach to matter. It is 0 while there is no candidate."""
         if not (found := search.candidates()):
             return 0.0
         F, error = found[0].fidelity
-        if F - SURE * error > _SURELY_BEST:
+        if F - SURE * error > UNBEATABLE:
             return math.inf
         return max(F - error, error) + search.tolerance(F)
 
-    def doubts(self, search: Search, floor: float) -> list[Order]:
+    def doubts(self, search: Search, bar: float) -> list[Order]:
         """Shots for the states that may still be better by the tolerance.
 
         Bell shots sharpen all the rivals at once, and single copies one each. It doubles whichever
         of the two has cost less so far.
         """
         lab, found, pairs = search.lab, search.candidates(), len(search.shots)
-        if not found or not search.heard or not search.is_ripe(floor):
+        if not found or not search.heard or not search.is_ripe(bar):
             return []
-        leader, tolerance = found[0], search.tolerance(floor)
+        leader, tolerance = found[0], search.tolerance(bar)
         rivals = {c.basis: None for c in found[1:] if _lead(c, leader) > tolerance}
         bases = [b for b in {leader.basis: None} | rivals if 0 < b.prepared < lab.affordable()]
         if not rivals or not bases:
@@ -39,7 +37,7 @@ class Race:
         if cheaper and not lab.policy.noisy and 2 * pairs <= lab.affordable(copies=2):
             return [search.pairs(pairs)]
         # The last job must part even a tie.
-        tie = 2 * floor * (1 - floor) * (SURE / tolerance) ** 2 if search.jobs_left < 2 else 0
+        tie = 2 * bar * (1 - bar) * (SURE / tolerance) ** 2 if search.jobs_left < 2 else 0
         fewest = min(basis.prepared for basis in bases)
         rough = [basis for basis in bases if basis.prepared < max(2 * fewest, tie)]
         return [search.copies(b, max(b.prepared, tie - b.prepared)) for b in rough]

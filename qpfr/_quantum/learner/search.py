@@ -11,17 +11,17 @@ from qpfr._algebra.bits import Rows, pack, unpack
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.bases import HITS, SMALL, Basis, Estimate, Lead
-from qpfr._quantum.learner.bootstrapping import Descent, descend
-from qpfr._quantum.learner.experiments import Experiment, Outcomes, bell_experiment
-from qpfr._quantum.learner.lab import Lab
-from qpfr._quantum.learner.light import beside_light
-from qpfr._quantum.learner.local import measure_locally
+from qpfr._quantum.bell.descents import Descent, descend
+from qpfr._quantum.bell.light import beside_light
+from qpfr._quantum.bell.registers import SMALL, beside_exact
+from qpfr._quantum.bell.weights import fixed_pairs, one_qubit_paulis, weigh
+from qpfr._quantum.learner.bases import Basis, Estimate
 from qpfr._quantum.learner.pools import Pool
-from qpfr._quantum.learner.registers import Register, beside_exact
-from qpfr._quantum.learner.weights import fixed_pairs, one_qubit_paulis, weigh
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes, bell_experiment
+from qpfr._quantum.measuring.lab import Lab
+from qpfr._quantum.measuring.local import measure_locally
 from qpfr._statistics.biases import noise_level
-from qpfr._statistics.sequential import SURE
+from qpfr._statistics.sequential import HITS, SURE
 
 Order: TypeAlias = tuple[Experiment, Callable[[Outcomes], None]]
 """An experiment, and where its outcomes go."""
@@ -32,7 +32,6 @@ DIM = 0.15  # below this fidelity, the tolerance shrinks with it, or any state w
 _FIRST = 256  # Bell shots beyond the 2n that can span the phase space
 WIDTH = 64  # of the beam
 _GLANCE = 4  # its width while more shots are due, unless it has yet to hear anything
-_PROJECTIONS = 3  # new ones in a job
 
 
 class Candidate(NamedTuple):
@@ -69,8 +68,7 @@ class Search:
         self._signs = Basis(Pool(lab.n, shots), self.register.aside)
         self.bases: dict[Subspace, Basis] = {}
         self.product: Subspace | None = None
-        self._projected: set[tuple[Weyl, ...]] = set()
-        self._projected_at = 0.0
+        self.projected: dict[tuple[Weyl, ...], float] = {}  # each with the bar at that time
         for state in lab.earlier:
             self.enter([Descent(self.register.projected(state.lagrangian))], 0)
 
@@ -117,34 +115,34 @@ class Search:
     def tolerance(self, fidelity: float) -> float:
         return self.lab.precision * min(1, fidelity / DIM)
 
-    def is_ripe(self, floor: float) -> bool:
+    def is_ripe(self, bar: float) -> bool:
         """Whether the Bell shots are all in, and their finalists tried."""
-        return not (self._due(floor) or self._untried())
+        return not (self._due(bar) or self._untried())
 
-    # The steps of a round. A state matters only if its fidelity may reach ``floor``.
+    # The steps of a round. A state matters only if its fidelity may reach ``bar``.
 
-    def descend(self, floor: float) -> None:
+    def descend(self, bar: float) -> None:
         """Follow the heavy operators if there are new shots, and enter the finalists."""
-        pool, due = self.pool, self._due(floor)
+        pool, due = self.pool, self._due(bar)
         width = _GLANCE if due and (pool.heard or not pool.descents) else self.width
         if pool.n and pool.width < width:
             pool.width = width
             pool.descents = descend(pool.shots, pool.n, width, self.phases, self.lab.run)
         # While more shots are due, one trial is enough to show the size of the fidelity.
-        due = self._due(floor)
-        self.enter(pool.descents[: 1 if due or not self.heard else self.finalists], floor)
+        due = self._due(bar)
+        self.enter(pool.descents[: 1 if due or not self.heard else self.finalists], bar)
         if pool.n and not (self.phases or due):
-            self.enter([self._product()], floor)
+            self.enter([self._product()], bar)
 
-    def enter(self, descents: Sequence[Descent], floor: float) -> None:
-        """Those that may keep as many shots as a state of fidelity ``floor`` would."""
+    def enter(self, descents: Sequence[Descent], bar: float) -> None:
+        """Those that may keep as many shots as a state of fidelity ``bar`` would."""
         for points, kept, shots, trusted in descents:
-            lagrangian, needed = Subspace(2 * self.pool.n, points), floor**2 * shots
+            lagrangian, needed = Subspace(2 * self.pool.n, points), bar**2 * shots
             if points and kept + SURE * math.sqrt(needed) >= needed:
                 sound = trusted if kept < HITS and trusted < len(points) else 0
                 self.bases.setdefault(lagrangian, Basis(self.pool, points, sound))
 
-    def trials(self, floor: float) -> Iterator[Order]:
+    def trials(self, bar: float) -> Iterator[Order]:
         """Single copies for the signs of what is aside, and for each new basis."""
         if self.register.aside and not self._signs.asked:
             self._signs.asked = True
@@ -153,38 +151,20 @@ class Search:
         for basis in self._untried():
             basis.asked = True
             # Its best state has at least the share, and none below 1 / √N shows in N Bell shots.
-            least = max(floor, basis.share, (1 + len(self.shots)) ** -0.5)
+            least = max(bar, basis.share, (1 + len(self.shots)) ** -0.5)
             yield self.copies(basis, HITS / least)
 
-    def projections(self, floor: float) -> Iterator[Order]:
-        """Bell shots where they promise more than ``floor``, unless the last gained nothing."""
-        if self.jobs_left < 2 or floor < self._projected_at or not self.is_ripe(floor):
-            return
-        bases = [b for b in self.bases.values() if b.counts and self.pool.heard]
-        leads = [basis.spread() for basis in bases]
-        if (farthest := max(bases, key=lambda b: b.sound, default=None)) and farthest.sound:
-            leads.append(farthest.sound_part())
-        found = {lead.stabilizers: lead for lead in leads if lead and lead.promise > floor}
-        new = [lead for lead in found.values() if lead.stabilizers not in self._projected]
-        self._projected_at = floor + self.tolerance(floor)
-        for lead in sorted(new, key=lambda lead: -lead.promise)[:_PROJECTIONS]:
-            self._projected.add(lead.stabilizers)
-            yield self._projection(lead, floor)
-
-    def bell_shots(self, floor: float) -> Iterator[Order]:
-        if due := self._due(floor):
+    def bell_shots(self, bar: float) -> Iterator[Order]:
+        if due := self._due(bar):
             self.pool.width = 0
             yield self.pairs(due)
 
     def run(self, orders: Sequence[Order]) -> None:
         """One job. If its Bell shots show that an operator is not exact, the search starts anew."""
-        seen = len(self.shots)
+        seen, lab = len(self.shots), self.lab
         self._run(orders)
         new = self.shots[seen:]
-        if (
-            self.lab.policy.entangles
-            and not fixed_pairs(new, self.register.aside, self.lab.n).all()
-        ):
+        if lab.policy.entangles and not fixed_pairs(new, self.register.aside, lab.n).all():
             self._begin()
         else:
             self.pool.shots = np.vstack([self.pool.shots, self.register.shots(new)])
@@ -198,29 +178,10 @@ class Search:
     def pairs(self, count: float) -> Order:
         return bell_experiment(self.lab.n, self.lab.shots_for(count, copies=2)), self._add_shots
 
-    def _projection(self, lead: Lead, floor: float) -> Order:
-        """Enough that a state of fidelity ``floor`` keeps its descent in shots to the end."""
-        lab, n = self.lab, self.pool.n
-        inner = Register.beside([W.to_point(n) for W in lead.stabilizers], n)
-
-        def receive(outcomes: Outcomes) -> None:
-            found = descend(outcomes.rows, inner.free, self.width, self.phases, lab.run)
-            for points, kept, _, trusted in found[: self.finalists // _PROJECTIONS]:
-                whole = (*inner.aside, *map(inner.lift, points))
-                self.enter(
-                    [Descent(whole, kept, outcomes.prepared, len(inner.aside) + trusted)], floor
-                )
-
-        shots = lab.shots_for(HITS * (lead.mass / floor) ** 2, lead.mass, copies=2)
-        logicals = list(map(self.register.lift, inner.logicals))
-        return bell_experiment(
-            lab.n, shots, self.register.operators(lead.stabilizers), logicals
-        ), receive
-
-    def _due(self, floor: float) -> float:
+    def _due(self, bar: float) -> float:
         if self.jobs_left < 2 or self.lab.cut or not self.pool.n:
             return 0
-        return self.pool.due(floor, self.lab.precision, self.lab.affordable(copies=2))
+        return self.pool.due(bar, self.lab.precision, self.lab.affordable(copies=2))
 
     def _product(self) -> Descent:
         """The Lagrangian of the heaviest Pauli of each qubit."""
@@ -228,9 +189,8 @@ class Search:
         best = weigh(self.shots, paulis, n).reshape(n, 3).argmax(axis=1) + 3 * np.arange(n)
         points = self.register.projected(Subspace(2 * n, unpack(paulis[best])))
         self.product = Subspace(2 * self.pool.n, points)
-        return Descent(
-            points, fixed_pairs(self.pool.shots, points, self.pool.n).sum(), len(self.shots)
-        )
+        kept = fixed_pairs(self.pool.shots, points, self.pool.n).sum()
+        return Descent(points, kept, len(self.shots))
 
     def _untried(self) -> list[Basis]:
         return [basis for basis in self.bases.values() if not basis.asked]

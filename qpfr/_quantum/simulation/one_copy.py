@@ -17,7 +17,7 @@ from qpfr._algebra.packed import images, inner_products
 from qpfr._inputs.limits import TooLarge
 from qpfr._phase_space.stabilizer import StabilizerState, operators_of
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes
 
 
 class Core(Protocol):

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 
 from qpfr._algebra.bits import Rows, pack
 from qpfr._quantum.copies.preparation import Preparation
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes
 from qpfr._quantum.simulation.choice import one_copy, suits_whole_circuits
 from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._run.workers import ordered_map

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import all_rows, pack_matrix, unpack_matrix
 from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.weyl import Weyl, local_basis
-from qpfr._quantum.learner.bases import SMALL
-from qpfr._quantum.learner.experiments import Experiment, Outcomes
-from qpfr._quantum.learner.lab import Lab
+from qpfr._quantum.bell.registers import SMALL
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes
+from qpfr._quantum.measuring.lab import Lab
 
 
 def measure_locally(lab: Lab, experiments: Sequence[Experiment], share: float) -> list[Outcomes]:

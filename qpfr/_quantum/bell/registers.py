@@ -8,8 +8,9 @@ from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Subspace, span_of_rows
 from qpfr._phase_space.logicals import lift, logicals
 from qpfr._phase_space.weyl import Weyl, commuting_basis, swap_halves, symplectic_complement
-from qpfr._quantum.learner.weights import pair_signs
+from qpfr._quantum.bell.weights import pair_signs
 
+SMALL = 5  # free qubits, whose outcomes are few enough to be all told apart
 _SPARE_SHOTS = 16  # beyond those that span the differences; each halves the chance of a false one
 
 

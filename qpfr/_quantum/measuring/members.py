@@ -16,8 +16,8 @@ from qpfr._algebra.bits import Rows, random_vector, unpack_matrix
 from qpfr._algebra.packed import inner_products
 from qpfr._phase_space.stabilizer import StabilizerState, operators_of
 from qpfr._phase_space.weyl import Weyl, product
-from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.lab import Lab
+from qpfr._quantum.measuring.experiments import Experiment
+from qpfr._quantum.measuring.lab import Lab
 from qpfr._results.stabilizer import NearState
 from qpfr._statistics.intervals import CONFIDENCE, Interval, student
 

@@ -9,10 +9,9 @@ from qpfr._algebra.packed import inner_products
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
 from qpfr._phase_space.weyl import symplectic, symplectic_complement
-from qpfr._quantum.learner.bases import SMALL
-from qpfr._quantum.learner.bootstrapping import TABLE
-from qpfr._quantum.learner.registers import Register
-from qpfr._quantum.learner.weights import likely_points, one_qubit_paulis, pair_signs, weigh
+from qpfr._quantum.bell.descents import TABLE
+from qpfr._quantum.bell.registers import SMALL, Register
+from qpfr._quantum.bell.weights import likely_points, one_qubit_paulis, pair_signs, weigh
 from qpfr._run.run import Run
 from qpfr._statistics.biases import columns_of, noise_level
 from qpfr._statistics.light_sums import light_sums

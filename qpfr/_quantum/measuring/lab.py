@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from qpfr._phase_space.stabilizer import StabilizerState
-from qpfr._quantum.learner.experiments import Experiment, Outcomes, Supply
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes, Supply
 from qpfr._run.run import Run
 
 _PARTS = 16  # of a budget that one measurement may take, since each finalist needs its own

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 from qpfr._algebra.bits import Rows
 from qpfr._phase_space.stabilizer import StabilizerState, operators_of
-from qpfr._quantum.learner.bases import HITS
-from qpfr._quantum.learner.experiments import Experiment
-from qpfr._quantum.learner.lab import Lab
-from qpfr._quantum.learner.members import through_noise
-from qpfr._quantum.learner.weights import purity
+from qpfr._quantum.bell.weights import purity
+from qpfr._quantum.measuring.experiments import Experiment
+from qpfr._quantum.measuring.lab import Lab
+from qpfr._quantum.measuring.members import through_noise
 from qpfr._results.stabilizer import NearState
 from qpfr._run.arguments import COARSEST
 from qpfr._statistics.intervals import describe
-from qpfr._statistics.sequential import Tally, trials_for
+from qpfr._statistics.sequential import HITS, Tally, trials_for
 
 
 def estimate(

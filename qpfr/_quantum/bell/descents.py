@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from qpfr._algebra.bits import Rows, all_rows, combine, unpack
 from qpfr._algebra.row_set import labels
 from qpfr._algebra.subspace import Subspace
-from qpfr._quantum.learner import weights
-from qpfr._quantum.learner.registers import Register
+from qpfr._quantum.bell import weights
+from qpfr._quantum.bell.registers import Register
 from qpfr._run.run import Run
 from qpfr._statistics.biases import largest, noise_level
 

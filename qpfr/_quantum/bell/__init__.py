@@ -1,0 +1,1 @@
+"""What Bell shots show, whether the learner took them or someone recorded them."""
