@@ -37,7 +37,9 @@ def run(arguments: Namespace) -> int:
     try:
         return _verify(arguments) if arguments.command == "verify" else _solve(arguments)
     except qpfr.OracleError as error:
-        raise ValueError(f"{arguments.input}: {error}") from None
+        as_set = arguments.command == "compare" and compared_as(arguments) == "cover"
+        hint = ". If it is no set, pass --state or --function" * as_set
+        raise ValueError(f"{arguments.input}: {error}{hint}") from None
 
 
 def _solve(arguments: Namespace) -> int:

@@ -92,6 +92,7 @@ class Method:
             notes["the translates miss some of the set"] = result.coverage < 1
         elif isinstance(result, StabilizerResult):
             row["fidelity"] = result.fidelity
+            notes["its fidelity is an estimate"] = result.interval[0] < result.interval[1]
             notes["its state is proved to be the nearest"] = bool(result.optimal)
             notes["its state is not proved to be the nearest"] = not result.optimal
         else:

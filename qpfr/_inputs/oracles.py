@@ -11,6 +11,7 @@ from qpfr._algebra.row_set import labels
 from qpfr._inputs.functions import BooleanFunction, Function, VectorFunction
 from qpfr._inputs.sets import AnySet, as_set, known_of
 from qpfr._inputs.steadiness import first_change
+from qpfr._inputs.vectors import reader_hint
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run
 
@@ -26,6 +27,7 @@ class FunctionOracle:
     def __init__(self, f: BooleanFunction | Function, meter: Meter) -> None:
         if not isinstance(f, BooleanFunction | Function):
             hint = ": wrap an oracle as CircuitFunction(f)" * hasattr(f, "num_qubits")
+            hint += reader_hint(f, "read_function")
             raise TypeError(
                 f"f must be a BooleanFunction or a Function, not {type(f).__name__}{hint}"
             )
@@ -67,7 +69,8 @@ class MapOracle:
 
     def __init__(self, f: VectorFunction, meter: Meter) -> None:
         if not isinstance(f, VectorFunction):
-            raise TypeError(f"f must be a VectorFunction, not {type(f).__name__}")
+            hint = reader_hint(f, "read_map")
+            raise TypeError(f"f must be a VectorFunction, not {type(f).__name__}{hint}")
         self._f, self._meter, self.m, self.n = f, meter, f.m, f.n
         self.listed = f.table is not None
 

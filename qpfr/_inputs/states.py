@@ -7,6 +7,7 @@ import stim
 from numpy.typing import NDArray
 
 from qpfr._inputs.functions import table_dimension
+from qpfr._inputs.vectors import reader_hint
 from qpfr._phase_space.stabilizer import StabilizerState
 
 
@@ -27,7 +28,8 @@ def unit_vector(amplitudes: Any) -> NDArray[np.complex128]:
     try:
         vector = np.array(amplitudes, dtype=complex)
     except (TypeError, ValueError):
-        raise TypeError(f"a {type(amplitudes).__name__} is not a vector of amplitudes") from None
+        kind, hint = type(amplitudes).__name__, reader_hint(amplitudes, "read_state")
+        raise TypeError(f"a {kind} is not a vector of amplitudes{hint}") from None
     if vector.ndim != 1:
         raise ValueError(f"amplitudes must form a vector, not an array of shape {vector.shape}")
     table_dimension(len(vector))

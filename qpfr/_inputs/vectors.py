@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Sequence
+from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,10 +13,16 @@ from qpfr._run.arguments import whole_number
 Vector: TypeAlias = int | str | Sequence[int] | np.ndarray
 
 
+def reader_hint(value: object, reader: str) -> str:
+    """For an error about a ``value`` that may be the name of a file."""
+    return f": a file is read by qpfr.{reader}" * isinstance(value, str | PathLike)
+
+
 def read_vectors(vectors: Iterable[Vector], n: int | None, what: str = "point") -> tuple[Rows, int]:
     """Ints, bit strings or rows of 0/1 as packed rows, and their dimension."""
     if isinstance(vectors, str | bytes) or not isinstance(vectors, Iterable):
-        raise TypeError(f"expected a collection of {what}s, not {type(vectors).__name__}")
+        hint = reader_hint(vectors, "read_set") * (what == "point")
+        raise TypeError(f"expected a collection of {what}s, not {type(vectors).__name__}{hint}")
     n = None if n is None else whole_number(n, "n")
     if isinstance(vectors, np.ndarray) and vectors.ndim == 2 and _is_binary(vectors):
         if n not in (None, vectors.shape[1]):

@@ -107,8 +107,8 @@ def figures(shots: Rows, points: Sequence[int], n: int) -> dict[str, Any]:
     return {
         "n": n,
         "generators": tuple(Weyl.from_point(u, n).to_label(n)[1:] for u in points),
-        "weights": tuple((2 * even / len(fresh) - 1).tolist()),
-        "weight_intervals": tuple((2 * a - 1, 2 * b - 1) for a, b in intervals),
+        "weights": tuple((2 * even / len(fresh) - 1).clip(0).tolist()),
+        "weight_intervals": tuple((max(0.0, 2 * a - 1), max(0.0, 2 * b - 1)) for a, b in intervals),
         "share": passed / len(fresh) if points else None,
         "share_interval": (low, high) if points else None,
         "fidelity_interval": (math.ldexp(low, len(points) - n), high**0.5) if points else None,

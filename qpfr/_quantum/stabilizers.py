@@ -33,7 +33,7 @@ def learn_stabilizer(
 
     Args:
         state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, another pure state of
-            Qiskit or stim, or a ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
+            Qiskit or stim, or a function f, which stands for Σ f(x) |x⟩ with a Boolean one as ±1.
         effort: A factor on the work of that check, which is about two seconds.
 
     >>> learn_stabilizer([0.99, 0, 0, 0.1], seed=1).generators
@@ -79,7 +79,7 @@ def list_stabilizers(
 
     Args:
         state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, another pure state of
-            Qiskit or stim, or a ``CircuitFunction`` f, which stands for Σ (-1)^f(x) |x⟩.
+            Qiskit or stim, or a function f, which stands for Σ f(x) |x⟩ with a Boolean one as ±1.
         tau: The least fidelity of a listed state.
         effort: A factor on the work of that check, which is about two seconds.
 

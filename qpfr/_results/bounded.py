@@ -30,7 +30,7 @@ class Bounded:
 
     def _with_bound(self, value: float, rival: str) -> str:
         """A counted figure, and how it stands to that of any ``rival``."""
-        if self.optimal:
+        if self.optimal or value == 1:
             return f"{value:.6g}, which is the best possible"
         if self.upper_bound is None:
             return f"{value:.6g}, and another {rival} may have more"

@@ -16,7 +16,7 @@ _ARGUMENTS = {
     "size": "fewer cannot hold so many points",
     "span": "fewer cannot reach across the set's span",
     "popularity": "fewer would need more popular differences than the set has",
-    "search": "an exact search found no subspace with fewer",
+    "search": "an exact search rules out every cover below that",
 }
 
 
@@ -63,6 +63,7 @@ class CoverResult(Result):
     """
 
     kind = "cover"
+    _no_signal = "nothing beyond chance was learned, so the cover is the classical fitting's"
 
     size: int
     doubling: float

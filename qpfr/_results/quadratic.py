@@ -69,7 +69,7 @@ class QuadraticResult(Result, Bounded, Credit):
         """From f to the nearest quadratic, which this one need not be."""
         length = 1 << self.polynomial.n
         counted = f"{self.distance:,} of {length:,} values"
-        if self.optimal:
+        if self.optimal or not self.distance:
             return f"{counted}, which is the least possible"
         if self.upper_bound is None:
             return f"at most {counted}"

@@ -65,6 +65,7 @@ class Result(ABC):
     """
 
     kind: ClassVar[str]
+    _no_signal: ClassVar[str] = "the answer is no better than chance would give"
 
     engine: str
     method: str
@@ -119,7 +120,7 @@ class Result(ABC):
     def _lines(self) -> list[tuple[str, str]]:
         lines = self._answer_lines()
         if not self.signal:
-            lines.append(("warning", "no signal: the answer is no better than chance would give"))
+            lines.append(("warning", f"no signal: {self._no_signal}"))
         if not self.complete:
             lines.append(("warning", "the budget ran out before the search ended"))
         how = f"{self.simulation} on {self.backend}" if self.simulation else self.method

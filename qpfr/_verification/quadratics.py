@@ -15,7 +15,9 @@ from qpfr._verification.verdict import Checks, check, require
 
 def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run, effort: int) -> Checks:
     q, claim = result.polynomial, Figure(result.correlation, result.interval)
-    yield require(f.n == q.n, f"the function has {f.n} variables, and the polynomial {q.n}", "n")
+    hint = "read the input as in the run, with the same --bit, --format and --n"
+    widths = f"the function has {f.n} variables, and the polynomial {q.n}"
+    yield require(f.n == q.n, f"{widths}: {hint}", "n")
     if f.n != q.n:
         return
     if not claim.width and f.n <= MOST_READ:

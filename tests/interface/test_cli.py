@@ -195,3 +195,28 @@ def test_progress_in_a_pipe_is_a_few_plain_lines(monkeypatch, capsys):
         10,
         False,
     )
+
+
+def test_columns_counted_from_one_are_matched_to_the_answers_names(qpfr_command, tmp_path):
+    rows = (f"{','.join(f'{x:03b}')},{int(x >= 6)}" for x in range(8))
+    (path := tmp_path / "and.csv").write_text("\n".join(["x1,x2,x3,f", *rows]))
+    _, out, _ = qpfr_command("quadratic", path, "--engine", "classical")
+    assert "x1*x2" in out and "the file's x1 is x2 here and its x3 is x0" in out
+
+
+def test_nothing_is_said_to_exceed_a_perfect_fit(qpfr_command, tmp_path):
+    (path := tmp_path / "and.qasm").write_text(
+        'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; ccx q[0], q[1], q[2];'
+    )
+    _, out, _ = qpfr_command("quadratic", path, "--seed", 1)
+    assert "1, which is the best possible" in out and "0 of 4 values, which is the least" in out
+
+
+def test_a_cover_without_signal_blames_only_the_learner(qpfr_command):
+    _, out, _ = qpfr_command("cover", "nordstrom_robinson.txt", "--seed", 1, "--max-shots", 10)
+    assert "the least possible" in out and "nothing beyond chance was learned" in out
+
+
+def test_a_state_compared_as_a_set_gets_the_flag(qpfr_command):
+    status, _, err = qpfr_command("compare", "ghz_t.qasm")
+    assert status == 2 and "--state" in err

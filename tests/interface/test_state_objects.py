@@ -85,3 +85,27 @@ def test_a_mixed_state_is_refused_by_name(take):
         take(qi.DensityMatrix(np.diag([0.9, 0.1])))
     with pytest.raises(ValueError, match="DensityMatrix is no state"):
         take(qi.DensityMatrix(np.zeros((2, 2))))
+
+
+@pytest.mark.parametrize("engine", [qpfr, classical])
+def test_a_table_stands_for_its_state_on_both_engines(engine):
+    signs = qpfr.BooleanFunction.from_table([0, 0, 0, 1])
+    for f in (signs, qpfr.Function(2, lambda x: -0.5 if x == 3 else 0.5)):
+        result = engine.learn_stabilizer(f, seed=1)
+        assert result.state == qpfr.StabilizerState(["+XZ", "+ZX"]) and qpfr.verify(result, f)
+
+
+@pytest.mark.parametrize(
+    ("name", "reader"),
+    [
+        ("learn_stabilizer", "read_state"),
+        ("find_subspace", "read_set"),
+        ("find_quadratic", "read_function"),
+        ("find_affine_map", "read_map"),
+    ],
+)
+@pytest.mark.parametrize("engine", [qpfr, classical])
+def test_a_file_name_is_pointed_to_its_reader(engine, name, reader):
+    with pytest.raises(TypeError, match=f"qpfr.{reader}"):
+        getattr(engine, name)("input.txt")
+    assert reader in qpfr.__all__

@@ -112,7 +112,12 @@ class Grid:
         """Which column :meth:`bit_strings` takes for which bit."""
         if coordinate_order(self.header):
             return "each column being the bit that its header names"
-        return "with the most significant bit first"
+        order, top = "with the most significant bit first", len(self.header) - 1
+        if top > 0 and all(map(COORDINATE.fullmatch, self.header)):  # not the answer's own names
+            order += (
+                f", so the file's {self.header[0]} is x{top} here and its {self.header[-1]} is x0"
+            )
+        return order
 
 
 def _is_binary(row: str) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qpfr._algebra.bits import random_rows
-from qpfr._inputs.functions import BooleanFunction
+from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.calls.options import Options, check_options
@@ -63,9 +63,12 @@ class Call:
 
     def prepare(self, state: Any) -> Preparation:
         """A caller's state. An oracle is tried first, so that no shot is paid for on a bad one."""
-        if isinstance(state, BooleanFunction) and state._circuit_:
-            probes = random_rows(Streams(self.seed).model, _PROBES, state.n)
-            FunctionOracle(state, self.meter)(probes)
+        if isinstance(state, BooleanFunction | Function):
+            if (oracle := FunctionOracle(state, self.meter)).is_circuit:
+                oracle(random_rows(Streams(self.seed).model, _PROBES, state.n))
+            else:
+                self.admit(state.n, f"a function of {state.n} variables")
+                state = oracle.read_all()
         return prepare_state(state)
 
     def may_resume_format_1(self) -> bool:
