@@ -6,10 +6,14 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import stim
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
+from qiskit.quantum_info import state_fidelity
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from table import Rows, main
 
 import qpfr
@@ -120,15 +124,36 @@ def intervals(arguments: Namespace) -> Rows:
                 stock = Stock(seller, [], preparation, run.meter, seed)
                 lab = Lab(stock, run, Policy(1 << 14, 1 << 14, DEVICE_SHOTS), n, 1, PRECISION)
                 found += through_noise(lab, [state], PRECISION)
-        misses = sum(not near.interval[0] <= true <= near.interval[1] for near in found)
-        width = statistics.median(np.diff(near.interval)[0] / 2 for near in found)
-        mean = statistics.mean(near.fidelity for near in found)
-        yield name, f"{true:.3f}", f"{mean:.3f}", f"±{width:.3f}", f"{misses}/{len(found)}"
+        yield _row(name, true, found)
+
+
+def whole_runs(arguments: Namespace) -> Rows:
+    """``learn_stabilizer`` on Aer, for a state that is no stabilizer state."""
+    model = NoiseModel(basis_gates=["cx", "u"])
+    model.add_all_qubit_readout_error(ReadoutError([[1 - UP, UP], [DOWN, 1 - DOWN]]))
+    model.add_all_qubit_quantum_error(depolarizing_error(LINK * 16 / 15, 2), "cx")
+    backend, circuit = AerSimulator(noise_model=model), QuantumCircuit(3)
+    circuit.h(0)
+    circuit.cx([0, 1], [1, 2])
+    circuit.t(0)
+    seeds = range(arguments.runs)
+    found = [qpfr.learn_stabilizer(circuit, backend=backend, seed=seed) for seed in seeds]
+    noisy = transpile(circuit, backend, optimization_level=0)
+    noisy.save_density_matrix()
+    prepared = backend.run(noisy).result().data()["density_matrix"]
+    true = state_fidelity(prepared, found[0].state.to_vector())  # the two best states are level
+    yield _row("GHZ with T, 3 qubits, whole runs on Aer", true, found)
+
+
+def _row(name: str, true: float, found: Sequence[Any]) -> tuple[str, ...]:
+    misses = sum(not near.interval[0] <= true <= near.interval[1] for near in found)
+    width = statistics.median(np.diff(near.interval)[0] / 2 for near in found)
+    mean = statistics.mean(near.fidelity for near in found)
+    return name, f"{true:.3f}", f"{mean:.3f}", f"±{width:.3f}", f"{misses}/{len(found)}"
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100)
-    main(
-        parser, ("State", "True fidelity", "Mean estimate", "Median interval", "Misses"), intervals
-    )
+    header = "State", "True fidelity", "Mean estimate", "Median interval", "Misses"
+    main(parser, header, intervals, whole_runs)
