@@ -223,3 +223,11 @@ def test_the_commands_take_oracles(tmp_path, monkeypatch, capsys, engine):
     if engine == "quantum":
         assert main(["compare", "f.qasm", "--function", "--precision", "0.05"]) == 0
         assert "correlation" in capsys.readouterr().out
+
+
+@pytest.mark.learner("quantum")
+@pytest.mark.filterwarnings("ignore:.*no shots", "ignore:still searching")
+def test_faint_leads_do_not_make_a_cliff():
+    example = families.hidden_cubic(128, 6, seed=2)
+    result = qpfr.find_quadratic(example.input, seed=2)
+    assert result.interval[1] >= example.value and result.cost.queries < 10_000_000

@@ -18,7 +18,7 @@ from qpfr._quantum.learner.pools import Pool
 from qpfr._quantum.measuring.experiments import Outcomes
 from qpfr._statistics.biases import noise_level
 
-FEW = 4  # a count below this is within two standard errors of none
+_FEW = 4  # a count below this is within two standard errors of none
 
 
 class Estimate(NamedTuple):
@@ -62,7 +62,7 @@ class Basis:
 
     def likeliest(self, most: int) -> list[int]:
         """The commonest outcomes. If none is common, the :meth:`majority`."""
-        return [x for x, count in self.counts.most_common(most) if count >= FEW] or [
+        return [x for x, count in self.counts.most_common(most) if count >= _FEW] or [
             self.majority()
         ]
 
@@ -88,7 +88,7 @@ class Basis:
         N, pairs = max(2, self.prepared), len(self.pool.shots)
         p = self.counts[outcome] / N
         variance = (p + 1 / N) * (1 - p + 1 / N) / N
-        if not bell or self.counts[outcome] < FEW or not pairs:
+        if not bell or self.counts[outcome] < _FEW or not pairs:
             return Estimate(p, math.sqrt(variance))
         counts = np.fromiter(self.counts.values(), dtype=float)
         second, third = float(counts @ (counts - 1)) / (N * (N - 1)), (counts**3).sum() / N**3
