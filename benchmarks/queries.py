@@ -11,7 +11,7 @@ from table import Rows, main
 
 import classical
 import qpfr
-from qpfr import families
+from qpfr import families, plots
 from qpfr._algebra.bits import random_rows
 
 PRECISION = 0.05
@@ -72,8 +72,28 @@ def cosets(arguments: Namespace) -> Rows:
         yield _row(f"H + {{0, e1, …, e4}} in F_2^200, {name}", results, found)
 
 
+def plot(path: str) -> None:
+    """The README's picture, of the queries spent on learning."""
+    sizes = np.array([24, 48, 96, 192])
+    sweep = qpfr.sweep(
+        lambda n, seed: families.hidden_cubic(n, seed=seed),
+        sizes,
+        seeds=8,
+        precision=PRECISION,
+        seed=1,
+    )
+    assert all(run["correlation"] > 0.65 for run in sweep.runs)  # the best is 3/4, the next 1/2
+    ax = plots.costs(sweep, xlabel="variables n")
+    ax.plot(sizes, sizes * (sizes + 1) / 2, "k--", label="classical floor")
+    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    ax.figure.savefig(path, bbox_inches="tight")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--plot", metavar="FILE", help="draw queries against n, and no table")
+    if path := parser.parse_known_args()[0].plot:
+        raise SystemExit(plot(path))
     header = ("Input", "Seeds that reach it", "Most queries", "Classical floor", "Ratio")
     main(parser, (*header, "Median time", "Peak memory so far"), cosets, quadratics, terms)

@@ -65,7 +65,7 @@ def planted_quadratics(_: Namespace) -> Rows:
         yield (
             f"Planted quadratic, n = {n}, ρ = {rho}",
             f"{found}/20, median {statistics.median(ratios):.1f} and at most {max(ratios):.1f} "
-            f"times the floor, {seconds:.1f} s",
+            f"times the least, {seconds:.1f} s",
             f"channel capacity: {floor:,.0f} queries",
         )
 
