@@ -313,3 +313,13 @@ def test_a_long_search_says_why_and_finds_the_same(monkeypatch):
     with pytest.warns(UserWarning, match="still searching.*max_shots") as caught:
         assert qpfr.learn_stabilizer(state, seed=1) == quiet
     assert len(caught) == 1
+
+
+@pytest.mark.learner("quantum")
+@pytest.mark.filterwarnings("ignore:still searching")
+def test_a_state_planted_in_noise_just_beyond_the_widest_span():
+    rng, planted = np.random.default_rng([16, 1]), random_clifford(16, seed=1).to_circuit()
+    noise, best = rng.normal(size=(2**16, 2)) @ [1, 1j], Statevector(planted).data
+    vector = 0.2**0.5 * best + 0.8**0.5 * noise / np.linalg.norm(noise)
+    result = qpfr.learn_stabilizer(vector, seed=1, simulation="one-copy")
+    assert result.state.fidelity(best) == pytest.approx(1)

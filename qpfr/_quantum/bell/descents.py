@@ -179,7 +179,7 @@ class _Shots:
             trials = 0 if rivals > 1 and found.max() > self.noise else max(1, _TRIALS // rivals)
             leaders = known[largest(found, len(found))]
             new = weights.likely_points(shots, leaders, n, trials, self.rng)
-            if n > weights.SEARCHED:  # a faint one then merely fits the shots that it was made from
+            if n > weights.TRANSFORM:  # a faint one then merely fits the shots that made it
                 new = new[weights.weigh(shots, new, n) > self.noise]
             known = self._allowed(known, new)
             found = weights.weigh(shots, known, n)

@@ -67,7 +67,8 @@ def likely_points(shots: Rows, known: Rows, n: int, trials: int, rng: np.random.
         best = largest(weigh_span(rows, basis, n), _FROM_A_SPAN)
         return images(best[:, None].astype(np.uint64), basis, 2 * n)
 
-    dim, rows = (n + _MET, shots) if n <= SEARCHED else (_SPAN, shots[:_SCREEN])
+    # A span of fewer than n dimensions seldom meets a Lagrangian by chance, so it may be small.
+    dim, rows = (min(n + _MET, TRANSFORM), shots) if n <= TRANSFORM else (_SPAN, shots[:_SCREEN])
     count = -(-trials // (1 + max(0, dim - _SPAN)))  # fewer as they grow
     spans = (
         [swap_halves(m, n) for m in agreeing_masks(shots, 2 * n, dim, rng)] for _ in range(count)

@@ -34,7 +34,7 @@ def projections(search: Search, bar: float) -> Iterator[Order]:
     last = max(search.projected.values(), default=0)
     if search.jobs_left < 2 or bar < last + search.tolerance(last) or not search.is_ripe(bar):
         return
-    bases = [basis for basis in search.bases.values() if basis.counts and search.pool.heard]
+    bases = [basis for basis in search.bases.values() if basis.counts] if search.heard else []
     # A spread ends in a state, which must be worth its shots. A sound part is only a step.
     leads = [_spread(basis, max(bar, search.lab.precision)) for basis in bases]
     leads += [_sound_part(basis, bar) for basis in sorted(bases, key=lambda b: -b.sound)[:1]]
