@@ -109,3 +109,10 @@ def test_a_file_name_is_pointed_to_its_reader(engine, name, reader):
     with pytest.raises(TypeError, match=f"qpfr.{reader}"):
         getattr(engine, name)("input.txt")
     assert reader in qpfr.__all__
+
+
+@pytest.mark.parametrize("engine", [qpfr, classical])
+def test_a_function_that_changes_its_answers_is_no_state(engine):
+    rng = np.random.default_rng(1)
+    with pytest.raises(qpfr.OracleError):
+        engine.learn_stabilizer(qpfr.BooleanFunction(3, lambda _: int(rng.integers(2))), seed=1)

@@ -9,6 +9,7 @@ from typing import Any
 from qpfr._algebra.bits import random_rows
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.oracles import FunctionOracle
+from qpfr._inputs.steadiness import require_steady
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.calls.options import Options, check_options
 from qpfr._quantum.copies.preparation import Preparation, prepare_state
@@ -68,6 +69,7 @@ class Call:
                 oracle(random_rows(Streams(self.seed).model, _PROBES, state.n))
             else:
                 self.admit(state.n, f"a function of {state.n} variables")
+                require_steady(oracle.change)
                 state = oracle.read_all()
         return prepare_state(state)
 
