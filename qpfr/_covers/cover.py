@@ -10,6 +10,7 @@ from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_of_rows
 from qpfr._covers.bounds import Bound, bound_for_list, bound_from_points
 from qpfr._covers.doubling import listed_doubling, sampled_doubling
+from qpfr._covers.exchanges import Rank
 from qpfr._covers.fitting import Fitting
 from qpfr._covers.merging import merged
 from qpfr._covers.survey import Survey
@@ -124,7 +125,7 @@ def _bounded(A: PointSet, fitting: Fitting, V: Subspace) -> tuple[Bound, Subspac
 def greedy_cover_size(A: Known, rng: np.random.Generator) -> int:
     """The number of translates that plain greedy merging needs."""
     rows, dim = rows_of(A.offsets), A.offsets.size.bit_length() - 1
-    return len(distinct(reduce_rows(merged(rows, A.offsets.n, dim, rng), rows))[0])
+    return Rank.of(merged(rows, A.offsets.n, dim, rng), rows).translates
 
 
 def score(coset: Coset, A: SetOracle, samples: Rows) -> LearnedCoset:

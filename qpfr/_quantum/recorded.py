@@ -16,7 +16,6 @@ from qpfr._quantum.bell.light import HEAVY, beside_light
 from qpfr._quantum.bell.registers import beside_exact
 from qpfr._quantum.bell.weights import (
     SEARCHED,
-    fixed_pairs,
     pair_signs,
     purity,
     weigh,
@@ -101,9 +100,10 @@ def figures(shots: Rows, points: Sequence[int], n: int) -> dict[str, Any]:
     """Those of a result. The share q is the sum of the squared masses of the eigenspaces, so the
     heaviest has between q and √q, and holds a stabilizer state for each 2^(n - k) of that."""
     fresh = shots[searched_of(len(shots)) :]
-    even = len(fresh) - unpack_matrix(pair_signs(fresh, points, n), len(points)).sum(axis=0)
+    odd = unpack_matrix(pair_signs(fresh, points, n), len(points))
+    even, passed = len(fresh) - odd.sum(axis=0), int((~odd.any(axis=1)).sum())
     intervals = [binomial_interval(count, len(fresh)) for count in even.tolist()]
-    low, high = binomial_interval(passed := int(fixed_pairs(fresh, points, n).sum()), len(fresh))
+    low, high = binomial_interval(passed, len(fresh))
     return {
         "n": n,
         "generators": tuple(Weyl.from_point(u, n).to_label(n)[1:] for u in points),

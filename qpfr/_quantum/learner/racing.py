@@ -30,7 +30,7 @@ class Race:
             return []
         leader, tolerance = found[0], search.tolerance(bar)
         rivals = {c.basis: None for c in found[1:] if _lead(c, leader) > tolerance}
-        bases = [b for b in {leader.basis: None} | rivals if 0 < b.prepared < lab.affordable()]
+        bases = [b for b in {leader.basis: None} | rivals if b.prepared < lab.affordable()]
         if not rivals or not bases:
             return []
         cheaper = pairs / lab.acceptance < sum(basis.prepared for basis in bases)

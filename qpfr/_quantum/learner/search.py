@@ -138,9 +138,10 @@ class Search:
         """Those that may keep as many shots as a state of fidelity ``bar`` would."""
         for points, kept, shots, trusted in descents:
             lagrangian, needed = Subspace(2 * self.pool.n, points), bar**2 * shots
-            if points and kept + SURE * math.sqrt(needed) >= needed:
+            is_new = points and lagrangian not in self.bases
+            if is_new and kept + SURE * math.sqrt(needed) >= needed:
                 sound = trusted if kept < HITS and trusted < len(points) else 0
-                self.bases.setdefault(lagrangian, Basis(self.pool, points, sound))
+                self.bases[lagrangian] = Basis(self.pool, points, sound)
 
     def trials(self, bar: float) -> Iterator[Order]:
         """Single copies for the signs of what is aside, and for each new basis."""
