@@ -1,12 +1,14 @@
 """How kernels are compiled, and how their work is spread over the cores."""
 
+import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
@@ -15,15 +17,36 @@ Value = TypeVar("Value")
 
 
 class _Cache(FunctionCache):
-    """Where the disk is full or cannot be read, only the time to compile is lost."""
+    """Where the disk is full or a file is damaged, only the time to compile is lost."""
 
     def load_overload(self, *key: Any) -> Any:
-        with suppress(OSError):
+        try:
             return super().load_overload(*key)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
 
     def save_overload(self, *entry: Any) -> None:
-        with suppress(OSError):
+        with suppress(Exception):
             super().save_overload(*entry)
+
+    def _index_key(self, *key: Any) -> Any:
+        """numba watches a kernel's own file alone, but compiles in all that the kernel uses."""
+        digest = hashlib.sha256(b"".join(_ingredients(self._py_func.__globals__, set())))
+        return *super()._index_key(*key), digest.hexdigest()
+
+
+def _ingredients(module: dict[str, Any], seen: set[str]) -> Iterator[bytes]:
+    """A module's source and its numbers, and those of each module that it takes a kernel from."""
+    seen.add(module["__file__"])
+    yield module["__loader__"].get_data(module["__file__"])
+    for value in list(module.values()):
+        if isinstance(value, int | float | np.ndarray):
+            yield repr(value).encode()
+        elif type(value).__module__.startswith("numba.core"):
+            function = getattr(value, "py_func", None) or getattr(value, "_defn", None)
+            if function and function.__globals__["__file__"] not in seen:
+                yield from _ingredients(function.__globals__, seen)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

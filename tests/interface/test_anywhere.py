@@ -1,6 +1,7 @@
 """Threads, read-only and full disks, narrow encodings, and folders that hold a user's files."""
 
 import errno
+import importlib
 import io
 import json
 import os
@@ -96,6 +97,31 @@ def new_kernel(tmp_path, monkeypatch):
 def test_a_kernel_is_cached_where_that_is_possible(new_kernel):
     first, second = new_kernel(), new_kernel()
     assert (first(2), second(2), len(second.stats.cache_hits)) == (4, 4, 1)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_made_anew(new_kernel, suffix):
+    first = new_kernel()
+    first(2)
+    (damaged,) = Path(first.stats.cache_path).glob(f"*.{suffix}")
+    damaged.write_bytes(b"")
+    second, third = new_kernel(), new_kernel()
+    assert (second(2), third(2), len(third.stats.cache_hits)) == (4, 4, 1)
+
+
+@pytest.mark.parametrize("change", [("x + 1", "x + 100"), ("STEP = 0", "STEP = 99")])
+def test_a_kernel_follows_a_change_in_another_file(new_kernel, tmp_path, change):
+    head = "from qpfr._algebra.compiled import kernel\n"
+    inner = f"{head}STEP = 0\n@kernel\ndef after(x): return x + 1\n"
+    outer = f"{head}from inner import *\n@kernel\ndef outer(x): return after(x) + STEP\n"
+    (tmp_path / "outer.py").write_text(outer)
+    answers = []
+    for text in (inner, inner.replace(*change)):
+        (tmp_path / "inner.py").write_text(text)
+        importlib.invalidate_caches()
+        answers.append(runpy.run_module("outer")["outer"](1))
+        del sys.modules["inner"]
+    assert answers == [2, 101]
 
 
 def test_a_kernel_runs_with_no_folder_for_its_cache(new_kernel, tmp_path):
