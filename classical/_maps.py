@@ -22,7 +22,7 @@ from qpfr._results.result import delivered, spent
 from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
-from qpfr._tables.maps import MapTable
+from qpfr._searches.maps import MapTable
 
 # The graph correlates with a quadratic by the share of all F_2^m on which f agrees with a map.
 _EPSILON = 0.1  # the least share that the paper's route looks for, unless that is half the domain

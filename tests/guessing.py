@@ -18,8 +18,8 @@ from qpfr._phase_space.stabilizer import phase_state
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.measuring.experiments import Learned
 from qpfr._results.stabilizer import NearState
+from qpfr._searches.maps import MapTable
 from qpfr._statistics.intervals import binomial_interval
-from qpfr._tables.maps import MapTable
 
 ENGINES = ("quantum", "classical")
 

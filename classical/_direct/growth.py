@@ -12,7 +12,7 @@ from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.packed import parities
 from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import coordinates, reduce_rows, span_of_rows
-from qpfr._tables.decoding import agreeing_points
+from qpfr._searches.decoding import agreeing_points
 
 _FLAT = 12  # the dimension that is decoded as a table
 

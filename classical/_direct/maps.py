@@ -17,8 +17,8 @@ from qpfr._inputs.popularity import popularity
 from qpfr._inputs.restricted import Restricted
 from qpfr._reductions.homomorphism import with_popular_offset
 from qpfr._run.run import Run
+from qpfr._searches.decoding import agreeing_points
 from qpfr._statistics.signal import map_has_signal
-from qpfr._tables.decoding import agreeing_points
 
 _Candidate: TypeAlias = tuple[AffineMap, float]  # with the agreement at which the search may stop
 

@@ -15,9 +15,9 @@ from qpfr._algebra.walsh import walsh
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._phase_space.quadratic import Quadratic, affine_function, substitute
 from qpfr._run.run import Run
+from qpfr._searches.quadratics import correlation
+from qpfr._searches.reed_muller import decode_table
 from qpfr._statistics.signal import quadratic_has_signal
-from qpfr._tables.quadratics import correlation
-from qpfr._tables.reed_muller import decode_table
 
 _SMALLEST, _LARGEST = 12, 22  # dimensions of the subspace that is decoded
 _WHOLE = 2  # f is read whole once that takes at most 2^this times the subspace's queries

@@ -17,8 +17,8 @@ from qpfr._exact.tree import Tree
 from qpfr._phase_space.quadratic import Quadratic, substitute
 from qpfr._results.bounded import TIED
 from qpfr._run.run import Run
+from qpfr._searches.quadratics import correlation
 from qpfr._statistics.signal import quadratic_has_signal
-from qpfr._tables.quadratics import correlation
 
 _BULK = 2.0**14  # operations for each value of a table: about what it takes to decode one
 _SPARE = 1 / 16  # for a bound when no proof is in reach, which then hardly slows a decoding

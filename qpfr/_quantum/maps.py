@@ -23,7 +23,7 @@ from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._run.arguments import whole_number
 from qpfr._run.streams import Seed
-from qpfr._tables.maps import MapTable
+from qpfr._searches.maps import MapTable
 
 _FINALISTS = 4  # quadratics whose maps are compared on f
 

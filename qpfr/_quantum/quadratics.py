@@ -20,8 +20,8 @@ from qpfr._results.bounded import TIED, bounded
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed
-from qpfr._tables.quadratics import correlation, improve_quadratic
-from qpfr._tables.reed_muller import decode_table
+from qpfr._searches.quadratics import correlation, improve_quadratic
+from qpfr._searches.reed_muller import decode_table
 
 _DECODED = 18  # variables, up to which decoding a whole table takes about a second
 

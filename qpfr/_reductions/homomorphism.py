@@ -18,10 +18,10 @@ from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._phase_space.quadratic import Quadratic, polar_form
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import Run
+from qpfr._searches.error_sets import with_fewer_errors
 from qpfr._statistics.intervals import Interval, binomial_interval
 from qpfr._statistics.sequential import estimate_share
 from qpfr._statistics.signal import map_has_signal, sampled_map_has_signal
-from qpfr._tables.error_sets import with_fewer_errors
 
 _MOST_LISTED = 4096  # points of agreement in a result
 

@@ -14,7 +14,7 @@ from qpfr import BooleanFunction, Function
 from qpfr._algebra.bits import random_vector, unpack
 from qpfr._algebra.packed import inner_products
 from qpfr._phase_space.quadratic import random_quadratic
-from qpfr._tables.reed_muller import _SOFTNESS, best_derivatives, fold
+from qpfr._searches.reed_muller import _SOFTNESS, best_derivatives, fold
 from qpfr.families import noisy_quadratic, trace_function
 
 

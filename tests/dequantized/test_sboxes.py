@@ -15,8 +15,8 @@ from qpfr._algebra.bits import combine, unpack
 from qpfr._algebra.subspace import random_basis
 from qpfr._cli.main import main
 from qpfr._run.progress import Progress
-from qpfr._tables.quadratics import correlation, improve_quadratic
-from qpfr._tables.symmetries import symmetries
+from qpfr._searches.quadratics import correlation, improve_quadratic
+from qpfr._searches.symmetries import symmetries
 from qpfr.families._power_maps import _Field
 
 AES = families.aes_sbox().input
@@ -36,7 +36,7 @@ def disguised(table, seed):
 
 @pytest.fixture
 def no_baseline(monkeypatch):
-    monkeypatch.setattr("qpfr._tables.maps.MapTable.chance", lambda *_: None)
+    monkeypatch.setattr("qpfr._searches.maps.MapTable.chance", lambda *_: None)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import numpy as np
 from qpfr._algebra.bits import Places, all_rows, combine, ones
 from qpfr._algebra.packed import images, independent_rows
 from qpfr._algebra.subspace import Subspace
-from qpfr._tables.equivalences import equivalences
+from qpfr._searches.equivalences import equivalences
 
 _DIRECTIONS = 32  # whose derivatives single out the origin
 _ROUNDS, _TRIES = 3, 12  # each round gives other orders, and some tries lead nowhere

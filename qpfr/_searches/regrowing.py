@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Places
 from qpfr._algebra.compiled import kernel, lowest_bit
-from qpfr._tables.symmetries import Symmetry
+from qpfr._searches.symmetries import Symmetry
 
 # No one style of search suits both random-like and structured tables, so each start draws its own.
 _LEAST_CUT, _MOST_CUT = 2, 7  # dimensions

@@ -17,9 +17,9 @@ from qpfr._algebra.subspace import Subspace, coordinates, span_of_rows
 from qpfr._inputs.restricted import Restricted
 from qpfr._run.run import Run
 from qpfr._run.workers import each_result
-from qpfr._tables.decoding import agreeing_points
-from qpfr._tables.regrowing import Plan, regrow
-from qpfr._tables.symmetries import Symmetry, symmetries
+from qpfr._searches.decoding import agreeing_points
+from qpfr._searches.regrowing import Plan, regrow
+from qpfr._searches.symmetries import Symmetry, symmetries
 
 _WIDEST = 20  # the dimension of a table; there one move takes 10 ms
 _SPARSEST = 64  # entries of a table for each point of the domain
