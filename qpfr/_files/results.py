@@ -1,9 +1,6 @@
 """Reading a saved result."""
 
-import dataclasses
 import math
-import types
-import typing
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +9,7 @@ from qpfr._files.layouts.objects import parse_json
 from qpfr._files.limits import MAX_BITS, within
 from qpfr._files.source import Source, decoded, opened, shown, without_fences
 from qpfr._results.bell import BellResult
+from qpfr._results.codec import from_json
 from qpfr._results.comparison import Comparison, Sweep
 from qpfr._results.cover import CoverResult
 from qpfr._results.decomposition import DecompositionResult
@@ -53,20 +51,19 @@ def load_result(source: Source) -> Result:
         data = parse_json(without_fences(decoded(content)))
         cls = _class_of(data)
         try:
-            for key in {"m", "n"} & data.keys():
-                _check(data[key], int, key)
-                if within(data[key], MAX_BITS, "bits in a vector") < 1:
+            sizes = {key: from_json(data[key], int, {}, key) for key in "mn" if key in cls._derived}
+            for key, size in sizes.items():
+                if within(size, MAX_BITS, "bits in a vector") < 1:
                     raise ValueError(f"{key!r} must be positive")
-            result = cls._from_dict(data)
-            _check(result, cls, "")
-            _check_unchanged(data, rebuilt := result.to_dict())
-            unknown = dict.fromkeys(_unknown_keys(data, rebuilt, ""))
+            result = from_json(data, cls, sizes)
+            result._check_form()
+            if missing := cls._derived.keys() - data.keys():
+                raise KeyError(*missing)
+            unknown = dict.fromkeys(_unknown_keys(data, result.to_dict(), ""))
         except KeyError as error:
             raise ValueError(f"the {cls.kind} result lacks the key {error}") from None
-        except (TypeError, AttributeError, IndexError, OverflowError) as error:
-            raise ValueError(
-                f"the {cls.kind} result has a value of the wrong type: {error}"
-            ) from None
+        except OverflowError as error:
+            raise ValueError(f"the {cls.kind} result has a number out of range: {error}") from None
     if unknown:
         keys = shown(", ".join(unknown))
         warnings.warn(f"this qpfr neither reads nor checks the result's keys {keys}", stacklevel=2)
@@ -86,45 +83,6 @@ def _class_of(data: Any) -> type[Result]:
     if not isinstance(kind, str) or kind not in _KINDS:
         raise ValueError(f"the kind {shown(str(kind))} is none of {', '.join(_KINDS)}")
     return _KINDS[kind]
-
-
-def _check(value: Any, hint: Any, name: str) -> None:
-    """Hold a value to its annotation, which the result classes do not do themselves."""
-    origin, parts = typing.get_origin(hint), typing.get_args(hint)
-    if origin in (types.UnionType, typing.Union):
-        if value is not None or type(None) not in parts:
-            _check(value, complex if complex in parts else parts[0], name)
-    elif origin is tuple and isinstance(value, tuple):
-        if parts[-1] is not ... and len(value) != len(parts):
-            raise ValueError(f"{name!r} must have {len(parts)} entries, not {len(value)}")
-        for entry in value:
-            _check(entry, parts[0], name)
-    elif (name, value) == ("doubling_interval", math.inf):
-        pass
-    elif not _is_instance(value, origin or hint):
-        expected = getattr(origin or hint, "__name__", hint)
-        raise ValueError(f"{name!r} has the wrong type: {shown(str(value))} is no {expected}")
-    elif dataclasses.is_dataclass(value) and hint.__module__.startswith("qpfr._results"):
-        hints = typing.get_type_hints(type(value))
-        for field in dataclasses.fields(value):
-            _check(getattr(value, field.name), hints[field.name], field.name)
-
-
-def _is_instance(value: Any, cls: type) -> bool:
-    if cls in (float, complex):
-        return type(value) in (int, float, cls) and math.isfinite(abs(value))
-    return type(value) is int if cls is int else isinstance(value, cls)
-
-
-def _check_unchanged(stored: dict[str, Any], rebuilt: dict[str, Any]) -> None:
-    """Catch what building a result ignores or converts: sizes, and text in place of a list."""
-    for key, value in rebuilt.items():
-        if isinstance(value, list) and not isinstance(stored[key], list):
-            raise ValueError(f"{key!r} has the wrong type: it must be a list")
-        if key == "frequencies" and len(value) != len(rebuilt["coefficients"]):
-            raise ValueError("there must be as many coefficients as frequencies")
-        if key in ("m", "n") and stored[key] != value:
-            raise ValueError(f"{key!r} is {stored[key]}, but the rest of the result has {value}")
 
 
 def _unknown_keys(stored: Any, rebuilt: Any, path: str) -> Iterator[str]:

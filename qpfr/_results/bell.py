@@ -1,7 +1,6 @@
 """The result of learning from recorded Bell shots."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 from qpfr._inputs.bell_shots import describe_layout, layout_words
 from qpfr._phase_space.weyl import Weyl
@@ -40,22 +39,13 @@ class BellResult(Result):
     searched: int
     layout: str
 
-    @classmethod
-    def _keys(cls) -> list[str]:
-        return [f.name for f in fields(cls) if f not in fields(Result)]
-
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return {key: _nested(getattr(self, key), tuple, list) for key in self._keys()}
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        layout_words(data["layout"])
-        for label in data["generators"]:
-            if Weyl.from_label(label).to_label(data["n"])[1:] != label:
-                raise ValueError(f"{label!r} is not a label of {data['n']} letters without a sign")
-        if not len(data["generators"]) == len(data["weights"]) == len(data["weight_intervals"]):
+    def _check_form(self) -> None:
+        layout_words(self.layout)
+        for label in self.generators:
+            if Weyl.from_label(label).to_label(self.n)[1:] != label:
+                raise ValueError(f"{label!r} is not a label of {self.n} letters without a sign")
+        if not len(self.generators) == len(self.weights) == len(self.weight_intervals):
             raise ValueError("there must be as many weights and intervals as generators")
-        return {key: _nested(data[key], list, tuple) for key in cls._keys()}
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         k, rest = len(self.generators), f"{self.size - self.searched:,}"
@@ -80,7 +70,3 @@ class BellResult(Result):
         assumed += ". The measurement's own errors count against the state"
         purity = describe(self.purity, self.purity_interval)
         return [*lines, ("purity", purity), ("assumed", assumed)]
-
-
-def _nested(value: Any, old: Any, new: Any) -> Any:
-    return new(_nested(entry, old, new) for entry in value) if isinstance(value, old) else value

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
-TIED = 1e-11  # figures so near are equal, since float64 gives one of 2^26 terms no better
+from qpfr._results.codec import Added
 
-_KEYS = ("upper_bound", "optimal")
+TIED = 1e-11  # figures so near are equal, since float64 gives one of 2^26 terms no better
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -18,15 +18,8 @@ class Bounded:
         optimal: Whether this one has it.
     """
 
-    upper_bound: float | None = None
-    optimal: bool | None = None
-
-    def _bound_to_dict(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in _KEYS}
-
-    @staticmethod
-    def _bound_from_dict(data: dict[str, Any]) -> dict[str, Any]:
-        return {key: data.get(key) for key in _KEYS}
+    upper_bound: Added[float] = None
+    optimal: Added[bool] = None
 
     def _with_bound(self, value: float, rival: str) -> str:
         """A counted figure, and how it stands to that of any ``rival``."""

@@ -4,10 +4,11 @@ import html
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Annotated, Any, ClassVar, TypeAlias
 
 import numpy as np
 
+from qpfr._results.codec import Spelling
 from qpfr._results.result import Result
 from qpfr._statistics.intervals import Interval, student
 
@@ -25,6 +26,7 @@ FIGURES = (
     "gates",
     "seconds",
 )
+_AS_ROWS = Spelling(tuple[dict, ...], lambda runs, _: runs, lambda rows, _: rows, "rows")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,8 +34,9 @@ class Comparison(Result):
     """One row for each method on one input. ``pandas.DataFrame(comparison.rows)`` takes them."""
 
     kind = "comparison"
+    _derived: ClassVar = {}
 
-    runs: tuple[Row, ...]
+    runs: Annotated[tuple[Row, ...], _AS_ROWS]
 
     @property
     def rows(self) -> list[Row]:
@@ -42,16 +45,6 @@ class Comparison(Result):
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
-
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return {"rows": [dict(row) for row in self.runs]}
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        rows = data["rows"]
-        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
-            raise ValueError("'rows' must be a list of objects")
-        return {"runs": tuple(rows)}
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         remarks = dict.fromkeys(f"{r['method']}: {r['note']}" for r in self.runs if r["note"])

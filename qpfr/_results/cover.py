@@ -1,16 +1,13 @@
 """The result of the algorithmic PFR theorem."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
-from qpfr._algebra.bits import to_text
 from qpfr._algebra.subspace import Subspace
+from qpfr._results.codec import Added, Endless, Vector
 from qpfr._results.result import Result
-from qpfr._results.vectors import bit_strings, listing, stored_vectors
+from qpfr._results.vectors import bit_strings, listing
 from qpfr._statistics.intervals import CONFIDENCE, Interval, describe
 
-_LATER = ("unaided", "lower_bound", "bound_by", "optimal")  # keys that an older result lacks
 _SAMPLES_HINT = "if these are samples of a larger coset, `qpfr parities` finds it and the outliers"
 _ARGUMENTS = {
     "size": "fewer cannot hold so many points",
@@ -28,9 +25,9 @@ class LearnedCoset:
     """
 
     subspace: Subspace
-    offset: int
+    offset: Vector
     fidelity: float
-    interval: Interval | None = None
+    interval: Added[Interval] = None
 
     @property
     def basis(self) -> tuple[int, ...]:
@@ -69,17 +66,17 @@ class CoverResult(Result):
     doubling: float
     doubling_exact: bool
     subspace: Subspace
-    translates: tuple[int, ...]
+    translates: tuple[Vector, ...]
     coverage: float = 1.0
     coverage_interval: Interval = (1.0, 1.0)
     learned: LearnedCoset | None
     fitted_from: str
-    unaided: int | None = None
-    lower_bound: int | None = None
-    bound_by: str | None = None
-    optimal: bool | None = None
-    occupancy: tuple[int, ...] | None = None
-    doubling_interval: Interval | None = None
+    unaided: Added[int] = None
+    lower_bound: Added[int] = None
+    bound_by: Added[str] = None
+    optimal: Added[bool] = None
+    occupancy: Added[tuple[int, ...]] = None
+    doubling_interval: Added[tuple[float, Endless]] = None
 
     @property
     def n(self) -> int:
@@ -91,49 +88,9 @@ class CoverResult(Result):
         """A basis of V."""
         return self.subspace.basis
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        n, learned, K = self.n, self.learned, self.doubling_interval
-        return {
-            "n": n,
-            "size": self.size,
-            "doubling": self.doubling,
-            "doubling_exact": self.doubling_exact,
-            "doubling_interval": K and [K[0], K[1] if K[1] < math.inf else None],
-            "basis": bit_strings(self.basis, n),
-            "translates": bit_strings(self.translates, n),
-            "occupancy": self.occupancy and list(self.occupancy),
-            "coverage": self.coverage,
-            "coverage_interval": list(self.coverage_interval),
-            "learned": learned
-            and {
-                "basis": bit_strings(learned.basis, n),
-                "offset": to_text(learned.offset, n),
-                "fidelity": learned.fidelity,
-                **({"interval": list(learned.interval)} if learned.interval else {}),
-            },
-            "fitted_from": self.fitted_from,
-            **{key: getattr(self, key) for key in _LATER},
-        }
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        n, learned, K = data["n"], data["learned"], data.get("doubling_interval")
-        plain = ("size", "doubling", "doubling_exact", "coverage", "fitted_from")
-        return {key: data[key] for key in plain} | {
-            "subspace": Subspace(n, stored_vectors(data["basis"], n)),
-            **{key: data.get(key) for key in _LATER},
-            "doubling_interval": K and (K[0], math.inf if K[1] is None else K[1]),
-            "occupancy": tuple(data.get("occupancy") or ()) or None,
-            "translates": stored_vectors(data["translates"], n),
-            "coverage_interval": tuple(data["coverage_interval"]),
-            "learned": learned
-            and LearnedCoset(
-                Subspace(n, stored_vectors(learned["basis"], n)),
-                stored_vectors([learned["offset"]], n)[0],
-                learned["fidelity"],
-                tuple(learned.get("interval") or ()) or None,
-            ),
-        }
+    def _check_form(self) -> None:
+        if self.occupancy == ():
+            raise ValueError("'occupancy' must have an entry for each translate, or be null")
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         dim, checked = len(self.basis), "every point is covered"

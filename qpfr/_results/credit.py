@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-_KEYS = ("learned", "improved", "unaided")
+from qpfr._results.codec import Added
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -17,16 +16,9 @@ class Credit:
         unaided: That which the classical search reaches with nothing learned.
     """
 
-    learned: float | None = None
-    improved: float | None = None
-    unaided: float | None = None
-
-    def _credit_to_dict(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in _KEYS}
-
-    @staticmethod
-    def _credit_from_dict(data: dict[str, Any]) -> dict[str, Any]:
-        return {key: data.get(key) for key in _KEYS}
+    learned: Added[float] = None
+    improved: Added[float] = None
+    unaided: Added[float] = None
 
     def _credit_lines(self, shown: Callable[[float], str]) -> list[tuple[str, str]]:
         lines = []

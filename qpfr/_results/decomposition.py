@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from numpy.typing import NDArray
 
@@ -62,23 +62,10 @@ class DecompositionResult(Result):
     uniform: ErrorPart
     small: ErrorPart
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        parts = {"uniform": self.uniform, "small": self.small}
-        terms = [{"coefficient": [c.real, c.imag], "polynomial": str(q)} for c, q in self.terms]
-        head = {"n": self.uniform.n, "epsilon": self.epsilon, "bound": self.bound, "terms": terms}
-        return head | {k: {"norm": v.norm, "interval": list(v.interval)} for k, v in parts.items()}
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        n = data["n"]
-        terms = tuple(
-            Term(complex(*term["coefficient"]), Quadratic.from_text(term["polynomial"], n))
-            for term in data["terms"]
-        )
-        return {"epsilon": data["epsilon"], "bound": data["bound"], "terms": terms} | {
-            name: ErrorPart(n, data[name]["norm"], tuple(data[name]["interval"]))
-            for name in ("uniform", "small")
-        }
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.uniform.n
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         return [

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
 from qpfr._algebra.bits import to_text
+from qpfr._results.codec import Vector
 from qpfr._results.result import Result
-from qpfr._results.vectors import bit_strings, listing, stored_vectors
+from qpfr._results.vectors import listing
 from qpfr._statistics.intervals import CONFIDENCE, Interval
 
 
@@ -22,10 +23,11 @@ class FourierResult(Result):
     """
 
     kind = "fourier"
+    _derived: ClassVar = {"n": int, "intervals": tuple[Interval, ...]}
 
     n: int
     tau: float
-    frequencies: tuple[int, ...]
+    frequencies: tuple[Vector, ...]
     coefficients: tuple[complex, ...]
     radius: float
 
@@ -48,22 +50,9 @@ class FourierResult(Result):
     def __getitem__(self, b: int) -> complex:
         return dict(self.items())[b]
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return {
-            "n": self.n,
-            "tau": self.tau,
-            "frequencies": bit_strings(self.frequencies, self.n),
-            "coefficients": [[c.real, c.imag] for c in self.coefficients],
-            "radius": self.radius,
-            "intervals": [list(interval) for interval in self.intervals],
-        }
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return {key: data[key] for key in ("n", "tau", "radius")} | {
-            "frequencies": stored_vectors(data["frequencies"], data["n"]),
-            "coefficients": tuple(complex(*pair) for pair in data["coefficients"]),
-        }
+    def _check_form(self) -> None:
+        if len(self.frequencies) != len(self.coefficients):
+            raise ValueError("there must be as many coefficients as frequencies")
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         error = f"within {self.radius:.3g} at {CONFIDENCE:.0%}" if self.radius else "exact"

@@ -2,34 +2,52 @@
 
 import textwrap
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, ClassVar
 
 from qpfr._algebra.affine import AffineMap
 from qpfr._algebra.bits import to_text
+from qpfr._results.codec import Added, Argument, Spelling, Vector
 from qpfr._results.credit import Credit
 from qpfr._results.result import Result
-from qpfr._results.vectors import bit_strings, listing, stored_vectors
+from qpfr._results.vectors import bit_strings, listing
 from qpfr._statistics.intervals import Interval, describe
 
-_COUNTS = ("size", "matches", "chance")  # keys that an older result lacks
+_AFFINE = Spelling(
+    tuple[tuple[Vector, ...], Vector],
+    lambda psi, _: (psi.columns, psi.offset),
+    lambda parts, sizes: AffineMap(sizes["n"], *parts),
+    ("columns", "offset"),
+)
+_LINEAR = Spelling(
+    tuple[Vector, ...], lambda M, _: M.columns, lambda c, sizes: AffineMap(sizes["n"], c), "columns"
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _MapResult(Result):
-    map: AffineMap
+    _derived: ClassVar = {"m": int, "n": int}
+
+    map: Annotated[AffineMap, _LINEAR]
+
+    @property
+    def m(self) -> int:
+        """The dimension of the domain."""
+        return self.map.m
+
+    @property
+    def n(self) -> int:
+        """The dimension of the space of values."""
+        return self.map.n
 
     @property
     def columns(self) -> tuple[int, ...]:
         """``columns[i]`` is the image of bit i under the linear part."""
         return self.map.columns
 
-    def _matrix_to_dict(self) -> dict[str, Any]:
-        return {"m": self.map.m, "n": self.map.n, "columns": bit_strings(self.columns, self.map.n)}
-
     def _matrix_lines(self) -> list[tuple[str, str]]:
         return [
-            ("map", f"F_2^{self.map.m} to F_2^{self.map.n}"),
-            ("columns", listing(bit_strings(self.columns, self.map.n))),
+            ("map", f"F_2^{self.m} to F_2^{self.n}"),
+            ("columns", listing(bit_strings(self.columns, self.n))),
         ]
 
 
@@ -49,49 +67,25 @@ class AffineResult(_MapResult, Credit):
 
     kind = "affine"
 
+    map: Annotated[AffineMap, _AFFINE]
     agreement: float
     interval: Interval
     restricted: bool = False
-    size: int | None = None
-    matches: int | None = None
-    points: tuple[int, ...] | None = None
-    chance: float | None = None
+    size: Added[int] = None
+    matches: Added[int] = None
+    points: Added[tuple[Argument, ...]] = None
+    chance: Added[float] = None
 
     @property
     def offset(self) -> int:
         """The image of zero."""
         return self.map.offset
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return self._matrix_to_dict() | {
-            "offset": to_text(self.offset, self.map.n),
-            "agreement": self.agreement,
-            "interval": list(self.interval),
-            "restricted": self.restricted,
-            **{key: getattr(self, key) for key in _COUNTS},
-            "points": None if self.points is None else bit_strings(self.points, self.map.m),
-            **self._credit_to_dict(),
-        }
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        n, points = data["n"], data.get("points")
-        (offset,) = stored_vectors([data["offset"]], n)
-        return {
-            "map": AffineMap(n, stored_vectors(data["columns"], n), offset),
-            "agreement": data["agreement"],
-            "interval": tuple(data["interval"]),
-            "restricted": data["restricted"],
-            **{key: data.get(key) for key in _COUNTS},
-            "points": None if points is None else stored_vectors(points, data["m"]),
-            **cls._credit_from_dict(data),
-        }
-
     def _answer_lines(self) -> list[tuple[str, str]]:
         agreement = describe(self.agreement, self.interval) + " on the domain" * self.restricted
         if self.size:
             agreement = f"{self.matches:,} of {self.size:,} points, or {agreement}"
-        offset = to_text(self.offset, self.map.n)
+        offset = to_text(self.offset, self.n)
         lines = [*self._matrix_lines(), ("offset", offset), ("agreement", agreement)]
         if self.points:
             lines.append(("points", listing(textwrap.wrap(" ".join(map(str, self.points)), 84))))
@@ -116,30 +110,13 @@ class LinearResult(_MapResult):
 
     kind = "linear"
 
-    errors: tuple[int, ...]
+    errors: tuple[Vector, ...]
     coverage: float = 1.0
     coverage_interval: Interval = (1.0, 1.0)
-
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return self._matrix_to_dict() | {
-            "errors": bit_strings(self.errors, self.map.n),
-            "coverage": self.coverage,
-            "coverage_interval": list(self.coverage_interval),
-        }
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        n = data["n"]
-        return {
-            "map": AffineMap(n, stored_vectors(data["columns"], n)),
-            "errors": stored_vectors(data["errors"], n),
-            "coverage": data["coverage"],
-            "coverage_interval": tuple(data["coverage_interval"]),
-        }
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         return [
             *self._matrix_lines(),
-            ("errors", listing(bit_strings(self.errors, self.map.n))),
+            ("errors", listing(bit_strings(self.errors, self.n))),
             ("coverage", describe(self.coverage, self.coverage_interval)),
         ]

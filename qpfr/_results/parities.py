@@ -2,11 +2,11 @@
 
 import textwrap
 from dataclasses import dataclass
-from typing import Any
 
 from qpfr._algebra.bits import ones, to_text
+from qpfr._results.codec import Vector
 from qpfr._results.result import Result
-from qpfr._results.vectors import bit_strings, listing, stored_vectors
+from qpfr._results.vectors import listing
 
 _NOTATIONS = ("bits", "hex", "decimal")
 _LINE = 84  # characters, which leaves room for a line's name
@@ -28,39 +28,21 @@ class ParitiesResult(Result):
     kind = "parities"
 
     n: int
-    checks: tuple[int, ...]
+    checks: tuple[Vector, ...]
     values: tuple[int, ...]
     shares: tuple[float, ...]
     size: int
     inside: int
-    outliers: tuple[int, ...]
+    outliers: tuple[Vector, ...]
     notation: str = "bits"
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return {
-            "n": self.n,
-            "checks": bit_strings(self.checks, self.n),
-            "values": list(self.values),
-            "shares": list(self.shares),
-            "size": self.size,
-            "inside": self.inside,
-            "outliers": bit_strings(self.outliers, self.n),
-            "notation": self.notation,
-        }
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        if not len(data["checks"]) == len(data["values"]) == len(data["shares"]):
+    def _check_form(self) -> None:
+        if not len(self.checks) == len(self.values) == len(self.shares):
             raise ValueError("there must be as many values and shares as checks")
-        if any(value not in (0, 1) for value in data["values"]):
+        if any(value not in (0, 1) for value in self.values):
             raise ValueError("each of the values must be 0 or 1")
-        if data["notation"] not in _NOTATIONS:
+        if self.notation not in _NOTATIONS:
             raise ValueError(f"the notation must be one of {', '.join(_NOTATIONS)}")
-        return {
-            **{key: data[key] for key in ("n", "size", "inside", "notation")},
-            **{key: stored_vectors(data[key], data["n"]) for key in ("checks", "outliers")},
-            **{key: tuple(data[key]) for key in ("values", "shares")},
-        }
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         samples = ("samples", f"{self.size:,} in F_2^{self.n}")

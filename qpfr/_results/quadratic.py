@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from qpfr._phase_space.quadratic import Quadratic
 from qpfr._results.bounded import Bounded
@@ -30,31 +29,10 @@ class QuadraticResult(Result, Bounded, Credit):
     interval: Interval
     distance: int | None = None
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        return (
-            {
-                "n": self.polynomial.n,
-                "polynomial": str(self.polynomial),
-                "correlation": self.correlation,
-                "interval": list(self.interval),
-                "distance": self.distance,
-            }
-            | self._bound_to_dict()
-            | self._credit_to_dict()
-        )
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return (
-            {
-                "polynomial": Quadratic.from_text(data["polynomial"], data["n"]),
-                "correlation": data["correlation"],
-                "interval": tuple(data["interval"]),
-                "distance": data["distance"],
-            }
-            | cls._bound_from_dict(data)
-            | cls._credit_from_dict(data)
-        )
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.polynomial.n
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         correlation = describe(self.correlation, self.interval)
@@ -67,7 +45,7 @@ class QuadraticResult(Result, Bounded, Credit):
 
     def _distance_in_words(self) -> str:
         """From f to the nearest quadratic, which this one need not be."""
-        length = 1 << self.polynomial.n
+        length = 1 << self.n
         counted = f"{self.distance:,} of {length:,} values"
         if self.optimal or not self.distance:
             return f"{counted}, which is the least possible"

@@ -8,8 +8,9 @@ import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypedDict, TypeVar
+from typing import Any, ClassVar, TypedDict, TypeVar
 
+from qpfr._results.codec import Added, Json, to_json
 from qpfr._run.meter import Ledger
 from qpfr._run.run import Run
 from qpfr._run.spelling import legible
@@ -30,17 +31,13 @@ class Cost:
     copies: int = 0
     shots: int = 0
     circuits: int = 0
-    jobs: int | None = 0
+    jobs: Added[int] = 0
     qubits: int = 0
     seconds: float = field(default=0.0, compare=False)
     _ledger: Ledger | None = field(default=None, compare=False, repr=False)
 
-    def _counts(self) -> dict[str, Any]:
-        """Those that are stored. A result from before ``jobs`` was counted has none."""
-        return {k: v for k, v in vars(self).items() if v is not None and k != "_ledger"}
-
     def __str__(self) -> str:
-        counts = self._counts()
+        counts = to_json(self, Cost, {})
         seconds = counts.pop("seconds")
         if self.queries == self.quantum_queries:  # they are the same ones
             del counts["queries"]
@@ -65,6 +62,7 @@ class Result(ABC):
     """
 
     kind: ClassVar[str]
+    _derived: ClassVar[dict[str, Any]] = {"n": int}  # properties that are stored too, by type
     _no_signal: ClassVar[str] = "the answer is no better than chance would give"
 
     engine: str
@@ -79,28 +77,17 @@ class Result(ABC):
     notes: tuple[str, ...] = ()
 
     @abstractmethod
-    def _answer_to_dict(self) -> dict[str, Any]:
-        """The subclass's own part of :meth:`to_dict`."""
-
-    @classmethod
-    @abstractmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        """The subclass's own constructor arguments, from :meth:`to_dict`."""
-
-    @abstractmethod
     def _answer_lines(self) -> list[tuple[str, str]]:
         """The subclass's own lines of the report, as names and values."""
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values, which :func:`qpfr.load_result` reads back."""
-        common = {f.name: getattr(self, f.name) for f in fields(Result)}
-        common |= {
-            "cost": self.cost._counts(),
-            "trace": list(self.trace),
-            "notes": list(self.notes),
-        }
+        sizes: Json = {size: getattr(self, size) for size in ("m", "n") if size in self._derived}
+        derived = {k: to_json(getattr(self, k), hint, sizes) for k, hint in self._derived.items()}
+        data = to_json(self, type(self), sizes)
+        common = {f.name: data.pop(f.name) for f in fields(Result)}
         head = {"format": FORMAT, "kind": self.kind}
-        return head | self._answer_to_dict() | {"confidence": CONFIDENCE} | common
+        return head | derived | data | {"confidence": CONFIDENCE} | common
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write :meth:`to_dict` as a JSON file."""
@@ -110,12 +97,8 @@ class Result(ABC):
             error.filename = os.fspath(path)  # which a full disk leaves out
             raise
 
-    @classmethod
-    def _from_dict(cls, data: dict[str, Any]) -> Self:
-        common = {f.name: data[f.name] for f in fields(Result)}
-        common |= {"cost": Cost(**{"jobs": None} | data["cost"])}
-        common |= {"trace": tuple(data["trace"]), "notes": tuple(data["notes"])}
-        return cls(**common, **cls._answer_from_dict(data))
+    def _check_form(self) -> None:  # noqa: B027
+        """Raise a ``ValueError`` if fields that were loaded do not fit each other."""
 
     def _lines(self) -> list[tuple[str, str]]:
         lines = self._answer_lines()

@@ -1,10 +1,11 @@
 """The results of learning and of list-decoding stabilizer states."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
 from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._results.bounded import Bounded, rounded_up
+from qpfr._results.codec import Added
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
 from qpfr._statistics.intervals import Interval, describe
@@ -34,16 +35,6 @@ def has_signal(near: NearState) -> bool:
     return state_has_signal(least, near.state.n)
 
 
-def _to_dict(near: NearState) -> dict[str, Any]:
-    generators, interval = list(near.generators), list(near.interval)
-    return {"generators": generators, "fidelity": near.fidelity, "interval": interval}
-
-
-def _from_dict(data: dict[str, Any]) -> dict[str, Any]:
-    state = StabilizerState(data["generators"])
-    return {"state": state, "fidelity": data["fidelity"], "interval": tuple(data["interval"])}
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StabilizerResult(Result, NearState, Bounded):
     """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``.
@@ -53,17 +44,12 @@ class StabilizerResult(Result, NearState, Bounded):
 
     kind = "stabilizer"
 
-    undetermined: tuple[str, ...] | None = None
+    undetermined: Added[tuple[str, ...]] = None
 
-    def _answer_to_dict(self) -> dict[str, Any]:
-        doubts = {"undetermined": None if self.undetermined is None else list(self.undetermined)}
-        return {"n": self.state.n} | _to_dict(self) | self._bound_to_dict() | doubts
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        doubts = data.get("undetermined")
-        answer = _from_dict(data) | cls._bound_from_dict(data)
-        return answer | {"undetermined": tuple(doubts) if isinstance(doubts, list) else doubts}
+    @property
+    def n(self) -> int:
+        """The number of qubits."""
+        return self.state.n
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         if self.interval[0] == self.interval[1]:
@@ -92,19 +78,11 @@ class StabilizerListResult(Result):
     """
 
     kind = "stabilizer-list"
+    _derived: ClassVar = {}
 
     tau: float
     states: tuple[NearState, ...]
-    exhaustive: bool | None = None
-
-    def _answer_to_dict(self) -> dict[str, Any]:
-        states = [_to_dict(near) for near in self.states]
-        return {"tau": self.tau, "states": states, "exhaustive": self.exhaustive}
-
-    @classmethod
-    def _answer_from_dict(cls, data: dict[str, Any]) -> dict[str, Any]:
-        states = tuple(NearState(**_from_dict(near)) for near in data["states"])
-        return {"tau": data["tau"], "states": states, "exhaustive": data.get("exhaustive")}
+    exhaustive: Added[bool] = None
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         found = f"{len(self.states)} at fidelity {self.tau:g} or more"

@@ -1,6 +1,5 @@
-"""Lists of vectors, in JSON and in reports."""
+"""Lists of vectors, in reports."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 from qpfr._algebra.bits import to_text
@@ -10,16 +9,6 @@ _MOST_LINES = 32
 
 def bit_strings(vectors: Iterable[int], n: int) -> list[str]:
     return [to_text(v, n) for v in vectors]
-
-
-def stored_vectors(texts: Iterable[str], n: int) -> tuple[int, ...]:
-    """The inverse of :func:`bit_strings`."""
-    if not isinstance(texts, list):
-        raise ValueError(f"{texts!r} is not a list of bit strings")
-    for text in texts:
-        if not isinstance(text, str) or len(text) != n or not re.fullmatch("[01]+", text):
-            raise ValueError(f"{text!r} is not a string of {n} bits")
-    return tuple(int(text, 2) for text in texts)
 
 
 def listing(lines: Sequence[str]) -> str:

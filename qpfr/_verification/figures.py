@@ -106,8 +106,8 @@ def signal(result: Result, *readings: bool) -> Checks:
 
 def credit(result: Credit, best: float) -> Checks:
     """Only a search could repeat these figures, but the answer is at least as good as each."""
-    for key, figure in result._credit_to_dict().items():
-        if figure is not None:
+    for key in Credit.__annotations__:
+        if (figure := getattr(result, key)) is not None:
             complaint = f"{key} is stated as {figure:.6g}, and the best answer has {best:.6g}"
             yield require(0 <= figure <= best + ROUNDING, complaint)
 

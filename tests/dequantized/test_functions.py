@@ -1,5 +1,6 @@
 """The public classical functions on bounded functions and states, as a user calls them."""
 
+import io
 import itertools
 import json
 from functools import partial
@@ -11,6 +12,7 @@ from qiskit.quantum_info import Statevector
 from scipy.linalg import hadamard
 
 import classical
+import qpfr
 from qpfr import BooleanFunction, Function, OracleError
 from qpfr._algebra.bits import all_rows, random_rows, random_vector
 from qpfr._algebra.packed import parities
@@ -227,7 +229,7 @@ def test_queries_are_counted_and_results_repeat_and_load(call, n):
     assert result.cost.queries == sum(seen)
     assert n > 6 or sum(seen) == 64 + 128  # read once, and then checked for changes
     assert call(f, seed=12) == result
-    loaded = type(result)._from_dict(json.loads(json.dumps(result.to_dict())))
+    loaded = qpfr.load_result(io.StringIO(json.dumps(result.to_dict())))
     assert loaded == result
     assert repr(loaded) == repr(result)
 
@@ -235,7 +237,7 @@ def test_queries_are_counted_and_results_repeat_and_load(call, n):
 def test_a_loaded_decomposition_cannot_query():
     result = classical.decompose(BooleanFunction.from_table("0001"), 0.1)
     with pytest.raises(ValueError, match="loaded result"):
-        type(result)._from_dict(result.to_dict()).uniform(0)
+        qpfr.load_result(io.StringIO(json.dumps(result.to_dict()))).uniform(0)
 
 
 @every_call
