@@ -15,8 +15,6 @@ from table import Rows, main
 
 import qpfr
 from qpfr import families
-from qpfr._quantum.copies.preparation import prepare_state
-from qpfr._quantum.simulation.choice import one_copy
 
 T_FIDELITY = np.cos(np.pi / 8) ** 2
 
@@ -30,7 +28,7 @@ def _row(name: str, make: Callable[[int], Any], best: float, backend: str, seeds
         function = qpfr.learn_stabilizer if is_state else qpfr.find_subspace
         results.append(result := function(given, backend=backend, seed=seed))
         if is_state:
-            fidelity = one_copy(prepare_state(given), "auto")[1].fidelity(result.state)
+            fidelity = result.state.fidelity(given)
         else:
             fidelity = result.learned.fidelity if result.learned else 0
         found += fidelity > best - 0.02  # a large set's figure is sampled

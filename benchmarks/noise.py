@@ -29,6 +29,7 @@ from qpfr._quantum.measuring.lab import Lab, Policy
 from qpfr._quantum.measuring.members import through_noise
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import running
+from qpfr._states.given import as_state
 
 LINK, UP, DOWN = 0.008, 0.005, 0.035  # a two-qubit gate's error; P(1|0) and P(0|1)
 
@@ -115,7 +116,7 @@ def intervals(arguments: Namespace) -> Rows:
         true = (~echo.compile_sampler(seed=1).sample(10**6).any(axis=1)).mean()
         state, preparation = (
             qpfr.StabilizerState.from_stim(ideal.to_tableau()),
-            prepare_state(QuantumCircuit(n)),
+            prepare_state(as_state(QuantumCircuit(n))),
         )
         found = []
         for seed in range(arguments.runs):

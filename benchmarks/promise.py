@@ -21,7 +21,7 @@ import classical
 import qpfr
 from qpfr._quantum import bell, learner
 from qpfr._run.arguments import PRECISION
-from qpfr._simulation.aer import statevector
+from qpfr._states.aer import statevector
 from qpfr._statistics import sequential
 
 LEAST = 0.1  # of an optimum, for the promise to be tested

@@ -19,7 +19,7 @@ import qpfr
 from qpfr import families
 from qpfr._exact.states import nearest_state
 from qpfr._run.run import running
-from qpfr._simulation.aer import statevector
+from qpfr._states.aer import statevector
 
 
 def _state_row(name: str, state: Any, effort: int) -> tuple[str, ...]:

@@ -1,77 +1,35 @@
 """A function as a few quadratic phases, a uniform part and a small part."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from classical._bootstrap.goldreich_levin import Probe, probe_dimension
 from classical._bootstrap.targets import SMALL
 from classical._methods import check_method
 from classical._quadratics import solve_quadratic
-from qpfr._algebra.bits import Queries, Rows, all_rows, random_rows
+from classical._remainder import EXACT, Remainder, points
+from qpfr._algebra.bits import Queries, Rows
 from qpfr._algebra.packed import parities
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function, OracleError
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._inputs.steadiness import require_steady
 from qpfr._phase_space.quadratic import Quadratic, affine_function
-from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term
+from qpfr._results.decomposition import DecompositionResult, Term
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import spent
 from qpfr._run.arguments import COARSEST, fraction
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run, Status, running
 from qpfr._run.streams import Seed
-from qpfr._statistics.gowers import COSET, estimate_u3
-from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
-from qpfr.toolkit import gowers_norm
+from qpfr._searches.goldreich_levin import Probe, probe_dimension
 
 _MOST_TERMS = 256  # every value of the remainder evaluates them all
-_EXACT = COSET  # up to this n, the U³ norm sums all 4^n coefficients
 _SPARSE = 1 / 8  # the mean square, over the greatest, below which linear phases are sought first
 _MOST_PROBED = 18  # the dimension of the cosets that are read for those
-_SAMPLES = 1 << SMALL  # the points that the coefficients are fitted on, each to about 0.004
 _COARSEST = 0.1  # the most correlation that the search for one term may give away
 _MARGIN = 0.8  # on epsilon², since the norm is only estimated
-_SWEEPS = 2  # over the earlier coefficients, since a new term is not quite orthogonal to them
-
-
-@dataclass(frozen=True)
-class _Remainder:
-    """f less some terms, split into the part within ``bound`` and the excess."""
-
-    f: Queries
-    bound: float
-    terms: dict[Quadratic, complex] = field(default_factory=dict)
-
-    def __call__(self, rows: Rows) -> NDArray:
-        return self.f(rows) - sum(c * (1.0 - 2.0 * q.batch(rows)) for q, c in self.terms.items())
-
-    def truncate(self, values: NDArray) -> NDArray:
-        return values / np.maximum(1, abs(values) / self.bound)
-
-    def uniform(self, rows: Rows) -> NDArray:
-        return self.truncate(self(rows))
-
-    def small(self, rows: Rows) -> NDArray:
-        values = self(rows)
-        return values - self.truncate(values)
-
-    @property
-    def most(self) -> float:
-        """A bound on its values before they are truncated."""
-        return 1 + sum(map(abs, self.terms.values()))
-
-    def fitted(self, new: list[Quadratic], rows: Rows) -> "_Remainder":
-        """With ``new`` among the terms, and each coefficient moved by its correlation with g."""
-        terms, values = dict.fromkeys(new, 0.0) | self.terms, self(rows)
-        signs = {p: 1 - 2 * p.batch(rows).astype(np.int8) for p in terms}
-        for p in [*new, *terms] * _SWEEPS:
-            step = np.mean(self.truncate(values) * signs[p]).item()
-            terms[p] += step
-            values = values - step * signs[p]
-        return replace(self, terms=terms)
 
 
 def decompose(
@@ -109,24 +67,24 @@ def decompose(
         n, listed = oracle.n, oracle.listed or oracle.n <= SMALL
         require_steady(oracle.change if listed else None)
         query: Queries = oracle.look_up if listed else oracle
-        rest = _Remainder(query, bound=max(1, 1 / (2 * epsilon)))
+        rest = Remainder(query, n, bound=max(1, 1 / (2 * epsilon)))
         signal, name = False, "bootstrap" if method == "bootstrap" else "direct"
-        norm, interval = _u3_norm(rest, n, run)
+        uniform = rest.uniform_part(run)
         for _ in range(_MOST_TERMS):
-            if interval[1] <= epsilon or (room := _MOST_TERMS - len(rest.terms)) <= 0:
+            if uniform.interval[1] <= epsilon or (room := _MOST_TERMS - len(rest.terms)) <= 0:
                 break
             if new := _linear_terms(rest.uniform, n, epsilon, run)[:room]:
                 signal = True
             else:
                 found = _next_term(rest.uniform, n, epsilon, method, run)
-                if not found.signal and n > _EXACT:  # a small table's noise has a large norm too
+                if not found.signal and n > EXACT:  # a small table's noise has a large norm too
                     break
                 new, signal, name = [found.polynomial], signal or found.signal, found.method
-            rest = rest.fitted(new, _points(n, run))
-            norm, interval = _u3_norm(rest, n, run)
-            run.progress.show(f"{len(rest.terms)} terms, U3 norm {norm:.3f}")
-        if interval[1] > epsilon:
-            run.status.complete = interval[0] <= epsilon and len(rest.terms) < _MOST_TERMS
+            rest = rest.fitted(new, points(n, run))
+            uniform = rest.uniform_part(run)
+            run.progress.show(f"{len(rest.terms)} terms, U3 norm {uniform.norm:.3f}")
+        if uniform.interval[1] > epsilon:
+            run.status.complete = uniform.interval[0] <= epsilon and len(rest.terms) < _MOST_TERMS
             run.status.notes.append(f"the U3 norm of g is not shown to be at most {epsilon:g}")
         terms = (Term(complex(c), q) for q, c in rest.terms.items())
         return DecompositionResult(
@@ -136,21 +94,10 @@ def decompose(
             epsilon=epsilon,
             bound=rest.bound,
             terms=tuple(sorted(terms, key=lambda term: -abs(term.coefficient))),
-            uniform=ErrorPart(n, norm, interval, rest.uniform),
-            small=_small_part(rest, n, run),
+            uniform=uniform,
+            small=rest.small_part(run),
             **spent(run),
         )
-
-
-def _u3_norm(rest: _Remainder, n: int, run: Run) -> tuple[float, Interval]:
-    if n > _EXACT:
-        return estimate_u3(rest.uniform, n, min(rest.bound, rest.most), run.streams.checking)
-    norm = gowers_norm(rest.uniform(all_rows(n)))
-    return norm, (norm, norm)
-
-
-def _points(n: int, run: Run) -> Rows:
-    return all_rows(n) if n <= SMALL else random_rows(run.streams.learner, _SAMPLES, n)
 
 
 def _linear_terms(g: Queries, n: int, epsilon: float, run: Run) -> list[Quadratic]:
@@ -159,9 +106,9 @@ def _linear_terms(g: Queries, n: int, epsilon: float, run: Run) -> list[Quadrati
     Every phase has a small correlation with a sparse function, and the search for a quadratic
     gives that much away. On a coset, g has the correlation ‖g‖₂² with many linear ones at once.
     """
-    if n <= _EXACT:
+    if n <= EXACT:
         return []
-    values = g(rows := _points(n, run))
+    values = g(rows := points(n, run))
     power, peak = float(np.mean(abs(values) ** 2)), float(abs(values).max())
     if not 0 < power < _SPARSE * peak**2:
         return []
@@ -184,7 +131,7 @@ def _linear_terms(g: Queries, n: int, epsilon: float, run: Run) -> list[Quadrati
 
 def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> QuadraticResult:
     """The nearest quadratic to g, which is first scaled to be bounded by 1."""
-    scale = float(abs(g(_points(n, run))).max()) or 1.0
+    scale = float(abs(g(points(n, run))).max()) or 1.0
 
     def scaled(rows: Rows) -> NDArray:
         values = g(rows)
@@ -197,13 +144,3 @@ def _next_term(g: Queries, n: int, epsilon: float, method: str, run: Run) -> Qua
         return solve_quadratic(rest, aim, COARSEST, method, inner, proving=False)
     except OracleError as error:  # f's own, which the wrapper has wrapped once more
         raise error.__cause__ or error from None
-
-
-def _small_part(rest: _Remainder, n: int, run: Run) -> ErrorPart:
-    """h, with its L¹ norm."""
-    sizes = abs(rest.small(_points(n, run)))
-    most = rest.most - rest.bound
-    sampled = n > SMALL and most > 0
-    radius = most * bernstein_radius(sizes / most, 1 - CONFIDENCE) if sampled else 0.0
-    norm = float(sizes.mean())
-    return ErrorPart(n, norm, (max(0.0, norm - radius), norm + radius), rest.small)

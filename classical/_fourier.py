@@ -3,7 +3,6 @@
 import numpy as np
 
 from classical._bootstrap.estimation import fourier_estimates
-from classical._bootstrap.goldreich_levin import ROUNDS, heavy_candidates, probe_dimension
 from classical._methods import check_bootstrap_only
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function
@@ -14,6 +13,7 @@ from qpfr._results.result import spent
 from qpfr._run.arguments import fraction
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
+from qpfr._searches.goldreich_levin import ROUNDS, heavy_candidates, probe_dimension
 
 _LARGEST = 26  # the dimension of the largest transform that is held in memory
 _ROUNDING = 1e-9
@@ -78,6 +78,7 @@ def _exact(f: FunctionOracle, tau: float) -> dict[int, complex]:
 
 
 def _sampled(f: FunctionOracle, tau: float, run: Run) -> dict[int, complex]:
-    candidates = sorted({b for _ in range(ROUNDS) for b in heavy_candidates(f, f.n, tau, run)})
+    run.progress.show("Goldreich-Levin")
+    candidates = heavy_candidates(f, f.n, tau, run.streams.learner)
     estimates = fourier_estimates(f, f.n, candidates, tau / 4, run.streams.learner)
     return {b: c for b, c in zip(candidates, estimates, strict=True) if abs(c) >= 3 * tau / 4}

@@ -1,32 +1,28 @@
 """The stabilizer states near a function or a vector."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 from classical._bootstrap.list_decoding import ROUNDING, list_decode, nearest
-from classical._bootstrap.targets import Listed, Sampled, Target, target_of
+from classical._bootstrap.targets import Listed, Sampled, Target, sampled
 from classical._methods import check_bootstrap_only
-from qpfr._algebra.bits import all_rows
-from qpfr._exact.states import nearest_state, states_above
-from qpfr._inputs.functions import BooleanFunction, Function
-from qpfr._inputs.limits import require_width
-from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.states import plain_state, unit_vector
-from qpfr._inputs.steadiness import first_change, require_steady
+from qpfr._exact.cores import list_above, nearest_to
+from qpfr._inputs.limits import TooLarge
 from qpfr._phase_space.quadratic import affine_function
-from qpfr._phase_space.stabilizer import StabilizerState, phase_state
-from qpfr._reductions.maximizers import local_maximizers
-from qpfr._results.bounded import TIED, bounded
+from qpfr._phase_space.stabilizer import StabilizerGroup, phase_state
+from qpfr._results.bounded import bounded, tie
+from qpfr._results.maximizers import local_maximizers
+from qpfr._results.near import Near, exactly, has_signal, rounding_notes, widened
 from qpfr._results.result import delivered, spent
-from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult, has_signal
+from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult
 from qpfr._run.arguments import COARSEST, PRECISION, checked_precision, fraction, whole_number
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
-
-Lift = Callable[[StabilizerState], StabilizerState]
+from qpfr._states.core import Core
+from qpfr._states.given import as_state
+from qpfr._states.state import State
 
 _GLANCE = 1 / 8  # of an effort, for an exact search from nothing: about the learner's least time
 _LEAST_FIDELITY = 0.01  # about the least that the largest probe of an oracle shows
@@ -50,8 +46,9 @@ def learn_stabilizer(
     the best fidelity if its budget allows, and otherwise bounds it.
 
     Args:
-        state: A function, a vector of 2^n amplitudes of any norm, or a ``QuantumCircuit`` of any
-            width whose non-Clifford part has at most 26 qubits.
+        state: A function, a vector of 2^n amplitudes of any norm, or another pure state of Qiskit
+            or stim. A circuit may be of any width, if its non-Clifford part falls into parts of
+            at most 26 qubits.
         method: With ``"auto"`` the exact search may give the answer. With ``"bootstrap"`` that is
             the paper's algorithm's, and the search only checks it.
         effort: A factor on the work of the exact search, which is about two seconds.
@@ -66,48 +63,54 @@ def learn_stabilizer(
     check_bootstrap_only(method, "learn_stabilizer")
     precision, effort = checked_precision(precision), whole_number(effort, "effort")
     with running(seed, progress) as run:
-        target, lift = _read(state, run)
-        if isinstance(target, Listed):
-            best, name, bound = _nearest_to_table(target, method, effort, executor)
-            signal = has_signal(best := replace(best, state=lift(best.state)))
-        else:
+        if target := _sampled(state := as_state(state, run.meter), run):
             found = nearest(target, floor=_LEAST_FIDELITY)
             best = target.certify(found.state if found else _default(target), precision)
             signal = found is not None and has_signal(best)
-            name, bound, (best,) = "bootstrap", {}, _supported([best], run)
+            name, bound, (best,) = "bootstrap", dict[str, Any](), _supported([best], run)
+        else:
+            best, name, bound = _nearest_to_core(_read(state, run), method, run, effort, executor)
+            signal = has_signal(best)
         answer: dict[str, Any] = vars(best) | bound | {"signal": signal}
         result = StabilizerResult(engine="classical", method=name, **answer, **spent(run))
         return delivered(result, run)
 
 
-def _nearest_to_table(
-    target: Listed, method: str, effort: int, executor: Executor | None
-) -> tuple[NearState, str, dict[str, Any]]:
+def _nearest_to_core(
+    core: Core, method: str, run: Run, effort: int, executor: Executor | None
+) -> tuple[Near, str, dict[str, Any]]:
     """The answer, the method that gave it, and its bound."""
-    run, vector = target.run, target.vector
-    if method == "auto":
-        glance = nearest_state(vector, 0, run, _GLANCE, executor)
-        if glance.state and (glance.finished or run.status.interrupted):
-            best = target.measure(glance.state)
-            return best, "exact", bounded(best.fidelity, glance.upper_bound)
-        if run.status.interrupted:
-            raise KeyboardInterrupt
-    floor, name, found = 2.0 ** -(target.n + 1), "bootstrap", None
+    auto, best = method == "auto", None
+    found = nearest_to(core, 0, run, _GLANCE, executor) if auto else None
+    if run.status.interrupted and not (found and found.state):
+        raise KeyboardInterrupt
     # One descent mostly gives the search its start. The others are made only if it does not finish.
-    for descents in (1, None) if method == "auto" else (None,):
-        learned = nearest(target, floor=floor, most=descents) or target.measure(_default(target))
-        if found is None or learned.fidelity > found.best + TIED:
-            best, found = learned, nearest_state(vector, learned.fidelity, run, effort, executor)
-        if found.finished or run.status.interrupted:
+    for descents in (1, None) if auto else (None,):
+        if found and (found.state or best) and (found.finished or run.status.interrupted):
             break
+        learned = _learned(core, run, descents)
+        if best is None or (found and learned.fidelity > found.best + tie(found.best)):
+            best, found = learned, nearest_to(core, learned.fidelity, run, effort, executor)
     assert found is not None
-    if found.state and method == "auto":
-        best, name = target.measure(found.state), "exact"
+    name = "exact" if found.state and auto else "bootstrap"
+    if found.state and auto:
+        best = exactly(found.state, core.fidelity(found.state))
     elif found.state:
         nearer = f"the check met a nearer state, of fidelity {found.best:.6g}"
         run.status.notes.append(f"{nearer}, which method='auto' returns")
+    assert best is not None
     run.status.notes += [found.advice] * bool(found.advice)
-    return best, name, bounded(best.fidelity, found.upper_bound)
+    bound = bounded(best.fidelity, found.upper_bound, core.rounding)
+    return widened(best, core.rounding), name, bound
+
+
+def _learned(core: Core, run: Run, descents: int | None) -> Near:
+    """The paper's algorithm on each part."""
+    each = []
+    for target in (Listed(part.vector, run) for part in core.parts):
+        found = nearest(target, floor=2.0 ** -(target.n + 1), most=descents)
+        each.append(found or target.measure(_default(target)))
+    return exactly(core.lift([near.state for near in each]), math.prod(n.fidelity for n in each))
 
 
 def list_stabilizers(
@@ -128,8 +131,9 @@ def list_stabilizers(
     Where the state is written out and an exact search finishes, the list is ``exhaustive``.
 
     Args:
-        state: A function, a vector of 2^n amplitudes of any norm, or a ``QuantumCircuit`` of any
-            width whose non-Clifford part has at most 26 qubits.
+        state: A function, a vector of 2^n amplitudes of any norm, or another pure state of Qiskit
+            or stim. A circuit may be of any width, if its non-Clifford part falls into parts of
+            at most 26 qubits.
         tau: The least fidelity of a listed state.
         method: With ``"auto"`` the exact search may give the answer. With ``"bootstrap"`` that is
             the paper's algorithm's, and the search only checks it.
@@ -147,38 +151,47 @@ def list_stabilizers(
     tau, effort = fraction(tau, "tau"), whole_number(effort, "effort")
     precision = checked_precision(precision)
     with running(seed, progress) as run:
-        target, lift = _read(state, run)
-        whole, exhaustive = None, None
-        if isinstance(target, Listed):
-            found = states_above(target.vector, tau, run, effort, executor)
-            if run.status.interrupted:
-                raise KeyboardInterrupt
-            if isinstance(found, str):
-                run.status.notes.append(found)
-            else:
-                whole = local_maximizers(found)
-        if whole is not None and method == "auto":
-            states, name = whole, "exact"
+        if target := _sampled(state := as_state(state, run.meter), run):
+            states, name, exhaustive = _learned_list(target, tau, precision), "bootstrap", None
         else:
-            states, name = _learned_list(target, tau, precision), "bootstrap"
-        if isinstance(target, Listed):
-            listed = {near.state for near in states}
-            exhaustive = whole is not None and all(near.state in listed for near in whole)
-            if whole is not None and not exhaustive:
-                run.status.notes.append(f"the whole list has {len(whole):,}, with method='auto'")
-        states = [replace(near, state=lift(near.state)) for near in states]
+            core = _read(state, run)
+            states, name, exhaustive = _list_for_core(core, tau, method, run, effort, executor)
+            states = [widened(near, core.rounding) for near in states]
         return StabilizerListResult(
             engine="classical",
             method=name,
             tau=tau,
             signal=any(map(has_signal, states)),
-            states=tuple(_supported(states, run)),
+            states=tuple(NearState(**vars(near)) for near in _supported(states, run)),
             exhaustive=exhaustive,
             **spent(run),
         )
 
 
-def _learned_list(target: Target, tau: float, precision: float) -> list[NearState]:
+def _list_for_core(
+    core: Core, tau: float, method: str, run: Run, effort: int, executor: Executor | None
+) -> tuple[list[Near], str, bool]:
+    """The list, the method that gave it, and whether it is proved whole."""
+    whole = list_above(core, tau, run, effort, executor)
+    if run.status.interrupted:
+        raise KeyboardInterrupt
+    if isinstance(whole, str):
+        run.status.notes.append(whole)
+    elif method == "auto":
+        return whole, "exact", True
+    try:
+        found = _learned_list(Listed(core.whole.parts[0].vector, run), tau, PRECISION)
+        states = [replace(near, state=core.whole.lift([near.state])) for near in found]
+    except TooLarge:
+        states = [near for near in [_learned(core, run, None)] if near.fidelity >= tau]
+    if isinstance(whole, str):
+        return states, "bootstrap", False
+    if missed := {near.state for near in whole} - {near.state for near in states}:
+        run.status.notes.append(f"the whole list has {len(whole):,}, with method='auto'")
+    return states, "bootstrap", not missed
+
+
+def _learned_list(target: Target, tau: float, precision: float) -> list[Near]:
     if isinstance(target, Sampled) and tau < _LEAST_FIDELITY:
         target.run.status.notes.append(
             f"queries may miss states of fidelity below {_LEAST_FIDELITY}"
@@ -190,7 +203,7 @@ def _learned_list(target: Target, tau: float, precision: float) -> list[NearStat
     return local_maximizers([near for near in fresh if _may_reach(near, tau)])
 
 
-def _supported(states: list[NearState], run: Run) -> list[NearState]:
+def _supported(states: list[Near], run: Run) -> list[Near]:
     """An estimate whose interval stays wide may rest on a few large values, or lack them."""
     rough = [near.interval[1] - near.interval[0] > 4 * COARSEST for near in states]
     if any(rough):
@@ -202,47 +215,24 @@ def _supported(states: list[NearState], run: Run) -> list[NearState]:
     return sorted(lowered, key=lambda near: -near.fidelity)
 
 
-def _default(target: Target) -> StabilizerState:
+def _default(target: Target) -> StabilizerGroup:
     return phase_state(affine_function(target.n))
 
 
-def _read(state: Any, run: Run) -> tuple[Target, Lift]:
-    """What to search, and the way from a state near that to one near the input."""
-    if isinstance(state, BooleanFunction | Function):
-        return _read_function(FunctionOracle(state, run.meter), run), _same
-    if hasattr(state := plain_state(state), "count_ops"):
-        from qpfr._inputs.circuits import unitary_part  # only circuits need Qiskit
-        from qpfr._simulation.cores import Core
-        from qpfr._simulation.frames import frames_of
-
-        require_width(state.num_qubits, "qubits")
-        core = Core.of(frames_of(unitary_part(state))[0])
-        vector, lift = core.vector, core.lift
-        part = f"the circuit's non-Clifford part, on {core.qubits} of {state.num_qubits:,} qubits"
-        run.status.notes.append(f"Aer computed the amplitudes of {part}")
-    elif callable(state):
-        raise TypeError("wrap a callable as Function(n, fn) or BooleanFunction(n, fn)")
-    else:
-        vector, lift = unit_vector(state), _same
-    run.meter.queries += len(vector)
-    return Listed(vector, run), lift
+def _read(state: State, run: Run) -> Core:
+    core = state.read(run)
+    run.status.notes += [*state.notes, *rounding_notes(core.rounding)]
+    return core
 
 
-def _read_function(f: FunctionOracle, run: Run) -> Target:
-    target = target_of(f, f.n, run, listed=f.listed, samples=_SAMPLES)
-    if isinstance(target, Listed) and not target.vector.any():
-        raise ValueError("the function is zero everywhere, so it is not a state")
-    if isinstance(target, Listed) and not (f.listed or f.is_circuit):
-        table = target.vector * math.sqrt(target.power * 2**f.n)
-        require_steady(first_change(f, all_rows(f.n), table))
-    if isinstance(target, Sampled) and not target.power_interval[0]:
+def _sampled(state: State, run: Run) -> Sampled | None:
+    """The queries to a function that is not worth reading whole."""
+    f = state.oracle
+    target = sampled(f, f.n, run, _SAMPLES) if f and not f.listed else None
+    if target and not target.power_interval[0]:
         run.status.notes.append("f is almost always tiny or zero, so samples bound no fidelity")
     return target
 
 
-def _same(state: StabilizerState) -> StabilizerState:
-    return state
-
-
-def _may_reach(near: NearState, tau: float) -> bool:
+def _may_reach(near: Near, tau: float) -> bool:
     return near.interval[1] >= tau - ROUNDING and near.fidelity >= tau / 2

@@ -15,7 +15,7 @@ from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.sets import GivenSet
 from qpfr._inputs.vectors import Vector
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
 from qpfr._reductions.pfr import learn_coset
@@ -82,7 +82,7 @@ def _bootstrap_coset(A: SetOracle, run: Run) -> Coset | None:
             f"model costs 2^{sparsity} queries: use method='direct'"
         )
 
-    def learner(model: DenseModel) -> StabilizerState | None:
+    def learner(model: DenseModel) -> StabilizerGroup | None:
         target = target_of(partial(model.query, A), model.m + model.k, run)
         found = nearest(target, floor=_LEAST_FIDELITY)
         return found.state if found else None

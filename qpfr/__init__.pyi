@@ -4,9 +4,10 @@ from . import toolkit as toolkit
 from ._algebra.affine import AffineMap as AffineMap
 from ._algebra.subspace import Coset as Coset
 from ._algebra.subspace import Subspace as Subspace
+from ._commands.loading import load_result as load_result
+from ._commands.verify import verify as verify
 from ._comparison.tables import compare as compare
 from ._comparison.tables import sweep as sweep
-from ._files.results import load_result as load_result
 from ._files.sets import read_set as read_set
 from ._files.states import read_state as read_state
 from ._files.tables import read_function as read_function
@@ -22,7 +23,6 @@ from ._inputs.sets import CosetUnion as CosetUnion
 from ._inputs.sets import OracleSet as OracleSet
 from ._inputs.sets import PointSet as PointSet
 from ._phase_space.quadratic import Quadratic as Quadratic
-from ._phase_space.stabilizer import StabilizerState as StabilizerState
 from ._quantum.calls.planning import plan as plan
 from ._quantum.hardware.devices import BackendError as BackendError
 from ._quantum.hardware.plan import Plan as Plan
@@ -46,6 +46,6 @@ from ._results.parities import ParitiesResult as ParitiesResult
 from ._results.quadratic import QuadraticResult as QuadraticResult
 from ._results.stabilizer import StabilizerListResult as StabilizerListResult
 from ._results.stabilizer import StabilizerResult as StabilizerResult
-from ._verification.verify import verify as verify
+from ._states.stabilizer_state import StabilizerState as StabilizerState
 
 __version__: str

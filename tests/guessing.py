@@ -17,7 +17,7 @@ from qpfr._phase_space.quadratic import random_quadratic
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.measuring.experiments import Learned
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 from qpfr._searches.maps import MapTable
 from qpfr._statistics.intervals import binomial_interval
 
@@ -27,7 +27,7 @@ ENGINES = ("quantum", "classical")
 def random_state(n, rng):
     if n > 30:
         return phase_state(random_quadratic(rng, n))
-    return qpfr.StabilizerState(random_clifford(n, seed=rng).to_labels(mode="S"))
+    return qpfr.StabilizerGroup(random_clifford(n, seed=rng).to_labels(mode="S"))
 
 
 def two_points(survey, run):
@@ -42,7 +42,7 @@ def replace_learner(engine, patch=setattr):
         learn = Engine.learn
 
         def guess(lab):
-            near = NearState(random_state(lab.n, rng), 0.5, binomial_interval(5000, 10_000))
+            near = Near(random_state(lab.n, rng), 0.5, binomial_interval(5000, 10_000))
             return Learned([near], True, (1.0, 0.5))
 
         patch(Engine, "learn", lambda self, state, _, *rest: learn(self, state, guess, *rest))

@@ -91,6 +91,11 @@ def all_stabilizer_vectors(n):
     return np.array(list(seen.values()))
 
 
+def best_fidelity(vector):
+    """The stabilizer fidelity of a unit vector of up to four qubits."""
+    return (abs(all_stabilizer_vectors(len(vector).bit_length() - 1).conj() @ vector) ** 2).max()
+
+
 def true_fidelity(stabilizer_state, state):
     return (
         abs(

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from classical._bootstrap.estimation import random_points
-from classical._bootstrap.goldreich_levin import Probe
 from classical._bootstrap.projection import Projection
 from classical._bootstrap.sampling import (
     CLEAR,
@@ -19,6 +18,7 @@ from qpfr._algebra.bits import Queries, all_rows
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
 from qpfr._run.run import Run
+from qpfr._searches.goldreich_levin import Probe
 
 _SPECTRAL = math.sqrt(0.7)  # the paper's spectral set, as an expectation
 _SIGNIFICANT = 4.5  # standard errors

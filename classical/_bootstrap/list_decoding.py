@@ -7,9 +7,9 @@ orthogonal to it; and when that brings nothing, a descent starts afresh on the w
 from dataclasses import dataclass, field
 
 from classical._bootstrap.targets import Target
-from qpfr._phase_space.stabilizer import UNBEATABLE, StabilizerState
-from qpfr._reductions.maximizers import local_maximizers, note_unfinished
-from qpfr._results.stabilizer import NearState
+from qpfr._phase_space.stabilizer import UNBEATABLE, StabilizerGroup
+from qpfr._results.maximizers import local_maximizers, note_unfinished
+from qpfr._results.near import Near
 from qpfr._statistics.intervals import Interval
 
 _SLACK = 0.75  # a search goes this far below its aim, since its weights are estimates
@@ -19,7 +19,7 @@ _ENTRIES, _BROADEST = 16, 32  # a list of so many more gets as wide a beam again
 ROUNDING = 1e-9
 
 
-def nearest(target: Target, *, floor: float, most: int | None = None) -> NearState | None:
+def nearest(target: Target, *, floor: float, most: int | None = None) -> Near | None:
     """The nearest state found, if its fidelity may reach ``floor``, in at ``most`` descents."""
     search = _Search(target)
     while search.descents != most and search.may_go_on(
@@ -37,9 +37,9 @@ def nearest(target: Target, *, floor: float, most: int | None = None) -> NearSta
     return next(iter(search.ranked()), None)
 
 
-def list_decode(target: Target, *, floor: float, share: float = 0) -> list[NearState]:
+def list_decode(target: Target, *, floor: float, share: float = 0) -> list[Near]:
     """The states found whose fidelity may reach ``floor``, and ``share`` of the best one's."""
-    search, listed = _Search(target), set[StabilizerState]()
+    search, listed = _Search(target), set[StabilizerGroup]()
     while search.may_go_on(_PATIENCE):
         best, on_remainder = search.best, not search.afresh
         aim = max(floor, share * best)
@@ -64,14 +64,14 @@ class _Search:
     """Descents on ``target`` and on what is left of it, and the states that they have found."""
 
     target: Target
-    found: dict[StabilizerState, NearState] = field(default_factory=dict)
+    found: dict[StabilizerGroup, Near] = field(default_factory=dict)
     descents: int = 0
     failures: int = 0
     breadth: int = 1
 
     def __post_init__(self) -> None:
         self._rest = self.target
-        self._to_subtract: list[StabilizerState] = []
+        self._to_subtract: list[StabilizerGroup] = []
 
     @property
     def best(self) -> float:
@@ -104,5 +104,5 @@ class _Search:
     def judge(self, fruitful: bool) -> None:
         self.failures = 0 if fruitful else self.failures + 1
 
-    def ranked(self) -> list[NearState]:
+    def ranked(self) -> list[Near]:
         return sorted(self.found.values(), key=lambda near: -near.fidelity)

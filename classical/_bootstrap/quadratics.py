@@ -15,7 +15,7 @@ from qpfr._algebra.bits import Queries, Rows, combine, random_rows
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.quadratic import Quadratic, affine_function
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._run.run import Run
 
@@ -44,7 +44,7 @@ def bootstrap_quadratics(
     return list(dict.fromkeys(q for _, q in sorted(fits, key=lambda fit: -fit[0])))
 
 
-def _rounding(target: Target, epsilon: float) -> Callable[[StabilizerState], _Fit]:
+def _rounding(target: Target, epsilon: float) -> Callable[[StabilizerGroup], _Fit]:
     """The map from a state to its best quadratic, judged on all of f or on one common sample."""
     if isinstance(target, Listed):
         return partial(_round_exactly, target.vector * math.sqrt(target.power * len(target.vector)))
@@ -52,7 +52,7 @@ def _rounding(target: Target, epsilon: float) -> Callable[[StabilizerState], _Fi
     return partial(_round, rows, target.f(rows))
 
 
-def _round_exactly(table: NDArray, state: StabilizerState) -> _Fit:
+def _round_exactly(table: NDArray, state: StabilizerGroup) -> _Fit:
     """The state's quadratic part, with the best of all affine parts."""
     q, _ = round_to_quadratics(state)
     spectrum = walsh(table * (1.0 - 2.0 * q.to_table())) / len(table)
@@ -60,7 +60,7 @@ def _round_exactly(table: NDArray, state: StabilizerState) -> _Fit:
     return abs(spectrum[y]), q + affine_function(q.n, y, int(spectrum[y].real < 0))
 
 
-def _round(rows: Rows, values: NDArray, state: StabilizerState) -> _Fit:
+def _round(rows: Rows, values: NDArray, state: StabilizerGroup) -> _Fit:
     """Of the quadratic phases that the state is a sum of, the best on the sample."""
     q, Y = round_to_quadratics(state)
     basis = Y.basis[:_MOST_CODIMENSION]

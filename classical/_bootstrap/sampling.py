@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from classical._bootstrap.directions import likely_directions
 from classical._bootstrap.estimation import random_points
-from classical._bootstrap.goldreich_levin import Probe
 from classical._bootstrap.projection import Projection
 from qpfr._algebra.bits import Rows, combine, pack
 from qpfr._algebra.packed import parities
@@ -20,6 +19,7 @@ from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.spectrum import derivatives
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
+from qpfr._searches.goldreich_levin import Probe
 
 CLEAR = 22  # a peak's square over its variance, at which its signs on other cosets are reliable
 _ENTRIES = 1 << 20  # of derivatives that are transformed on one coset

@@ -4,18 +4,20 @@ Each projection halves the table. So no choice has to be left to chance: the mos
 projections are all followed, level by level, until no qubit is left.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from classical._bootstrap.directions import likely_directions
 from qpfr._algebra.bits import dot
+from qpfr._algebra.compiled import kernel, popcount
 from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.spectrum import derivatives
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 from qpfr._run.run import Run
+from qpfr._statistics.biases import largest
 
 Candidates: TypeAlias = list[tuple[float, list[Weyl]]]
 """Squared overlaps with some stabilizer states and the generators of those, nearest first."""
@@ -23,6 +25,7 @@ Candidates: TypeAlias = list[tuple[float, list[Weyl]]]
 _ENTRIES_A_BRANCH = 1 << 14  # the work that one level may spend for each unit of width
 _LEAST_DIRECTIONS = 16
 _CHILDREN = 8  # tried for each place in the beam, since many orders give one projection
+_HELD = 1 << 23  # entries of spectra at a time, which take 64 MiB
 _CERTAIN = 0.98  # an operator of this expectation needs no alternative
 
 
@@ -58,13 +61,12 @@ def _offers(
     """The branch's heaviest projections, as arrays of weights, a, b and signs."""
     table = branch.tables[0]
     directions = likely_directions(table, count, rng)
-    spectra = walsh(derivatives(table, directions)).ravel()
-    weight = spectra[0]
-    sizes = abs(spectra)
-    sizes[0] = -1  # the identity projects on nothing
-    wanted = min(len(sizes) - 1, max(2 * _CHILDREN, _CHILDREN * kept // rivals))
-    chosen = np.argpartition(sizes, -wanted)[-wanted:]
-    values = np.concatenate([spectra[chosen], -spectra[chosen]])
+    weight, wanted = (
+        float(np.vdot(table, table).real),
+        max(2 * _CHILDREN, _CHILDREN * kept // rivals),
+    )
+    chosen, values = _heaviest(table, directions, wanted)
+    wanted, values = len(chosen), np.concatenate([values, -values])
     heavy = np.flatnonzero(weight + values >= 2 * least)
     if len(heavy) and values.max() >= _CERTAIN * weight:
         heavy = np.argmax(values, keepdims=True)
@@ -75,18 +77,30 @@ def _offers(
     return (weight + values[heavy]) / 2, a, b, signs
 
 
+def _heaviest(table: NDArray, directions: NDArray, wanted: int) -> tuple[NDArray, NDArray]:
+    """The places and the values of the largest entries in the spectra of some derivatives."""
+    places, values, step = [], [], max(1, _HELD // len(table))
+    for first in range(0, len(directions), step):
+        spectra = walsh(derivatives(table, directions[first : first + step])).ravel()
+        skipped = int(not first)  # the identity projects on nothing
+        places.append(skipped + largest(abs(spectra[skipped:]), wanted))
+        values.append(spectra[places[-1]])
+        places[-1] += first * len(table)
+    best = largest(abs(np.concatenate(values)), wanted)
+    return np.concatenate(places)[best], np.concatenate(values)[best]
+
+
 def _best_projections(beam: list[_Branch], offers: list[tuple], kept: int) -> list[_Branch]:
     """The next level: the ``kept`` heaviest offers that give distinct states."""
     parents = np.repeat(np.arange(len(beam)), [len(offer[0]) for offer in offers])
     weights, a, b, signs = (np.concatenate(column) for column in zip(*offers, strict=True))
-    tables = np.array([branch.tables for branch in beam])
     order = np.argsort(-weights, kind="stable")[: _CHILDREN * kept]
     children: dict[complex, _Branch] = {}
     for start in range(0, len(order), kept):
         chosen = order[start : start + kept]
-        halves = project_tables(tables[parents[chosen]], a[chosen], b[chosen], signs[chosen])
+        halves = [projected(beam[parents[i]].tables, a[i], b[i], signs[i]) for i in chosen]
         # The witness's overlap depends on the projected state alone, not on the way to it.
-        marks = np.round((halves[:, 0] * halves[:, 1].conj()).sum(axis=1), 9).tolist()
+        marks = np.round([np.vdot(witness, own) for own, witness in halves], 9).tolist()
         for i, half, mark in zip(chosen, halves, marks, strict=True):
             if mark not in children and len(children) < kept:
                 step = Weyl(int(a[i]), int(b[i]), int(signs[i]))
@@ -96,19 +110,24 @@ def _best_projections(beam: list[_Branch], offers: list[tuple], kept: int) -> li
     return list(children.values())
 
 
-def project_tables(tables: NDArray, a: NDArray, b: NDArray, signs: NDArray) -> NDArray:
-    """Each ``tables[i]`` projected on (-1)^signs[i] W(a[i], b[i]), less the pivot qubit."""
-    a, b, signs = (v.astype(np.int64)[:, None, None] for v in (a, b, signs))
-    pivot = np.frexp(np.where(a, a, b))[1].astype(np.int64) - 1
-    x = _spread(np.arange(tables.shape[2] // 2), pivot)
-    x |= (a == 0) * (np.bitwise_count(b & x) + signs & 1) << pivot
-    turns = np.bitwise_count(a & b) + 2 * (signs + np.bitwise_count(b & (x ^ a)))
-    moved = POWERS_OF_I[turns % 4] * np.take_along_axis(tables, x ^ a, axis=2)
-    return (np.take_along_axis(tables, x, axis=2) + moved) * np.where(a, np.sqrt(0.5), 0.5)
+@kernel
+def projected(tables: NDArray[np.complex128], a: int, b: int, sign: int) -> NDArray[np.complex128]:
+    """Each of the ``tables`` projected on (-1)^sign W(a, b), less the pivot qubit."""
+    halves, pivot = np.empty((len(tables), tables.shape[1] // 2), dtype=np.complex128), 0
+    while (a if a else b) >> pivot > 1:
+        pivot += 1
+    for y in range(halves.shape[1]):
+        x = y + (y >> pivot << pivot)
+        if not a:
+            x |= (popcount(b & x) + sign & 1) << pivot
+        phase = POWERS_OF_I[(popcount(a & b) + 2 * (sign + popcount(b & (x ^ a)))) & 3]
+        for i in range(len(tables)):
+            halves[i, y] = (tables[i, x] + phase * tables[i, x ^ a]) * (0.5**0.5 if a else 0.5)
+    return halves
 
 
-def _spread(v: Any, pivot: Any) -> Any:
-    """``v``, an int or an array, with a zero bit put in at ``pivot``."""
+def _spread(v: int, pivot: int) -> int:
+    """``v`` with a zero bit put in at ``pivot``."""
     return v + (v >> pivot << pivot)
 
 

@@ -11,10 +11,11 @@ from classical._bootstrap.estimation import nonzero_samples, random_points
 from classical._bootstrap.lagrangian import sample_states
 from classical._bootstrap.tables import Candidates, search_table
 from qpfr._algebra.bits import Queries, Rows, all_rows, random_rows
-from qpfr._inputs.states import unit_vector
-from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, fixed_by
-from qpfr._results.stabilizer import NearState
+from qpfr._phase_space.overlaps import overlap
+from qpfr._phase_space.stabilizer import NormalForm, StabilizerGroup, fixed_by
+from qpfr._results.near import Near, exactly
 from qpfr._run.run import Run
+from qpfr._states.vectors import unit_vector
 from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
 
 SMALL = 16  # up to this n, reading f whole costs about as much as one descent
@@ -38,19 +39,18 @@ class Listed:
     def n(self) -> int:
         return len(self.vector).bit_length() - 1
 
-    def search(self, least: float, share: float, breadth: int) -> list[StabilizerState] | None:
+    def search(self, least: float, share: float, breadth: int) -> list[StabilizerGroup] | None:
         """States of fidelity ``least`` or more, and at least ``share`` of the best one's."""
         found = search_table(self.vector, least, breadth * _WIDTH, self.run)
         return _leading(found, share, breadth * _WIDTH) or None
 
-    def measure(self, state: StabilizerState) -> NearState:
-        fidelity = min(1.0, float(abs(np.vdot(state.to_vector(), self.vector)) ** 2))
-        return NearState(state, fidelity, (fidelity, fidelity))
+    def measure(self, state: StabilizerGroup) -> Near:
+        return exactly(state, min(1.0, abs(overlap(state, self.vector)) ** 2))
 
-    def certify(self, state: StabilizerState, precision: float) -> NearState:
+    def certify(self, state: StabilizerGroup, precision: float) -> Near:
         return self.measure(state)
 
-    def minus(self, state: StabilizerState) -> "Listed":
+    def minus(self, state: StabilizerGroup) -> "Listed":
         phi = state.to_vector()
         return replace(self, vector=self.vector - np.vdot(phi, self.vector) * phi)
 
@@ -74,12 +74,12 @@ class Sampled:
         power, radius = float(mass.mean()), bernstein_radius(mass, _RISK)
         return cls(f, n, run, power, (max(0.0, power - radius), min(1.0, power + radius)), samples)
 
-    def search(self, least: float, share: float, breadth: int) -> list[StabilizerState] | None:
+    def search(self, least: float, share: float, breadth: int) -> list[StabilizerGroup] | None:
         """States of fidelity about ``least`` or more, or None if f shows no structure."""
         found = sample_states(self.f, self.n, least * self.power, self.run) if self.power else None
         return None if found is None else _leading(found, share, breadth * _RUNNERS_UP)
 
-    def measure(self, state: StabilizerState) -> NearState:
+    def measure(self, state: StabilizerGroup) -> Near:
         form = state.to_normal_form()
         terms = self._terms(form)
         mean, radius = float(abs(terms.mean())), bernstein_radius(terms, _RISK)
@@ -90,18 +90,16 @@ class Sampled:
 
         least_power, most_power = self.power_interval
         low = fidelity(max(0.0, mean - radius), most_power)
-        return NearState(
-            state, fidelity(mean, self.power), (low, fidelity(mean + radius, least_power))
-        )
+        return Near(state, fidelity(mean, self.power), (low, fidelity(mean + radius, least_power)))
 
-    def certify(self, state: StabilizerState, precision: float) -> NearState:
+    def certify(self, state: StabilizerGroup, precision: float) -> Near:
         """The fidelity from fresh samples, as many as a first measurement shows to be needed."""
         low, high = self.measure(state).interval
         samples = self.samples * ((high - low) / (2 * precision)) ** 2 * _SPARE
         wanted = self.samples if high - low == 1 else math.ceil(samples)  # no number would do
         return Sampled.of(self.f, self.n, self.run, max(_SAMPLES, wanted)).measure(state)
 
-    def minus(self, state: StabilizerState) -> "Sampled":
+    def minus(self, state: StabilizerGroup) -> "Sampled":
         form = state.to_normal_form()
         coefficient = self._terms(form).mean()
 
@@ -123,20 +121,23 @@ class Sampled:
 Target: TypeAlias = Listed | Sampled
 
 
-def target_of(
-    f: Queries, n: int, run: Run, *, listed: bool = False, samples: int = _SAMPLES
-) -> Target:
+def target_of(f: Queries, n: int, run: Run, *, listed: bool = False) -> Target:
     """f as a table if it is ``listed`` or small, and behind queries otherwise."""
-    if not listed and SMALL < n <= _READABLE:
-        f = _remembering(f, n)
-    if not listed and n > SMALL and not _is_peaked(f, n, run):
-        return Sampled.of(f, n, run, max(64, round(samples * run.thrift)))
+    if not listed and (target := sampled(f, n, run, _SAMPLES)):
+        return target
     table = np.asarray(f(all_rows(n)), dtype=complex)
     vector = unit_vector(table) if table.any() else table
     return Listed(vector, run, float(np.mean(abs(table) ** 2)))
 
 
-def _leading(found: Candidates, share: float, most: int) -> list[StabilizerState]:
+def sampled(f: Queries, n: int, run: Run, samples: int) -> Sampled | None:
+    """f behind queries, unless it is small or sparse, and so is better read whole."""
+    if n <= SMALL or _is_peaked(f := _remembering(f, n) if n <= _READABLE else f, n, run):
+        return None
+    return Sampled.of(f, n, run, max(64, round(samples * run.thrift)))
+
+
+def _leading(found: Candidates, share: float, most: int) -> list[StabilizerGroup]:
     near = [generators for weight, generators in found if weight >= share * found[0][0]]
     return [fixed_by(generators) for generators in near[: 1 if share == 1 else most]]
 

@@ -43,10 +43,11 @@ def direct_quadratic(
     epsilon = max(_FINEST, min(epsilon, _LISTED) if f.listed else epsilon)
     query = f.look_up if f.listed else f
     points = math.ceil(_POINTS * run.thrift / epsilon**2)
-    smallest = max(_SMALLEST + round(math.log2(run.thrift)), points.bit_length())
+    smallest, largest = (dim + round(math.log2(run.thrift)) for dim in (_SMALLEST, _LARGEST))
+    smallest = max(smallest, points.bit_length())
     basis, values = random_basis(rng, n, n), np.zeros(0)
     best, reached = None, 0.0
-    for k in [*range(smallest, _LARGEST, 2), _LARGEST]:
+    for k in [*range(smallest, largest, 2), largest]:
         if n <= k + _WHOLE:
             run.progress.show("decoding the whole table")
             whole = decode_table(f.read_all(), rng, effort=effort, executor=executor)

@@ -6,7 +6,7 @@ import sys
 import warnings
 
 from qpfr._cli.arguments import parser
-from qpfr._run.spelling import SPELLED
+from qpfr._run.spelling import SPELLED, printable
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 
@@ -17,7 +17,7 @@ def main(argv: list[str] | None = None) -> int:
             stream.reconfigure(errors=SPELLED)
     arguments = parser().parse_args(argv)
     try:
-        from qpfr._cli.commands import run  # numpy and Qiskit load only now
+        from qpfr._cli.running import run  # numpy and Qiskit load only now
 
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
@@ -39,4 +39,4 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _say(message: str) -> None:
-    print(f"qpfr: {message}", file=sys.stderr)
+    print(f"qpfr: {printable(message)}", file=sys.stderr)

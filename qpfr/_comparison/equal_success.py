@@ -14,7 +14,8 @@ import numpy as np
 
 from qpfr._algebra.bits import random_rows
 from qpfr._algebra.subspace import Coset
-from qpfr._comparison.methods import LEARNERS, Found, Method, is_function
+from qpfr._comparison.methods import Found, Method
+from qpfr._comparison.problems import LEARNERS
 from qpfr._covers.cover import score
 from qpfr._inputs.oracles import FunctionOracle, open_set
 from qpfr._results.comparison import Row
@@ -27,7 +28,7 @@ _MOST_HALVINGS = 10
 
 def at_equal_success(runs: list[tuple[Method, Row, Found | None]], success: float) -> list[Row]:
     """The rows of default ``runs``, with each learner's replaced by its cheapest that succeeds."""
-    judge = _judge(runs[0][0].input, runs[0][1]["seed"])
+    judge = _judge(runs[0][0], runs[0][1]["seed"])
     goal = max((judge(found) for _, _, found in runs if found), default=0) - _TOLERANCE
     return [
         _cheapest(method, row, lambda found: judge(found) >= goal, success)
@@ -73,11 +74,11 @@ def _spent(row: Row) -> int:
     return int(row["samples"] + row["queries"])
 
 
-def _judge(value: Any, seed: int) -> Callable[[Any], float]:
+def _judge(method: Method, seed: int) -> Callable[[Any], float]:
     """The correlation or the learned fidelity of an answer, on points that no method is billed."""
     with running(seed) as run:
-        rng = run.streams.checking
-        if is_function(value):
+        value, rng = method.input, run.streams.checking
+        if method.problem.kind == "function":
             rows = random_rows(rng, _JUDGES, value.n)
             values = FunctionOracle(value, run.meter)(rows)
             return lambda found: abs(np.mean(values * (1.0 - 2.0 * found.polynomial.batch(rows))))

@@ -9,16 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from qpfr._comparison.equal_success import at_equal_success
-from qpfr._comparison.methods import (
-    LEARNERS,
-    METHODS,
-    STATE_METHODS,
-    Input,
-    Method,
-    as_input,
-    is_function,
-    is_state,
-)
+from qpfr._comparison.methods import Method
+from qpfr._comparison.problems import Problem, problem_for
 from qpfr._results.comparison import Comparison, Row, Sweep
 from qpfr._results.result import Cost
 from qpfr._run.arguments import fraction, whole_number
@@ -32,6 +24,7 @@ Table = TypeVar("Table", bound=Comparison)
 def compare(
     A: Any,
     *,
+    kind: str | None = None,
     methods: Sequence[str] | None = None,
     success: float | None = None,
     seed: Seed = None,
@@ -47,8 +40,9 @@ def compare(
 
     Args:
         A: A set of any kind or a collection of points; or a ``BooleanFunction``, a
-            ``CircuitFunction`` or a ``Function``; or a state, as a ``QuantumCircuit``, a
-            ``Statevector`` or a vector of floats or complex numbers.
+            ``CircuitFunction`` or a ``Function``; or a state in any form.
+        kind: ``"set"``, ``"function"`` or ``"state"``. Without it, a list of ints is a set and a
+            function stands for itself, so give ``"state"`` to take either for amplitudes.
         methods: Some of ``"quantum"``, ``"bootstrap"`` and ``"direct"``, and for a set ``"greedy"``
             and ``"fitting"``, which is the last step of the first three with no learned coset. A
             state has ``"exact"`` in place of ``"direct"``. By default, all that apply.
@@ -62,8 +56,16 @@ def compare(
     [2, 2, 2, 2, 2]
     """
     started, seed = time.perf_counter(), None if seed is None else whole_seed(seed)
-    rows = _rows(as_input(A), methods, _checked(success, options), seed, progress, options)
+    rows = _rows(
+        *problem_for(A, kind), methods, _checked(success, options), seed, progress, options
+    )
     return _table(Comparison, rows, rows[0]["seed"] if seed is None else seed, started)
+
+
+def quantum_run(A: Any, kind: str | None = None, success: Any = None, **options: Any) -> Any:
+    """The one run of a comparison that has a plan."""
+    problem, value = problem_for(A, kind)
+    return problem.quantum(value, **options)
 
 
 def sweep(
@@ -71,6 +73,7 @@ def sweep(
     values: Iterable[float],
     *,
     seeds: int = 5,
+    kind: str | None = None,
     methods: Sequence[str] | None = None,
     success: float | None = None,
     seed: Seed = None,
@@ -85,6 +88,7 @@ def sweep(
         family: A function from a value and a seed to a set, a function or an ``Example``.
         values: The numbers to sweep over.
         seeds: The inputs for each value.
+        kind: As for :func:`compare`.
         methods: As for :func:`compare`.
         success: As for :func:`compare`.
         seed: An int or a numpy ``Generator``.
@@ -104,28 +108,28 @@ def sweep(
     for value in values:
         for _ in range(whole_number(seeds, "seeds")):
             made = family(value, drawn := whole_seed(streams.learner))
-            tasks.append(
-                (value, as_input(made.input if isinstance(made, Example) else made), drawn)
-            )
+            given = made.input if isinstance(made, Example) else made
+            tasks.append((value, kind, problem_for(given, kind)[1], drawn))
     each = partial(_sweep_rows, methods, _checked(success, options), options)
     rows = [row for found in ordered_map(each, tasks, executor) for row in found]
     return _table(Sweep, rows, streams.seed, started)
 
 
 def _rows(
-    value: Input,
+    problem: Problem,
+    value: Any,
     names: Sequence[str] | None,
     success: float | None,
     seed: int | None,
     progress: bool | None,
     options: dict[str, Any],
 ) -> list[Row]:
-    known = LEARNERS if is_function(value) else STATE_METHODS if is_state(value) else METHODS
-    if success and is_state(value):
+    known = problem.methods
+    if success and problem.kind == "state":
         raise ValueError("success compares queries, and the classical engine reads a state whole")
     if not (names := known if names is None else names) or any(name not in known for name in names):
         raise ValueError(f"methods must be a list of some of {known}, not {names!r}")
-    methods, runs = [Method(name, value, options, progress) for name in names], {}
+    methods, runs = [Method(name, problem, value, options, progress) for name in names], {}
     if "quantum" in names:  # first: without a seed, it may resume one from its journal
         runs["quantum"] = methods[list(names).index("quantum")].row(seed)
         seed = runs["quantum"][0]["seed"] = whole_seed(runs["quantum"][0]["seed"])
@@ -138,10 +142,11 @@ def _sweep_rows(
     methods: Sequence[str] | None,
     success: float | None,
     options: dict[str, Any],
-    task: tuple[float, Input, int],
+    task: tuple[float, str | None, Any, int],
 ) -> list[Row]:
-    value, given, seed = task
-    return [{"value": value} | row for row in _rows(given, methods, success, seed, False, options)]
+    value, kind, given, seed = task
+    rows = _rows(*problem_for(given, kind), methods, success, seed, False, options)
+    return [{"value": value} | row for row in rows]
 
 
 def _checked(success: float | None, options: dict[str, Any]) -> float | None:

@@ -11,9 +11,9 @@ from qpfr._algebra.compiled import kernel
 from qpfr._exact.proof import Proof, prove
 from qpfr._exact.search import LEAST_NODES, WORK, Search, advice
 from qpfr._exact.tree import Move, Tree
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._results.bounded import TIED
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near, exactly
 from qpfr._run.run import Run
 
 _SPARE = 1 / 4  # of the budget, for a bound when no proof is in reach
@@ -22,16 +22,16 @@ _LEAVES = 4096  # for each unit of effort: each takes half a millisecond to beco
 
 class Nearest(NamedTuple):
     """The ``best`` fidelity known, and its ``state`` if that beats the caller's. None exceeds
-    ``upper_bound``. Unless the two are equal, ``advice`` says what would prove more."""
+    ``upper_bound``. Unless the search has finished, ``advice`` says what would prove more."""
 
     best: float
-    state: StabilizerState | None
+    state: StabilizerGroup | None
     upper_bound: float | None
     advice: str
 
     @property
     def finished(self) -> bool:
-        return self.upper_bound == self.best
+        return self.upper_bound is not None and not self.advice
 
 
 def nearest_state(
@@ -47,7 +47,10 @@ def nearest_state(
     # Distinct stabilizer states are π/4 apart or more.
     rival = math.cos(max(0.0, math.pi / 4 - math.acos(overlap)))
     fidelity, overlap = max(fidelity, beyond), max(overlap, math.sqrt(beyond))
-    proof, moves = Proof(overlap, max(overlap, rival)), list[Move]()
+    proof, moves = (
+        Proof(overlap, max(overlap, rival), advice="the search was cut short"),
+        list[Move](),
+    )
     if not proof.finished and not can_search(len(vector), effort):
         proof.advice = too_long(len(vector))
     elif not proof.finished:
@@ -63,7 +66,7 @@ def nearest_state(
 
 def states_above(
     vector: NDArray, tau: float, run: Run, effort: float, executor: Executor | None
-) -> list[NearState] | str:
+) -> list[Near] | str:
     """Every state of fidelity ``tau`` or more, nearest first; or else what that would take."""
     aim, least = "a list that is proved whole", math.sqrt(max(0.0, tau - TIED))
     if not can_search(len(vector), effort):
@@ -82,7 +85,7 @@ def states_above(
         return advice(cost, search.spent, aim)
     found = [(min(1.0, leaf.overlap**2), leaf.state(moves)) for leaf in search.leaves]
     found.sort(key=lambda pair: (-pair[0], pair[1].generators))
-    return [NearState(state, fidelity, (fidelity, fidelity)) for fidelity, state in found]
+    return [exactly(state, fidelity) for fidelity, state in found]
 
 
 def can_search(length: int, effort: float) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._exact.walk import Room, Task, walk
-from qpfr._phase_space.stabilizer import StabilizerState, fixed_by
+from qpfr._phase_space.stabilizer import StabilizerGroup, fixed_by
 from qpfr._phase_space.weyl import Weyl
 
 
@@ -35,7 +35,7 @@ class Leaf(NamedTuple):
     path: tuple[int, ...]
     entry: int
 
-    def state(self, earlier: Iterable[Move] = ()) -> StabilizerState:
+    def state(self, earlier: Iterable[Move] = ()) -> StabilizerGroup:
         """In the basis that the table had before some ``earlier`` moves."""
         taken = ((i, *divmod(move - 1, 2)) for i, move in enumerate(self.path) if move)
         operators = [Weyl(0, 1 << i, self.entry >> i & 1) for i in range(len(self.path))]

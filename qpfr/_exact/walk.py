@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.compiled import kernel
+from qpfr._algebra.compiled import kernel, lowest_bit
 from qpfr._algebra.lanes import aligned
 from qpfr._exact.nodes import SCREENED, Floats, bound, drift, screen, take_move
 
@@ -140,21 +140,20 @@ def _push(
 @kernel
 def _leaf_overlap(vector: NDArray[np.complex128], path: NDArray[np.int64], x: int) -> float:
     """The size of entry x after the moves of ``path``, as a sum of the entries before them."""
-    places, factors = np.empty(len(vector), dtype=np.int64), np.empty_like(vector)
-    places[0], factors[0], count = x, 1, 1
-    for level in range(len(path) - 1, -1, -1):
-        if path[level]:
-            mask, k = 1 << level | (path[level] - 1) >> 1, (path[level] - 1) & 1
-            for j in range(count):
-                z = 1 - 2 * (places[j] >> level & 1)
-                places[count + j] = places[j] ^ mask
-                factors[count + j] = factors[j] * (-1j * z if k else 1)
-                factors[j] *= z
-            count *= 2
-    total = 0j
-    for j in range(count):
-        total += factors[j] * vector[places[j]]
-    return abs(total) / math.sqrt(count)
+    levels = np.flatnonzero(path)[::-1]
+    places, factors = np.full(len(levels) + 1, x), np.ones(len(levels) + 1, dtype=np.complex128)
+    total = part = 0j
+    for term in range(1 << len(levels)):  # bit j says which of a move's two entries is taken
+        for depth in range(len(levels) - 1 - lowest_bit(term) if term else 0, len(levels)):
+            level, move = levels[depth], path[levels[depth]] - 1
+            z = 1 - 2 * (places[depth] >> level & 1)
+            other = term >> (len(levels) - 1 - depth) & 1
+            places[depth + 1] = places[depth] ^ other * (1 << level | move >> 1)
+            factors[depth + 1] = factors[depth] * ((-1j * z if move & 1 else 1) if other else z)
+        part += factors[-1] * vector[places[-1]]
+        if not term & 4095:  # short sums keep the rounding small
+            total, part = total + part, 0j
+    return abs(total + part) / math.sqrt(1 << len(levels))
 
 
 @kernel

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import IO, Any, TypeAlias
 
 from qpfr._files.limits import MAX_BYTES, within
+from qpfr._run.spelling import printable
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
@@ -56,7 +57,7 @@ def opened(source: Source) -> Iterator[bytes]:
         yield _content(source)
     except ValueError as error:
         raise ValueError(
-            f"{'standard input' if source == '-' else name_of(source)}: {error}"
+            f"{'standard input' if source == '-' else printable(name_of(source))}: {error}"
         ) from None
 
 

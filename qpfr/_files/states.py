@@ -1,8 +1,11 @@
 """Reading a quantum state: a circuit that prepares it, or its amplitudes."""
 
+import math
 import os
 import re
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +20,9 @@ from qpfr._files.quantum.qasm_text import without_qasm_comments
 from qpfr._files.quantum.qpy import is_qpy, read_qpy, without_layout
 from qpfr._files.source import Source, opened, plain_text
 from qpfr._inputs.circuits import unitary_part
-from qpfr._inputs.states import unit_vector
-from qpfr._inputs.stim_circuits import read_stim
+from qpfr._states.certainties import Certainties
+from qpfr._states.stim_circuits import read_stim, without_comments
+from qpfr._states.vectors import amplitudes_of
 
 _FORMATS = {
     "qasm2": "OpenQASM 2",
@@ -28,7 +32,6 @@ _FORMATS = {
     "npy": "",
     "amplitudes": "",
 }
-_DROPPED = {"measure": "final measurement", "barrier": "barrier", "reset": "initial reset"}
 _ROUNDING = 1e-6  # of the norm, in single precision
 
 
@@ -37,14 +40,17 @@ def read_state(
 ) -> QuantumCircuit | NDArray[np.complex128]:
     """Read a circuit from OpenQASM 2 or 3, QPY or stim, or amplitudes from text or ``.npy``.
 
-    The circuit comes without barriers, initial resets and final measurements. Stim may have the
-    non-Clifford gates of tsim and clifft.
+    Stim may have the non-Clifford gates of tsim and clifft.
 
     Args:
         source: A path, ``"-"`` for standard input, or an open file.
         format: ``qasm2``, ``qasm3``, ``qpy``, ``stim``, ``npy`` or ``amplitudes``. By default the
             content decides.
         notes: A list that receives sentences on how the file was read.
+
+    Returns:
+        A unit vector, or a circuit of gates alone that prepares the state from |0...0⟩. It has no
+        final measurements, and none whose outcome is certain.
 
     Raises:
         ValueError: If the content is damaged, prepares no single state or is beyond the limits.
@@ -53,10 +59,19 @@ def read_state(
     >>> dict(read_state(StringIO("H 0\\nCX 0 1 0 2\\nM 0 1 2")).count_ops())
     {'cx': 2, 'h': 1}
     """
+    return _read(source, format, notes, from_zero=True)
+
+
+def read_oracle(source: Source, format: str | None, notes: list[str]) -> QuantumCircuit:
+    """A circuit that will act on any input, so that no outcome in its middle is certain."""
+    return _read(source, format, notes, from_zero=False)
+
+
+def _read(source: Source, format: str | None, given: list[str] | None, from_zero: bool) -> Any:
     format = None if format is None or format.lower() == "auto" else format.lower()
     if format is not None and format not in _FORMATS:
         raise ValueError(f"--format {format} is unknown here: choose from {', '.join(_FORMATS)}")
-    given, notes = notes, [] if notes is None else notes
+    notes, dropped = [] if given is None else given, Counter[str]()
     with opened(source) as data:
         binary = "npy" if is_array(data) else "qpy" if is_qpy(data) else None
         if format not in (None, binary) and (binary or format in ("npy", "qpy")):
@@ -65,25 +80,23 @@ def read_state(
             return _amplitudes(read_array(data), notes)
         if binary == "qpy":
             format, circuit = binary, read_qpy(data)
-            unitary = without_layout(unitary_part(circuit), circuit.layout, notes)
         else:
             text = plain_text(data)
             format = format or _language(text)
             if format == "amplitudes":
-                return _amplitudes(read_amplitudes(text), notes)
+                return _amplitudes(read_amplitudes(text, notes), notes)
             if format == "stim":
-                check_depth(re.sub("#.*|[^{}#]+", "", text))
+                check_depth(re.sub(r"\[[^]\n]*\]|[^{}[]+", "", without_comments(text)))
                 circuit = read_stim(text, given)
             else:
                 circuit = (read_qasm2 if format == "qasm2" else read_qasm3)(text, _folder(source))
-            unitary = unitary_part(circuit)
+        unitary = unitary_part(
+            circuit, Certainties(circuit.num_qubits) if from_zero else None, dropped
+        )
+        unitary = without_layout(unitary, circuit.layout, notes)
     notes.append(f"Read {_FORMATS[format]} with n = {circuit.num_qubits}; qubit i is bit i.")
-    counts = circuit.count_ops()
-    dropped = [
-        f"{k} {word}{'s' * (k > 1)}" for op, word in _DROPPED.items() if (k := counts.get(op))
-    ]
-    if dropped:
-        notes.append(f"Dropped {', '.join(dropped)}.")
+    if counts := [f"{k} {word}{'s' * (k > 1)}" for word, k in dropped.most_common() if k]:
+        notes.append(f"Dropped {', '.join(counts)}.")
     return unitary
 
 
@@ -114,10 +127,14 @@ def _amplitudes(array: NDArray, notes: list[str]) -> NDArray[np.complex128]:
     if array.dtype.kind in "SU":
         raise ValueError("the array holds strings, not amplitudes")
     amplitudes = np.atleast_1d(array.squeeze())
-    vector = unit_vector(amplitudes)
+    vector = amplitudes_of(amplitudes, notes.append)
     notes.append(f"Read {len(vector):,} amplitudes; qubit i is bit i of the index.")
-    largest = np.argmax(abs(vector))
-    norm = abs(complex(amplitudes[largest])) / float(abs(vector[largest]))
-    if abs(norm - 1) > _ROUNDING:
-        notes.append(f"Scaled the vector from norm {norm:.6g} to 1.")
+    if amplitudes.ndim == 1:
+        largest = np.argmax(abs(vector))
+        value = complex(amplitudes[largest])
+        if (
+            abs((norm := math.hypot(value.real, value.imag) / abs(vector.item(largest))) - 1)
+            > _ROUNDING
+        ):
+            notes.append(f"Scaled the vector from norm {norm:.6g} to 1.")
     return vector

@@ -1,6 +1,7 @@
 """Inputs that are sound, but beyond what a method can do."""
 
 MOST_WIDTH = 4096  # qubits or variables; a stabilizer state that wide takes 40 s, within 4 GB
+MOST_QUBITS = 26  # a state vector of 1 GiB
 MAX_BITS = 100_000  # of a vector; also variables and qubits
 MAX_GATES = 1 << 22  # with loops and gate definitions written out
 
@@ -20,3 +21,11 @@ def require_width(count: int, what: str) -> None:
     """Refuse before any work, since time grows with the cube of the width."""
     if count > MOST_WIDTH:
         raise TooLarge(f"too many {what}: there are {count:,}, and the limit is {MOST_WIDTH:,}")
+
+
+def require_qubits(qubits: int, what: str) -> None:
+    if qubits > MOST_QUBITS:
+        raise TooLarge(
+            f"too wide to simulate: {what} would need {qubits} qubits, "
+            f"and the limit is {MOST_QUBITS}"
+        )

@@ -1,9 +1,9 @@
 """Stabilizer states, as signed Lagrangians and as quadratic phases on a coset."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import stim
@@ -13,10 +13,7 @@ from qpfr._algebra.bits import Rows, all_rows, combine, dot, ones, pack, unpack
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Coset, Subspace, extend_basis, in_coset
 from qpfr._phase_space.quadratic import Quadratic, polar_form
-from qpfr._phase_space.weyl import Weyl, swap_halves
-
-if TYPE_CHECKING:
-    import qiskit.quantum_info
+from qpfr._phase_space.weyl import Weyl, placed, swap_halves
 
 POWERS_OF_I = np.array([1, 1j, -1, -1j])
 # Distinct stabilizer states are π/4 apart or more, so only one can exceed this fidelity.
@@ -40,15 +37,11 @@ class NormalForm(NamedTuple):
         return phases * in_coset(self.support, rows)
 
 
-@dataclass(frozen=True, init=False, repr=False)
-class StabilizerState:
-    """The state fixed by n independent, commuting, signed Paulis, up to a global phase.
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class StabilizerGroup:
+    """n independent, commuting, signed Paulis, and so the one state that they fix.
 
-    >>> bell = StabilizerState(["+XX", "-YY"])
-    >>> bell.generators
-    ('+ZZ', '+XX')
-    >>> bell.fidelity(StabilizerState(["+ZI", "+IZ"]))
-    0.5
+    The learners work with this. Users get it as a ``StabilizerState``, which can also simulate.
     """
 
     _operators: tuple[Weyl, ...]
@@ -63,7 +56,13 @@ class StabilizerState:
         object.__setattr__(self, "_operators", echelon(operators))
 
     @classmethod
-    def from_normal_form(cls, form: NormalForm) -> "StabilizerState":
+    def _fixed_by(cls, operators: Iterable[Weyl]) -> Self:
+        state = object.__new__(cls)
+        object.__setattr__(state, "_operators", echelon(operators))
+        return state
+
+    @classmethod
+    def from_normal_form(cls, form: NormalForm) -> Self:
         """The state proportional to ``form``."""
         (support, q, d), V = form, form.support.subspace
         operators = [Weyl(0, w, dot(w, support.offset)) for w in V.complement().basis]
@@ -72,12 +71,12 @@ class StabilizerState:
             b = combine(B, h) ^ d & h
             quarter_turns = (d & h).bit_count() - (h & b).bit_count()
             operators.append(Weyl(h, b, q(h) ^ q.constant ^ quarter_turns >> 1 & 1))
-        return fixed_by(operators)
+        return cls._fixed_by(operators)
 
     @classmethod
-    def from_stim(cls, tableau: stim.Tableau) -> "StabilizerState":
+    def from_stim(cls, tableau: stim.Tableau) -> Self:
         """The state that ``tableau`` prepares from |0...0⟩."""
-        return fixed_by([Weyl.from_stim(pauli) for pauli in tableau.to_stabilizers()])
+        return cls._fixed_by(map(Weyl.from_stim, tableau.to_stabilizers()))
 
     @property
     def n(self) -> int:
@@ -94,17 +93,8 @@ class StabilizerState:
         """The points ``a << n | b`` whose Weyl operators fix the state up to a sign."""
         return Subspace(2 * self.n, (operator.to_point(self.n) for operator in self._operators))
 
-    def fidelity(self, other: Any) -> float:
-        """The squared inner product with a pure state.
-
-        Args:
-            other: A stabilizer state, a circuit, 2^n amplitudes of any norm, or an object of
-                Qiskit or stim that stands for a pure state.
-        """
-        if not isinstance(other, StabilizerState):
-            from qpfr._verification.fidelity import fidelity  # it may have to simulate
-
-            return fidelity(self, other)
+    def fidelity(self, other: "StabilizerGroup") -> float:
+        """The squared inner product of the two states."""
         if other.n != self.n:
             raise ValueError(f"the states have {self.n} and {other.n} qubits")
         simulator = stim.TableauSimulator()
@@ -141,32 +131,35 @@ class StabilizerState:
         """A tableau that prepares the state from |0...0⟩."""
         return stim.Tableau.from_stabilizers([g.to_stim(self.n) for g in self._operators])
 
-    def to_qiskit(self) -> "qiskit.quantum_info.StabilizerState":
-        """The same state as Qiskit's ``StabilizerState``."""
-        import qiskit.quantum_info  # the classical engine need not load Qiskit
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, StabilizerGroup) and self._operators == other._operators
 
-        return qiskit.quantum_info.StabilizerState.from_stabilizer_list(self.generators)
+    def __hash__(self) -> int:
+        return hash(self._operators)
 
     def __repr__(self) -> str:
-        return f"StabilizerState({list(self.generators)})"
+        return f"{type(self).__name__}({list(self.generators)})"
 
 
-def fixed_by(operators: Iterable[Weyl]) -> StabilizerState:
-    """The state of n qubits that n independent, commuting operators fix."""
-    state = object.__new__(StabilizerState)
-    object.__setattr__(state, "_operators", echelon(operators))
-    return state
+fixed_by = StabilizerGroup._fixed_by
+"""The state of n qubits that n independent, commuting operators fix."""
 
 
 def echelon(operators: Iterable[Weyl]) -> tuple[Weyl, ...]:
-    """The same group's generators in reduced echelon form, so that equal groups compare equal."""
+    """The same group's generators in reduced echelon form, so that equal groups compare equal.
+
+    If the operators contradict each other, it is -I alone.
+    """
     operators = list(operators)
     n = max((max(W.a, W.b).bit_length() for W in operators), default=0)
     by_pivot: dict[int, Weyl] = {}
     for W in operators:
         while (pivot := W.to_point(n).bit_length() - 1) in by_pivot:
             W = W.times(by_pivot[pivot])
-        by_pivot[pivot] = W
+        if pivot >= 0:
+            by_pivot[pivot] = W
+        elif W.sign:
+            return (W,)
     lower = 0
     for pivot in sorted(by_pivot):
         for other in ones(by_pivot[pivot].to_point(n) & lower):
@@ -187,20 +180,26 @@ def _require_state(operators: list[Weyl]) -> None:
             raise ValueError(f"{W.to_label(n)} is a product of the earlier generators")
 
 
-def operators_of(state: StabilizerState) -> tuple[Weyl, ...]:
+def operators_of(state: StabilizerGroup) -> tuple[Weyl, ...]:
     """The canonical generators of ``state``, as operators."""
     return state._operators
 
 
-def phase_state(q: Quadratic) -> StabilizerState:
+def phase_state(q: Quadratic) -> StabilizerGroup:
     """The state with amplitudes (-1)^q(x)."""
     whole = Coset(Subspace(q.n, (1 << i for i in range(q.n))))
-    return StabilizerState.from_normal_form(NormalForm(whole, q))
+    return StabilizerGroup.from_normal_form(NormalForm(whole, q))
 
 
-def hadamard(state: StabilizerState, qubits: int) -> StabilizerState:
+def hadamard(state: StabilizerGroup, qubits: int) -> StabilizerGroup:
     """``state`` after a Hadamard on each qubit in the mask ``qubits``."""
     return fixed_by(
         Weyl(a ^ (a ^ b) & qubits, b ^ (a ^ b) & qubits, sign ^ dot(a & b, qubits))
         for a, b, sign in operators_of(state)
     )
+
+
+def beside_zeros(state: StabilizerGroup, qubits: Sequence[int], n: int) -> StabilizerGroup:
+    """The state of n qubits that has ``state`` on ``qubits``, and |0⟩ on the others."""
+    zeros = (Weyl(0, 1 << qubit) for qubit in set(range(n)).difference(qubits))
+    return fixed_by([*zeros, *(placed(W, qubits) for W in operators_of(state))])

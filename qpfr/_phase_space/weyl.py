@@ -116,3 +116,30 @@ def commuting_basis(points: Iterable[int], n: int) -> list[int]:
         if len(chosen) == n:
             break
     return chosen
+
+
+def eliminate(operators: list[Weyl], i: int, among: int = -1) -> int:
+    """Multiply operator i into the later ones that share its highest X bit ``among`` some qubits.
+
+    Returns:
+        A mask of the operators that changed.
+    """
+    W, changed = operators[i], 0
+    pivot = (W.a & among).bit_length() - 1
+    for j in range(i + 1, len(operators) if pivot >= 0 else 0):
+        if (operators[j].a >> pivot) & 1:
+            operators[j], changed = operators[j].times(W), changed | (1 << j)
+    return changed
+
+
+def placed(W: Weyl, qubits: Sequence[int]) -> Weyl:
+    """The operator that does to ``qubits[i]`` what W does to qubit i."""
+    return Weyl(
+        sum(1 << qubits[i] for i in ones(W.a)), sum(1 << qubits[i] for i in ones(W.b)), W.sign
+    )
+
+
+def taken(W: Weyl, qubits: Sequence[int]) -> Weyl:
+    """The factor of W on ``qubits``, with its sign: the inverse of :func:`placed`."""
+    a, b = (sum((v >> qubit & 1) << i for i, qubit in enumerate(qubits)) for v in W[:2])
+    return Weyl(a, b, W.sign)

@@ -3,59 +3,59 @@
 It runs once the learner has finished, and never changes the answer.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
-from qpfr._exact.states import can_search, nearest_state, states_above, too_long
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._exact.cores import list_above, nearest_to
+from qpfr._exact.states import can_search, too_long
+from qpfr._inputs.limits import MOST_QUBITS, TooLarge
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.copies.preparation import Preparation
-from qpfr._quantum.simulation.one_copy import OneCopy
-from qpfr._quantum.simulation.sparse import Sparse
-from qpfr._reductions.maximizers import local_maximizers
-from qpfr._results.bounded import bounded
-from qpfr._results.stabilizer import NearState
-from qpfr._simulation import aer
-from qpfr._simulation.cores import Core
+from qpfr._results.bounded import TIED, bounded
+from qpfr._results.near import Near, rounding_notes
+from qpfr._states.core import Core
+from qpfr._statistics.intervals import describe, fidelity_range
 
 _UPDATES = 1 << 31  # gates times amplitudes for each unit of effort: about two seconds of Aer
+_FAR = 3  # margins of a 99% interval, which chance exceeds less than once in a million runs
 
 
 def check_nearest(
-    learned: StabilizerState, preparation: Preparation, engine: Engine, effort: int
+    learned: Near, preparation: Preparation, engine: Engine, effort: int
 ) -> dict[str, Any]:
     """``upper_bound`` and ``optimal``, with a note on what the learner missed."""
     if (core := _ideal_core(preparation, engine, effort)) is None:
         return {}
-    fidelity = OneCopy(Sparse.of(core.vector), core.inverse).fidelity(learned)
-    found = nearest_state(core.vector, fidelity, engine.run, effort, engine.options.get("executor"))
-    bound, notes = bounded(fidelity, found.upper_bound), engine.run.status.notes
+    try:
+        fidelity = _exact_fidelity(learned, core, engine)
+    except TooLarge:
+        return {}
+    found = nearest_to(core, fidelity, engine.run, effort, engine.options.get("executor"))
+    bound, notes = bounded(fidelity, found.upper_bound, core.rounding), engine.run.status.notes
     if found.state and not bound.get("optimal"):
         notes.append(
             f"the check met a nearer state, of fidelity {found.best:.6g}. The learned one has "
             f"{fidelity:.6g}, which is {found.best - fidelity:.2g} less. The classical engine "
             "returns the nearer one"
         )
-    if found.advice:
-        notes.append(found.advice)
+    notes += [found.advice] * bool(found.advice)
+    notes += rounding_notes(core.rounding) * (not engine.rounding)
     return bound
 
 
 def check_list(
-    listed: tuple[NearState, ...],
-    tau: float,
-    preparation: Preparation,
-    engine: Engine,
-    effort: int,
+    listed: Sequence[Near], tau: float, preparation: Preparation, engine: Engine, effort: int
 ) -> bool | None:
     """Whether the list is proved to be whole, with a note if it is not."""
     if (core := _ideal_core(preparation, engine, effort)) is None:
         return None
-    found = states_above(core.vector, tau, engine.run, effort, engine.options.get("executor"))
-    if isinstance(found, str):
-        engine.run.status.notes.append(found)
+    for near in listed if core.qubits <= MOST_QUBITS else ():
+        _exact_fidelity(near, core, engine)
+    wanted = list_above(core, tau, engine.run, effort, engine.options.get("executor"))
+    if isinstance(wanted, str):
+        engine.run.status.notes.append(wanted)
         return False
-    wanted = {core.lift(near.state) for near in local_maximizers(found)}
-    if missed := len(wanted - {near.state for near in listed}):
+    if missed := len({near.state for near in wanted} - {near.state for near in listed}):
         engine.run.status.notes.append(
             f"the check met {len(wanted):,} states that belong on the list, and it lacks "
             f"{missed:,} of them. The classical engine lists them all"
@@ -63,18 +63,32 @@ def check_list(
     return not missed
 
 
+def _exact_fidelity(near: Near, core: Core, engine: Engine) -> float:
+    """It is an error if the shots cannot have come from this state.
+
+    A caller's own sampler that gives mere noise is the exception: "no signal" says that already.
+    """
+    low, high = fidelity_range(fidelity := core.fidelity(near.state), core.rounding)
+    least, most = (near.fidelity + _FAR * (end - near.fidelity) for end in near.interval)
+    noise = engine.device and engine.learned and not engine.learned.heard
+    if not noise and (high < least - TIED or low > most + TIED):
+        raise RuntimeError(
+            f"the shots give a state the fidelity {describe(near.fidelity, near.interval)}, but "
+            f"its exact fidelity with the input is {fidelity:.6g}. So they did not come from the "
+            "input: a sampler that was declared ideal is not, or a gate was compiled wrongly"
+        )
+    return fidelity
+
+
 def _ideal_core(preparation: Preparation, engine: Engine, effort: int) -> Core | None:
     """None under noise, for an oracle, after Ctrl-C, or if it is too large for this effort."""
     noisy = engine.device is not None and engine.device.noisy
     if noisy or preparation.calls_input or engine.run.status.interrupted:
         return None
-    if preparation.amplitudes is not None:
-        return preparation.core
-    framed = preparation.frames[0]
-    if (qubits := framed.core.num_qubits) > aer.MOST_QUBITS:
+    qubits, updates = preparation.prepared.core_cost()
+    if qubits > MOST_QUBITS:
         return None
-    gates = len(aer.native(framed.core, loading=True).data)
-    if can_search(1 << qubits, effort) and gates << qubits <= effort * _UPDATES:
-        return preparation.core
-    engine.run.status.notes.append(too_long(1 << qubits, (gates << qubits) / _UPDATES))
+    if not updates or (can_search(1 << qubits, effort) and updates <= effort * _UPDATES):
+        return preparation.prepared.core
+    engine.run.status.notes.append(too_long(1 << qubits, updates / _UPDATES))
     return None

@@ -15,7 +15,7 @@ from qpfr._quantum.bell.descents import TABLE, descend
 from qpfr._quantum.bell.light import HEAVY, beside_light
 from qpfr._quantum.bell.registers import beside_exact
 from qpfr._quantum.bell.weights import (
-    SEARCHED,
+    TRANSFORM,
     pair_signs,
     purity,
     weigh,
@@ -131,7 +131,7 @@ def _lagrangian(shots: Rows, n: int, run: Run) -> list[int]:
 
 
 def _heaviest_basis(shots: Rows, points: list[int], n: int) -> list[int]:
-    if len(points) > SEARCHED:
+    if len(points) > TRANSFORM:
         return points
     members = largest(weigh_span(shots, points, n), 1 << len(points)).tolist()
     return [combine(points, choice) for choice in extend_basis(Subspace(len(points)), members)]

@@ -1,14 +1,24 @@
 """Agnostic learning and list decoding of stabilizer states."""
 
 import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+from qpfr._phase_space.stabilizer import beside_zeros
+from qpfr._phase_space.weyl import Weyl, placed
 from qpfr._quantum.calls.call import quantum_call
+from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.calls.options import Options, explains_options
 from qpfr._quantum.checks import check_list, check_nearest
+from qpfr._quantum.copies.preparation import Preparation, prepare_state
+from qpfr._quantum.journal.identity import circuit_digest
 from qpfr._quantum.learner.learning import learn, list_decode
-from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult, has_signal
+from qpfr._quantum.measuring.experiments import Learned
+from qpfr._quantum.measuring.lab import Lab
+from qpfr._results.near import has_signal, rounding_notes, widened
+from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult
 from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed
 
@@ -43,11 +53,11 @@ def learn_stabilizer(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("learn_stabilizer", [preparation])
-        (best, *_), heard, _, undetermined = engine.learn(preparation, learn)
+        (best, *_), heard, _, undetermined = _learn(engine, preparation, learn)
         if undetermined and heard:
             count = f"{len(undetermined)} of the {preparation.n} generators"
             warnings.warn(f"the shots did not settle {count}: see undetermined", stacklevel=2)
-        bound = check_nearest(best.state, preparation, engine, effort)
+        bound = check_nearest(best, preparation, engine, effort)
         return engine.result(
             StabilizerResult,
             **vars(best),
@@ -90,10 +100,28 @@ def list_stabilizers(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("list_stabilizers", [preparation], tau=tau)
-        found, heard, *_ = engine.learn(preparation, partial(list_decode, tau=tau))
-        states = tuple(near for near in found if heard and near.interval[1] >= tau)
+        found, heard, *_ = _learn(engine, preparation, partial(list_decode, tau=tau))
+        states = tuple(NearState(**vars(n)) for n in found if heard and n.interval[1] >= tau)
         signal = any(map(has_signal, states))
         whole = check_list(states, tau, preparation, engine, effort)
         return engine.result(
             StabilizerListResult, tau=tau, states=states, exhaustive=whole, signal=signal
         )
+
+
+def _learn(engine: Engine, preparation: Preparation, learner: Callable[[Lab], Learned]) -> Learned:
+    """A device gets only the qubits that a gate acts on, unless its journal began with all."""
+    state, n, stored = preparation.prepared, preparation.n, engine.journal.header
+    active, qubits = state.without_idle_qubits() if engine.device else (state, range(n))
+    if active is state or (stored and stored.circuit != circuit_digest(active.circuit)):
+        learned = engine.learn(preparation, learner)
+        engine.run.status.notes += rounding_notes(engine.rounding)
+        return learned._replace(states=[widened(near, engine.rounding) for near in learned.states])
+    learned = engine.learn(prepare_state(active), learner)
+    idle = f"no gate acts on {n - active.n:,} of the {n:,} qubits"
+    engine.run.status.notes.append(f"{idle}, so those are taken to be |0⟩ and were not measured")
+    states = [replace(near, state=beside_zeros(near.state, qubits, n)) for near in learned.states]
+    doubts = learned.undetermined and tuple(
+        placed(Weyl.from_label(label), qubits).to_label(n) for label in learned.undetermined
+    )
+    return learned._replace(states=states, undetermined=doubts)

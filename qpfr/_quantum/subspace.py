@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from qpfr._covers.cover import cover_from
 from qpfr._inputs.sets import GivenSet, as_set
 from qpfr._inputs.vectors import Vector
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._quantum.calls.call import quantum_call
 from qpfr._quantum.calls.options import Options, explains_options
 from qpfr._quantum.copies.set_access import open_circuits
@@ -45,7 +45,7 @@ def find_subspace(
         engine, circuits, whole = open_circuits(as_set(A), call)
         run, part = engine.run, circuits.A
 
-        def learner(model: DenseModel) -> StabilizerState | None:
+        def learner(model: DenseModel) -> StabilizerGroup | None:
             learned = engine.learn(circuits.prepare(model), shortlist, model)
             return learned.states[0].state if learned.heard else None
 

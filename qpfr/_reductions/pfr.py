@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 from qpfr._algebra.subspace import Coset
 from qpfr._inputs.oracles import SetOracle
-from qpfr._phase_space.stabilizer import StabilizerState, hadamard
+from qpfr._phase_space.stabilizer import StabilizerGroup, hadamard
 from qpfr._reductions.dense_model import DenseModel, dense_model
 from qpfr._run.run import Run
 
-Learner: TypeAlias = Callable[[DenseModel], StabilizerState | None]
+Learner: TypeAlias = Callable[[DenseModel], StabilizerGroup | None]
 """Finds a stabilizer state near the model's function 1_S(x) (-1)^(g(x)·y)."""
 
 
@@ -30,7 +30,7 @@ def learn_coset(
     return read_coset(model, state) if state else None
 
 
-def read_coset(model: DenseModel, state: StabilizerState) -> Coset:
+def read_coset(model: DenseModel, state: StabilizerGroup) -> Coset:
     """The coset of F_2^n that a learned state stands for.
 
     Hadamards on y turn the model's function into the indicator of A. Dropping the phases of a

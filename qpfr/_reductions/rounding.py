@@ -2,10 +2,10 @@
 
 from qpfr._algebra.subspace import Subspace
 from qpfr._phase_space.quadratic import Quadratic
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 
 
-def round_to_quadratics(state: StabilizerState) -> tuple[Quadratic, Subspace]:
+def round_to_quadratics(state: StabilizerGroup) -> tuple[Quadratic, Subspace]:
     """A polynomial q and a subspace Y such that ``state`` is a sum of the (-1)^(q(x) + y·x).
 
     This is step 3 of the Quadratic Goldreich-Levin algorithm. The indicator of the support is

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
+from qpfr._phase_space.stabilizer import UNBEATABLE
 from qpfr._results.codec import Added
+from qpfr._statistics.intervals import fidelity_range
 
 TIED = 1e-11  # figures so near are equal, since float64 gives one of 2^26 terms no better
 
@@ -30,12 +32,25 @@ class Bounded:
         return f"{value:.6g}, and no {rival} exceeds {rounded_up(self.upper_bound)}"
 
 
-def bounded(value: float, upper_bound: float | None) -> dict[str, Any]:
-    """The arguments of :class:`Bounded`, for an answer whose exact figure is ``value``."""
+def bounded(value: float, upper_bound: float | None, rounding: float = 0.0) -> dict[str, Any]:
+    """The arguments of :class:`Bounded`, for an answer whose exact figure is ``value``.
+
+    If that is a fidelity with a state that is off by the angle ``rounding``, a tie may fall either
+    way. The answer is then proved the best only where no other state can be as near.
+    """
     if upper_bound is None:
         return {}
-    optimal = value >= upper_bound - TIED
+    if rounding:
+        low, high = fidelity_range(value, rounding)
+        optimal = low > UNBEATABLE
+        return {"upper_bound": high if optimal else max(high, upper_bound), "optimal": optimal}
+    optimal = value >= upper_bound - tie(upper_bound)
     return {"upper_bound": value if optimal else upper_bound, "optimal": optimal}
+
+
+def tie(figure: float) -> float:
+    """:data:`TIED`, or less for the tiny fidelity of a wide product, whose factors are not tiny."""
+    return min(TIED, 1e-6 * figure)
 
 
 def rounded_up(bound: float) -> str:

@@ -25,7 +25,6 @@ from typing import (
 from qpfr._algebra.bits import to_text
 from qpfr._algebra.subspace import Subspace
 from qpfr._phase_space.quadratic import Quadratic
-from qpfr._phase_space.stabilizer import StabilizerState
 
 Json: TypeAlias = dict[str, Any]
 Value = TypeVar("Value")
@@ -76,9 +75,6 @@ _SPELLINGS = {
     ),
     Subspace: Spelling(
         tuple[Vector, ...], lambda V, _: V.basis, lambda B, sizes: Subspace(sizes["n"], B), "basis"
-    ),
-    StabilizerState: Spelling(
-        tuple[str, ...], lambda s, _: s.generators, lambda g, _: StabilizerState(g), "generators"
     ),
 }
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from qpfr._results.codec import Spelling
 from qpfr._results.result import Result
+from qpfr._run.spelling import printable
 from qpfr._statistics.intervals import Interval, student
 
 Row: TypeAlias = dict[str, Any]
@@ -62,7 +63,8 @@ class Comparison(Result):
         cells = self._cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         table = ["  ".join(map(str.rjust, line, widths)) for line in cells]
-        return "\n".join([*table, *(f"{name}: {text}" for name, text in self._answer_lines())])
+        notes = (f"{name}: {text}" for name, text in self._answer_lines())
+        return printable("\n".join([*table, *notes]))
 
     def _repr_html_(self) -> str:
         lines = (

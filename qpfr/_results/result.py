@@ -13,7 +13,7 @@ from typing import Any, ClassVar, TypedDict, TypeVar
 from qpfr._results.codec import Added, Json, to_json
 from qpfr._run.meter import Ledger
 from qpfr._run.run import Run
-from qpfr._run.spelling import legible
+from qpfr._run.spelling import legible, printable
 from qpfr._statistics.intervals import CONFIDENCE
 
 FORMAT = 1
@@ -114,7 +114,8 @@ class Result(ABC):
         lines = self._lines()
         width = max(len(name) for name, _ in lines) + 2
         indent = "\n" + " " * width
-        return "\n".join(name.ljust(width) + value.replace("\n", indent) for name, value in lines)
+        rows = (name.ljust(width) + value.replace("\n", indent) for name, value in lines)
+        return printable("\n".join(rows))
 
     def __str__(self) -> str:
         """The report, in characters that ``print`` can write."""

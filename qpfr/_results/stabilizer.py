@@ -1,24 +1,29 @@
 """The results of learning and of list-decoding stabilizer states."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
-from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._results.bounded import Bounded, rounded_up
-from qpfr._results.codec import Added
+from qpfr._results.codec import Added, Spelling
+from qpfr._results.near import Near
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
-from qpfr._statistics.intervals import Interval, describe
-from qpfr._statistics.signal import state_has_signal
+from qpfr._states.stabilizer_state import StabilizerState, public
+from qpfr._statistics.intervals import describe
+
+_BY_GENERATORS = Spelling(
+    tuple[str, ...], lambda s, _: s.generators, lambda g, _: StabilizerState(g), "generators"
+)
 
 
 @dataclass(frozen=True, repr=False)
-class NearState:
+class NearState(Near):
     """A stabilizer state and its fidelity with the input."""
 
-    state: StabilizerState
-    fidelity: float
-    interval: Interval
+    state: Annotated[StabilizerState, _BY_GENERATORS]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "state", public(self.state))
 
     @property
     def generators(self) -> tuple[str, ...]:
@@ -27,12 +32,6 @@ class NearState:
 
     def __repr__(self) -> str:
         return f"{describe(self.fidelity, self.interval)}: {' '.join(self.generators)}"
-
-
-def has_signal(near: NearState) -> bool:
-    """Judged by the interval, or by the estimate if the samples bound nothing."""
-    least = near.fidelity if near.interval == (0, 1) else near.interval[0]
-    return state_has_signal(least, near.state.n)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

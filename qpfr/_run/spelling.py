@@ -1,4 +1,4 @@
-"""Text for a stream whose encoding lacks some of its characters, as cp1252 lacks ⟩ and ≤."""
+"""Text that is safe on a terminal, and fits a stream's encoding: cp1252 lacks ⟩ and ≤."""
 
 import codecs
 
@@ -12,6 +12,16 @@ def legible(text: str, stream: object) -> str:
     """``text``, changed only where ``stream`` could not write it."""
     encoding = getattr(stream, "encoding", None)
     return text.encode(encoding, SPELLED).decode(encoding) if isinstance(encoding, str) else text
+
+
+def printable(text: str) -> str:
+    """``text`` with control characters escaped, so that a file cannot steer the terminal."""
+    return "\n".join(
+        line
+        if line.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        for line in text.split("\n")
+    )
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

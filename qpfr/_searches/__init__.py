@@ -1,1 +1,1 @@
-"""Classical searches on a table that is in hand, with which both engines finish."""
+"""Classical searches that several parts share: Goldreich-Levin, and those on a table in hand."""

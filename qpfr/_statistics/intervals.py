@@ -82,3 +82,11 @@ def describe(value: float, interval: Interval) -> str:
         return f"{value:.6g} (exact)"
     form = ".4f" if high >= 0.001 else ".2g"
     return f"{value:{form}} ({CONFIDENCE:.0%} interval {low:{form}} to {high:{form}})"
+
+
+def fidelity_range(fidelity: float, angle: float) -> Interval:
+    """What a fidelity can be, if one of its two states is only known to within ``angle``."""
+    if not angle:
+        return fidelity, fidelity
+    own = math.asin(math.sqrt(min(1.0, fidelity)))
+    return math.sin(max(0.0, own - angle)) ** 2, math.sin(min(math.pi / 2, own + angle)) ** 2

@@ -10,10 +10,10 @@ from qpfr._phase_space.weyl import Weyl, commuting_basis
 from qpfr._quantum.recorded import figures
 from qpfr._results.bell import BellResult
 from qpfr._verification.figures import ROUNDING
-from qpfr._verification.verdict import Checks, check, require
+from qpfr._verification.verdict import Audit, Checks, check, require
 
 
-def bell_checks(result: BellResult, given: Any) -> Checks:
+def bell_checks(result: BellResult, given: Any, audit: Audit) -> Checks:
     """The seed says which shots were kept for the figures, so those are computed again exactly."""
     samples, n = as_samples(given), result.n
     if samples.notation != "bits" and samples.n < 2 * n:  # numbers do not show their width

@@ -23,7 +23,7 @@ from qpfr._run.run import Run
 from qpfr._statistics.intervals import binomial_interval
 from qpfr._statistics.signal import coset_has_signal
 from qpfr._verification.figures import ROUNDING, Figure, estimated, same, signal
-from qpfr._verification.verdict import Checks, check, require
+from qpfr._verification.verdict import Audit, Checks, check, require
 
 _SIZES = 1.13  # three times the margin of an estimated size, which two honest ones never differ by
 _ROUGH = 2  # the factor by which an honest estimate of K may be off
@@ -32,7 +32,8 @@ _MOST_LISTED = 22  # dimensions, up to which the quantum engine lists an oracle 
 _SQUARED = 2 * COARSEST  # the coarsest margin of a coset's fidelity, which is a share squared
 
 
-def cover_checks(result: CoverResult, given: Any, run: Run) -> Checks:
+def cover_checks(result: CoverResult, given: Any, audit: Audit) -> Checks:
+    run = audit.run
     A, V, rng = open_set(given, run), result.subspace, run.streams.checking
     yield require(A.n == V.n, f"the set lies in F_2^{A.n}, and the cover in F_2^{V.n}", "n")
     if A.n != V.n:

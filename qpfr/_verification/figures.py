@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from qpfr._results.bounded import TIED, Bounded
+from qpfr._results.bounded import TIED, Bounded, tie
 from qpfr._results.credit import Credit
 from qpfr._results.result import Result
 from qpfr._run.arguments import COARSEST
@@ -13,7 +13,7 @@ from qpfr._verification.verdict import Checks, check, require
 
 MOST_READ = 26  # variables of an oracle that a run may have read whole, for an exact figure
 ROUNDING = 1e-12  # of a mean of floats, which one value in 2^26 still outweighs
-_SLACK = 1.5  # on a 99% margin: four standard errors, which chance exceeds once in 10,000 times
+SLACK = 1.5  # on a 99% margin: four standard errors, which chance exceeds once in 10,000 times
 _FINER = 2  # the factor by which two intervals from equally many samples may differ in width
 
 
@@ -63,7 +63,7 @@ def refutes(found: Figure, claim: Figure, widest: float) -> bool:
     """Whether chance cannot explain their gap. A stated margin counts only up to ``widest``."""
     margin = min(claim.margin(found), widest) + found.margin(claim)
     falsely_exact = found.width > 0 and claim.width == 0
-    return not claim.is_sound or falsely_exact or abs(claim.value - found.value) > _SLACK * margin
+    return not claim.is_sound or falsely_exact or abs(claim.value - found.value) > SLACK * margin
 
 
 def estimated(
@@ -129,7 +129,7 @@ def bound(
     if gap < -error or stated > 1:
         yield check(False, f"{claim}, and this one has {value:.10g}", *keys)
         return
-    agrees = gap <= error if result.optimal else gap + error > 1.5 * TIED
+    agrees = gap <= error if result.optimal else gap > tie(stated) / 2
     yield require(agrees, f"optimal is stated as {result.optimal}, with {gap:.2g} to the bound")
     found = search(stated)
     if found.best > stated + error:
@@ -137,4 +137,4 @@ def bound(
     elif found.upper_bound is not None and found.upper_bound <= stated + error:
         yield check(True, f"{claim}, and an exact search proves it", *keys)
     else:
-        yield f"the bound of {stated:.6g}: {found.advice}"
+        yield f"the bound of {stated:.6g}: {found.advice or 'it allows for no rounding of gates'}"

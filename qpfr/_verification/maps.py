@@ -1,5 +1,8 @@
 """The checks of an affine map, and of a linear one with its errors."""
 
+from collections.abc import Callable
+from typing import Any
+
 from qpfr._algebra.bits import to_text, unpack
 from qpfr._inputs.restricted import SAMPLES, Restricted
 from qpfr._reductions.homomorphism import CheckedMap, check_affine
@@ -8,25 +11,27 @@ from qpfr._run.run import Run
 from qpfr._statistics.intervals import binomial_interval
 from qpfr._statistics.signal import sampled_map_has_signal
 from qpfr._verification.figures import MOST_READ, Figure, counted, credit, estimated, exact, signal
-from qpfr._verification.verdict import Checks, check, require
+from qpfr._verification.verdict import Audit, Checks, check, require
 
 
-def map_checks(result: AffineResult | LinearResult, F: Restricted, run: Run) -> Checks:
-    psi = result.map
+def affine_checks(result: AffineResult, f: Any, audit: Audit) -> Checks:
+    if result.restricted and audit.domain is None:
+        raise ValueError("this map was found on a domain, which verify needs too")
+    return _checks(_affine, result, Figure(result.agreement, result.interval), f, audit)
+
+
+def linear_checks(result: LinearResult, f: Any, audit: Audit) -> Checks:
+    return _checks(_linear, result, Figure(result.coverage, result.coverage_interval), f, audit)
+
+
+def _checks(own: Callable[..., Checks], result: Any, claim: Figure, f: Any, audit: Audit) -> Checks:
+    F, psi = Restricted(f, audit.domain, audit.run.meter), result.map
     fits = (F.m, F.n) == (psi.m, psi.n)
     yield require(fits, f"f maps {F.m} bits to {F.n}, and the result {psi.m} to {psi.n}", "m", "n")
-    if not fits:
-        return
-    if isinstance(result, AffineResult):
-        claim = Figure(result.agreement, result.interval)
-    else:
-        claim = Figure(result.coverage, result.coverage_interval)
-    if not claim.width and F.m <= MOST_READ and not F.listing():
-        F.read_all()
-    if isinstance(result, AffineResult):
-        yield from _affine(result, claim, F, run)
-    else:
-        yield from _linear(result, claim, F, run)
+    if fits:
+        if not claim.width and F.m <= MOST_READ and not F.listing():
+            F.read_all()
+        yield from own(result, claim, F, audit.run)
 
 
 def _affine(result: AffineResult, claim: Figure, F: Restricted, run: Run) -> Checks:

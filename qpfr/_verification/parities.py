@@ -8,10 +8,10 @@ from qpfr._inputs.samples import as_samples, tallied
 from qpfr._results.parities import ParitiesResult
 from qpfr._statistics.evidence import evidence
 from qpfr._verification.figures import same
-from qpfr._verification.verdict import Checks, check, require
+from qpfr._verification.verdict import Audit, Checks, check, require
 
 
-def parity_checks(result: ParitiesResult, given: Any) -> Checks:
+def parity_checks(result: ParitiesResult, given: Any, audit: Audit) -> Checks:
     samples = as_samples(given)
     if samples.notation != "bits" and samples.n < result.n:  # numbers do not show their width
         samples = tallied(pack(unpack(samples.rows), result.n), result.n, counts=samples.counts)

@@ -1,19 +1,20 @@
 """The checks of a polynomial."""
 
 from functools import partial
+from typing import Any
 
 from qpfr._exact.quadratics import nearest_quadratic
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._reductions.correlation import check_quadratic
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._run.arguments import COARSEST
-from qpfr._run.run import Run
 from qpfr._statistics.signal import quadratic_has_signal
 from qpfr._verification.figures import MOST_READ, Figure, bound, counted, credit, estimated, signal
-from qpfr._verification.verdict import Checks, check, require
+from qpfr._verification.verdict import Audit, Checks, check, require
 
 
-def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run, effort: int) -> Checks:
+def quadratic_checks(result: QuadraticResult, given: Any, audit: Audit) -> Checks:
+    run, f = audit.run, FunctionOracle(given, audit.run.meter)
     q, claim = result.polynomial, Figure(result.correlation, result.interval)
     hint = "read the input as in the run, with the same --bit, --format and --n"
     widths = f"the function has {f.n} variables, and the polynomial {q.n}"
@@ -48,7 +49,7 @@ def quadratic_checks(result: QuadraticResult, f: FunctionOracle, run: Run, effor
         yield check(result.distance == distance, text, "distance")
     yield from credit(result, result.correlation)
     if not sampled:
-        search = partial(nearest_quadratic, f.read_all(), q, run, effort, None)
+        search = partial(nearest_quadratic, f.read_all(), q, run, audit.effort, None)
         yield from bound(result, near.correlation, search)
     elif result.upper_bound is not None or result.optimal is not None:
         yield check(False, "a bound is stated, which no samples of an oracle can prove")

@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, TypeAlias
 
 from qpfr._results.result import Result
+from qpfr._run.run import Run
+from qpfr._run.spelling import printable
 
 _FORM = {"format", "kind", "confidence"}  # constants, which ``load_result`` holds a file to
 _OF_THE_RUN = {field.name for field in fields(Result)} - {"signal"}
@@ -26,7 +28,16 @@ class Verdict:
 
     def __repr__(self) -> str:
         lines = [f"{'ok' if passed else 'FAILED':8}{text}" for passed, text in self.checks]
-        return "\n".join([*lines, *(f"{'-':8}not checked: {text}" for text in self.not_checked)])
+        lines += (f"{'-':8}not checked: {text}" for text in self.not_checked)
+        return printable("\n".join(lines))
+
+
+class Audit(NamedTuple):
+    """What a check has beside the input: its own ``run``, and the options of ``verify``."""
+
+    run: Run
+    effort: int
+    domain: Any
 
 
 class Check(NamedTuple):

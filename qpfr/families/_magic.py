@@ -7,9 +7,10 @@ import stim
 
 from qpfr._algebra.subspace import Coset, Subspace
 from qpfr._phase_space.quadratic import affine_function
-from qpfr._phase_space.stabilizer import NormalForm, StabilizerState, phase_state
+from qpfr._phase_space.stabilizer import NormalForm, phase_state
 from qpfr._run.arguments import whole_number
 from qpfr._run.streams import Seed
+from qpfr._states.stabilizer_state import StabilizerState, public
 from qpfr.families._example import Example, generator
 
 if TYPE_CHECKING:
@@ -29,7 +30,9 @@ def t_state(n: int) -> MagicState:
     0.7286
     """
     n = whole_number(n, "n")
-    return Example(_t_circuit(n, n), phase_state(affine_function(n)), _T_FIDELITY**n, optimal=True)
+    return Example(
+        _t_circuit(n, n), public(phase_state(affine_function(n))), _T_FIDELITY**n, optimal=True
+    )
 
 
 def scrambled_t_state(n: int, t: int, *, seed: Seed = None) -> MagicState:
@@ -75,7 +78,7 @@ def ccz_state() -> MagicState:
     circuit = _empty_circuit(3)
     circuit.h(range(3))
     circuit.ccz(0, 1, 2)
-    return Example(circuit, phase_state(affine_function(3)), 9 / 16, optimal=True)
+    return Example(circuit, public(phase_state(affine_function(3))), 9 / 16, optimal=True)
 
 
 def hoggar_state() -> MagicState:

@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from qiskit import QuantumCircuit
 
-from qpfr._inputs.circuits import unitary_part
 from qpfr._phase_space.stabilizer import phase_state
 from qpfr._results.bell import BellResult
 from qpfr._results.cover import CoverResult
 from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.stabilizer import StabilizerResult
-from qpfr._simulation.aer import statevector
+from qpfr._states.given import as_state
 from qpfr.plots._style import BLUE, ORANGE, axes
 from qpfr.toolkit import characteristic_distribution
 
@@ -27,7 +25,7 @@ def phase_space(
 
     Args:
         result: A learned state or quadratic.
-        state: The circuit, amplitudes or function that it was learned from.
+        state: The state or the function that it was learned from, in any form.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
     """
     learned = (
@@ -36,11 +34,9 @@ def phase_space(
     n = learned.n
     if n > MOST_QUBITS:
         raise ValueError(f"the phase space is drawn for up to {MOST_QUBITS} qubits, not {n}")
-    if isinstance(state, QuantumCircuit):
-        state = statevector(unitary_part(state))
-    weights = characteristic_distribution(state) * 2**n
-    if len(weights) != 1 << n:
-        raise ValueError(f"the result has {n} qubits, and the state has not")
+    if (given := as_state(state)).n != n:
+        raise ValueError(f"the result has {n} qubits, and the state has {given.n}")
+    weights = characteristic_distribution(given.table()) * 2**n
 
     ax = axes(ax, (5.2, 4.4))
     image = ax.imshow(weights.T, origin="lower", cmap="Blues", vmin=0, vmax=1)

@@ -9,8 +9,8 @@ import stim
 from numpy.typing import NDArray
 
 from qpfr._algebra.subspace import checked_vector
-from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._phase_space.weyl import Weyl, symplectic
+from qpfr._states.stabilizer_state import StabilizerState
 from qpfr.toolkit._odd_lagrangians import spanned_by
 from qpfr.toolkit._space import Space, prime, require_room
 from qpfr.toolkit._weyl import symplectic_form, weyl_action

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from qpfr._algebra.bits import all_rows
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function
-from qpfr._phase_space.stabilizer import StabilizerState
 from qpfr._run.arguments import whole_number
+from qpfr._states.given import as_state, is_state_object
+from qpfr._states.stabilizer_state import StabilizerState
 
 AnyFunction: TypeAlias = Function | BooleanFunction | StabilizerState | ArrayLike
 
@@ -105,13 +106,14 @@ def require_room(what: str, space: Space) -> None:
 def tabulate(f: AnyFunction, p: int = 2) -> tuple[NDArray, Space]:
     """Every value of ``f``, and its domain."""
     p = prime(p)
-    if not isinstance(f, Function | BooleanFunction | StabilizerState):
+    if not (isinstance(f, Function | BooleanFunction) or is_state_object(f)):
         return _checked_table(f, p)
     if p != 2:
         raise ValueError(f"a {type(f).__name__} lives on F_2^n: for p = {p}, pass a table")
-    require_room("the function's table", space := Space(2, f.n))
-    if isinstance(f, StabilizerState):
-        return f.to_vector() * math.sqrt(space.size), space
+    state = as_state(f)
+    require_room("the function's table", space := Space(2, state.n))
+    if not isinstance(f, Function | BooleanFunction):
+        return state.table() * math.sqrt(space.size), space
     values = f.batch(all_rows(f.n))
     return 1.0 - 2.0 * values if isinstance(f, BooleanFunction) else values, space
 
@@ -133,7 +135,7 @@ def normalized(f: NDArray) -> NDArray:
     return f / norm
 
 
-def _checked_table(values: ArrayLike, p: int) -> tuple[NDArray, Space]:
+def _checked_table(values: Any, p: int) -> tuple[NDArray, Space]:
     table = np.asarray(values)
     if table.dtype.kind not in "biufc":
         raise TypeError(f"expected a function or a table of numbers, not {type(values).__name__}")

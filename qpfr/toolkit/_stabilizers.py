@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from qpfr._algebra.bits import combine
 from qpfr._algebra.subspace import Subspace, dual_basis
-from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
+from qpfr._phase_space.stabilizer import operators_of
 from qpfr._phase_space.weyl import Weyl, swap_halves
+from qpfr._states.stabilizer_state import StabilizerState
 from qpfr.toolkit._odd_lagrangians import lagrangian_of, spanned_by
 from qpfr.toolkit._odd_states import odd_basis, odd_neighbours
 from qpfr.toolkit._space import AnyFunction, prime, tabulate
@@ -71,7 +72,9 @@ def stabilizer_basis(lagrangian: Iterable[int], *, p: int = 2) -> Iterator:
         if not u.commutes(v):
             raise ValueError(f"not a Lagrangian: {u.to_label(n)} and {v.to_label(n)} anticommute")
     return (
-        fixed_by(Weyl(a, b, signs >> i & 1) for i, (a, b, _) in enumerate(operators))
+        StabilizerState._fixed_by(
+            Weyl(a, b, signs >> i & 1) for i, (a, b, _) in enumerate(operators)
+        )
         for signs in range(1 << n)
     )
 
@@ -112,4 +115,4 @@ def _projections(generators: tuple[Weyl, ...], n: int) -> Iterator[StabilizerSta
             g.times(lost) if clashes >> i & 1 else g for i, g in enumerate(generators) if g != lost
         ]
         for point, sign in itertools.product((v, v ^ lost.to_point(n)), (0, 1)):
-            yield fixed_by([*kept, Weyl.from_point(point, n, sign)])
+            yield StabilizerState._fixed_by([*kept, Weyl.from_point(point, n, sign)])

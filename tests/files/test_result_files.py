@@ -5,7 +5,7 @@ import pytest
 
 import classical
 from qpfr import AffineMap, Quadratic, StabilizerState, Subspace, learn_from_shots
-from qpfr._files.results import load_result
+from qpfr._commands.loading import load_result
 from qpfr._results.comparison import FIGURES, Comparison, Sweep
 from qpfr._results.cover import CoverResult, LearnedCoset
 from qpfr._results.decomposition import DecompositionResult, ErrorPart, Term

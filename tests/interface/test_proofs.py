@@ -48,7 +48,7 @@ def test_the_classical_engine_takes_the_smallest_circuits(gates):
 
 def test_a_core_that_cannot_be_held_is_refused():
     with pytest.raises(qpfr.TooLarge, match="non-Clifford part"):
-        classical.learn_stabilizer(families.t_state(40).input)
+        classical.learn_stabilizer(families.w_state(40).input)
 
 
 def test_a_state_beyond_a_proof_gets_a_bound_and_advice(monkeypatch):
@@ -64,7 +64,7 @@ def test_the_bootstrap_keeps_its_own_answer(monkeypatch):
     vector = Statevector(families.w_state(5).input).data
     kept = classical.learn_stabilizer(vector, method="bootstrap", seed=1)
     assert (kept.method, kept.optimal) == ("bootstrap", False)
-    assert (kept.fidelity, kept.upper_bound) == pytest.approx((5 / 32, 9 / 20))
+    assert (kept.fidelity, kept.upper_bound) == pytest.approx((5 / 16, 9 / 20))
     assert "nearer state" in kept.notes[0]
     assert classical.learn_stabilizer(vector, seed=1).fidelity == pytest.approx(9 / 20)
 

@@ -6,6 +6,7 @@ import io
 import json
 import re
 import warnings
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from stored_calls import POINTS, SETS, TASKS
 import classical
 import qpfr
 from qpfr import families
+from qpfr._cli.main import main
 
 STORED = Path(__file__).parents[1] / "stored"
 ELEVEN = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 48]
@@ -36,6 +38,9 @@ LINEAR = {"m", "n", "columns", "errors", "coverage"}
 BELL = {"n", "generators", "weights", "weight_intervals", "share", "share_interval", "size"}
 BELL |= {"fidelity_interval", "purity", "purity_interval", "searched", "signal"}
 PARITIES = {"n", "checks", "values", "shares", "size", "inside", "outliers", "signal"}
+FOURIER = {"n", "frequencies", "coefficients", "signal"}
+DECOMPOSITION = {"n", "terms.coefficient", "terms.polynomial", "uniform.norm", "small.norm"}
+THRESHOLDS = {"list_stabilizers": [0.6], "goldreich_levin": [0.2], "decompose": [0.5]}
 
 
 def with_errors(m):
@@ -58,6 +63,9 @@ INPUTS = {
     "map table": lambda: families.noisy_affine_map(5, 3, 0.8, seed=1).input,
     "map": lambda: families.noisy_affine_map(30, 8, 0.7, seed=1).input,
     "small errors": lambda: with_errors(3),
+    "wide spectrum": lambda: qpfr.BooleanFunction(
+        40, lambda x: (x[:, 0] & x[:, 0] >> 1 ^ x[:, 0] >> 5) & 1, batched=True
+    ),
     "errors": lambda: with_errors(30),
 }
 BOTH = (qpfr, classical)
@@ -75,12 +83,15 @@ CASES = [
     ([classical], "find_affine_map", "map", AFFINE),
     (BOTH, "find_linear_map", "small errors", LINEAR | {"coverage_interval"}),
     ([classical], "find_linear_map", "errors", LINEAR - {"errors"}),
+    ([classical], "goldreich_levin", "table", FOURIER | {"intervals"}),
+    ([classical], "goldreich_levin", "wide spectrum", FOURIER),
+    ([classical], "decompose", "table", DECOMPOSITION),
 ]
 
 
 @cache
 def solved(engine, task, name):
-    given, tau = INPUTS[name](), [0.6] * (task == "list_stabilizers")
+    given, tau = INPUTS[name](), THRESHOLDS.get(task, [])
     return getattr(engine, task)(
         given, *tau, seed=1, **QUICK[engine] if name != "shots" else {}
     ).to_dict(), given
@@ -331,3 +342,22 @@ def test_the_results_of_stored_journals_pass():
 def test_the_first_stored_results_pass(names, given):
     for name in names:
         assert qpfr.verify(qpfr.load_result(STORED / f"{name}.json"), given), name
+
+
+def test_a_fourier_list_must_be_whole_and_a_decomposition_must_fit(tmp_path):
+    (file := tmp_path / "f.txt").write_text("x0*x1 + x2*x3*x4")
+    f = qpfr.read_function(file)
+    for result in (classical.goldreich_levin(f, 0.3, seed=1), classical.decompose(f, 0.3, seed=1)):
+        result.save(tmp_path / "result.json")
+        assert main(["verify", str(tmp_path / "result.json"), str(file)]) == 0
+        assert not qpfr.verify(result, qpfr.BooleanFunction(5, lambda x: x & 1))
+    whole = classical.goldreich_levin(f, 0.3, seed=1)
+    short = replace(whole, frequencies=whole.frequencies[1:], coefficients=whole.coefficients[1:])
+    assert "FAILED  1 coefficients that reach tau are missing" in str(qpfr.verify(short, f))
+
+
+def test_a_sampled_decomposition_is_checked_on_new_samples():
+    f = families.noisy_quadratic(20, 0.8, seed=1).input
+    result = classical.decompose(f, 0.5, seed=1)
+    assert qpfr.verify(result, f, seed=2)
+    assert not qpfr.verify(replace(result, terms=()), f, seed=2)

@@ -240,12 +240,12 @@ def test_the_callers_circuit_is_left_alone_and_its_own_gates_keep_their_meaning(
 def test_circuits_that_prepare_no_single_state():
     builds = {
         "unbound parameters": lambda c: c.rx(Parameter("t"), 0),
-        "reset in the middle": lambda c: c.reset(0),
+        "reset in the middle": lambda c: (c.cx(0, 1), c.reset(0)),
         "measurement in the middle": lambda c: (c.measure(0, 0), c.x(0)),
         "classical control": lambda c: c.if_test((0, 1), QuantumCircuit(1), [0], []),
     }
     for message, build in builds.items():
-        circuit = QuantumCircuit(1, 1)
+        circuit = QuantumCircuit(2, 1)
         circuit.h(0)
         build(circuit)
         with pytest.raises(ValueError, match=message):

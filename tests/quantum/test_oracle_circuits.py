@@ -19,7 +19,7 @@ from qpfr._algebra.bits import all_rows, random_rows
 from qpfr._cli.main import main
 from qpfr._inputs.evaluation.calls import CircuitOracle
 from qpfr._inputs.evaluation.program import Program
-from qpfr._simulation.frames import compress
+from qpfr._states.frames import compress
 
 ENGINES = [
     pytest.param(qpfr, marks=pytest.mark.learner("quantum")),
@@ -70,7 +70,7 @@ def test_a_frame_holds_toffolis_with_known_controls(seed):
     for qubit in range(seed):
         circuit.h(qubit)
     circuit.compose(reversible(seed), inplace=True)
-    core, inverse = compress(circuit)
+    core, inverse, _ = compress(circuit)
     whole = QuantumCircuit(6).compose(core, range(core.num_qubits))
     rebuilt = Statevector(whole.compose(circuits.clifford_circuit(inverse.inverse())))
     assert abs(rebuilt.inner(Statevector(circuit))) == pytest.approx(1)

@@ -23,14 +23,20 @@ from qpfr._quantum.bell.weights import bell_differences, fixed_pairs, weigh, wei
 from qpfr._quantum.copies.preparation import prepare_function, prepare_graph, prepare_state
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
 from qpfr._quantum.simulation.choice import SIMULATIONS, one_copy
-from qpfr._quantum.simulation.matrix_product import MatrixProduct
 from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._quantum.simulation.sources import simulated_source
-from qpfr._quantum.simulation.sparse import Sparse
 from qpfr._run.run import running
-from qpfr._simulation.frames import compress, peel
+from qpfr._states.forms.copy import Copy
+from qpfr._states.forms.matrix_product import MatrixProduct
+from qpfr._states.forms.sparse import Sparse
+from qpfr._states.frames import compress, peel
+from qpfr._states.given import as_state
 
 N, SHOTS, UNLIKELY = 4, 40_000, 1e-5
+
+
+def prepare_given(state):
+    return prepare_state(as_state(state))
 
 
 def few_t_gates(seed):
@@ -42,9 +48,9 @@ def few_t_gates(seed):
 
 
 PREPARATIONS = {
-    "complex": lambda: prepare_state(random_statevector(1 << N, seed=1)),
-    "gates": lambda: prepare_state(random_circuit(N, 6, max_operands=3, seed=2)),
-    "t gates": lambda: prepare_state(few_t_gates(3)),
+    "complex": lambda: prepare_given(random_statevector(1 << N, seed=1)),
+    "gates": lambda: prepare_given(random_circuit(N, 6, max_operands=3, seed=2)),
+    "t gates": lambda: prepare_given(few_t_gates(3)),
     "flagged set": lambda: prepare_graph([0, 1, 2], [0, 1, 1], 2, 1, queries=(1, 1), periods=1),
     "amplified set": lambda: prepare_graph(
         [1, 4, 6], [0, 1, 1], 3, 1, queries=(1, 1), amplified=True
@@ -118,7 +124,7 @@ def test_shots_follow_the_exact_distribution(name, simulation):
 @pytest.mark.parametrize("simulation", SIMULATIONS[1:])
 def test_fast_sources_agree_with_whole_circuits(simulation):
     preparation, experiment = (
-        prepare_state(few_t_gates(7)),
+        prepare_given(few_t_gates(7)),
         bell_experiment(N, SHOTS),
     )
     table = []
@@ -140,7 +146,7 @@ def test_bell_differences_follow_the_convoluted_distribution(real):
     circuit = circuits.bell_measurement(3)
     for start in (0, 3):
         circuit.compose(
-            prepare_state(psi).circuit, range(start, start + 3), front=True, inplace=True
+            prepare_given(psi).circuit, range(start, start + 3), front=True, inplace=True
         )
     data = StatevectorSampler(seed=1).run([circuit], shots=SHOTS).result()[0].data
     shots = pack((data.a.array[:, 0].astype(int) << 3 | data.b.array[:, 0]).tolist(), 6)
@@ -155,7 +161,7 @@ def test_bell_differences_follow_the_convoluted_distribution(real):
 def test_a_frame_and_its_core_are_the_state(split, seed):
     circuit = few_t_gates(seed) if seed % 2 else random_circuit(N, 4, max_operands=3, seed=seed)
     circuit.rz(1e-3, 0)  # near a Clifford gate, but not one
-    core, inverse = split(circuit)
+    core, inverse, _ = split(circuit)
     whole = QuantumCircuit(N).compose(core, range(core.num_qubits))
     rebuilt = Statevector(whole.compose(circuits.clifford_circuit(inverse.inverse())))
     assert abs(rebuilt.inner(Statevector(circuit))) == pytest.approx(1, abs=1e-10)
@@ -170,7 +176,7 @@ def test_the_listed_state_is_the_one_that_the_oracles_prepare(m, amplified, monk
     monkeypatch.setattr("qpfr._quantum.copies.preparation.TABULATED", 4)
     S, values = [1, 2, 7], [3, 0, 2]
     preparation = prepare_graph(S, values, m, 2, queries=(1, 1), periods=1, amplified=amplified)
-    _, copy = one_copy(preparation, "auto")
+    copy = one_copy(preparation, "auto")[1].copy
     core = np.zeros(1 << preparation.n, dtype=complex)
     core[copy.core.xs[:, 0]] = copy.core.fs
     listed = Statevector(core).evolve(circuits.clifford_circuit(copy.inverse.inverse()))
@@ -198,7 +204,7 @@ def test_points_wider_than_a_word_follow_the_same_distribution(kind):
     stabilizers, observables = (
         tuple(map(spread, Ws)) for Ws in (narrow.stabilizers, narrow.observables)
     )
-    _, rows = OneCopy(core, frame)(Experiment(kind, stabilizers, observables, SHOTS, 1))
+    _, rows = OneCopy(Copy(core, frame))(Experiment(kind, stabilizers, observables, SHOTS, 1))
     assert_follows(rows[:, 0], exact_distribution(psi, narrow))
 
 
@@ -214,7 +220,7 @@ def test_a_matrix_product_is_the_state(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_projection_on_the_shots_keeps_the_squared_masses(seed):
     psi = random_statevector(1 << N, seed=seed).data
-    source = simulated_source(prepare_state(psi), "one-copy")[1]
+    source = simulated_source(prepare_given(psi), "one-copy")[1]
     ((_, shots),) = source.run([bell_experiment(N, SHOTS)])
     with running(seed) as run:
         for descent in descend(shots, N, 4, phases=False, run=run):

@@ -1,4 +1,4 @@
-"""Amplitudes as text: a column of numbers, or a vector as NumPy, Qiskit or MATLAB prints it."""
+"""Amplitudes as text: a column, or a vector as NumPy, Qiskit, QuTiP or MATLAB prints it."""
 
 import re
 
@@ -14,15 +14,23 @@ _NUMBER = re.compile(rf"[-+]?{_REAL}(?:(?P<gap> *)[-+] *{_REAL}[ij]|[ij])?(?![\w
 _START = re.compile(
     r"\s*+(?:\w+\s*=\s*+)?(?:(?:np\.)?(?:array|statevector|tensor)\()?(?=[-+.0-9\[(])"
 )
+_QUTIP = re.compile(r"(?m)^\s*Quantum object:(?P<head>.*)\s+Qobj data =")
 _EXTRAS = re.compile(r",\s*(?:dims=\([0-9,\s]*\)|dtype=[\w.]+|requires_grad=\w+)|np\.\w+(?=\()")
 
 
 def holds_amplitudes(text: str) -> bool:
-    return bool(_START.match(without_comments(text[:4096].rpartition("\n")[0] or text).lower()))
+    head = without_comments(text[:4096].rpartition("\n")[0] or text)
+    return bool(_START.match(head.lower()) or _QUTIP.match(head))
 
 
-def read_amplitudes(text: str) -> NDArray[np.complex128]:
-    text = without_comments(text).lower()
+def read_amplitudes(text: str, notes: list[str]) -> NDArray[np.complex128]:
+    if qutip := _QUTIP.match(text := without_comments(text)):
+        if not re.search(r"type ?= ?'?ket", qutip["head"]):
+            raise ValueError("QuTiP's object is no ket: save its matrix with numpy.save")
+        text = "\n" * qutip[0].count("\n") + text[qutip.end() :]
+        last_first = re.search(r"dims ?= ?\[\[2(, 2)+\]", qutip["head"])
+        notes += ["QuTiP's first subsystem is the highest qubit here."] * bool(last_first)
+    text = text.lower()
     if start := _START.match(text):
         text = "\n" * start[0].count("\n") + text[start.end() :]
     text = _EXTRAS.sub(lambda extra: "\n" * extra[0].count("\n"), text)

@@ -1,4 +1,4 @@
-"""OpenQASM as Braket, Cirq, PennyLane and PyZX write it: with gates that it never defines."""
+"""OpenQASM as Braket, Cirq, PennyLane, PyZX and Quantinuum write it, with undefined gates."""
 
 import ast
 import re
@@ -38,6 +38,7 @@ _GATES = {
     "rxx(k) a,b": "h a; rzx(k) a,b; h a;",
     "ryy(k) a,b": "sdg a; sdg b; rxx(k) a,b; s a; s b;",
     "zz(k) a,b": "rzz(k) a,b;",
+    "zzmax a,b": "rzz(pi/2) a,b;",
     "xx(k) a,b": "rxx(k) a,b;",
     "yy(k) a,b": "ryy(k) a,b;",
     "xy(k) a,b": "rxx(-k/2) a,b; ryy(-k/2) a,b;",
@@ -52,15 +53,33 @@ _HEADS = {re.split(r"\W", head)[0]: head for head in _GATES}
 _LEGACY = {"sxdg", "u", "csx", "cu1", "cu3", "rzz", "rxx"}  # which Qiskit adds to OpenQASM 2
 _STANDARD = re.compile(r"c?(?:[xyzhp]|r[xyz]|swap|phase|cx)|[st](?:dg)?|sx|cu|id|u[123]")
 _CALL = re.compile(r"(?:^|[;{}@])\s*([a-z]\w*)(?=\s*\(|\s+[\w$])")
+_CAPITALS = {"ZZ": "zzmax", "RZZ": "rzz", "Rz": "rz", "U1q": "prx"}  # Quantinuum's
+_NAME = re.compile(r"((?:^|[;{}@)])\s*+(?:(?:gate|opaque)\s++)?)([A-Za-z]\w*+)(?=\s*\(|\s+[\w$])")
 _PRAGMA = re.compile(r"(?m)^[ \t]*#?pragma\b[ \t]*(.*)$")
 
 
 def defined_gates(program: str) -> set[str]:
-    return set(re.findall(r"\b(?:gate|opaque)\s+(\w+)", program)) - {"delay"}
+    """But for the opaque ``delay`` that Qiskit declares."""
+    return set(re.findall(r"\b(?:gate|opaque(?!\s+delay\b))\s+(\w+)", program))
+
+
+def _with_plain_names(program: str) -> str:
+    """Qiskit takes no capitals in OpenQASM 2, and takes some names for its own gates.
+
+    So a program's own gates get a name that nothing else has.
+    """
+    defined = defined_gates(program)
+    names = {name: plain for name, plain in _CAPITALS.items() if name not in defined}
+    taken = _STANDARD.fullmatch
+    names |= {
+        name: f"own_{name}" for name in defined if taken(name) or name in (*_CAPITALS, "delay")
+    }
+    return _NAME.sub(lambda found: found[1] + names.get(found[2], found[2]), program)
 
 
 def with_missing_gates(program: str, version: int) -> str:
     """The program with the library and the definitions that it presumes, on its own lines."""
+    program = _with_plain_names(program)
     defined, library = defined_gates(program), "qelib1.inc" if version == 2 else "stdgates.inc"
     if version == 2 and "gphase" not in defined:
         program = re.sub(r"\bgphase\s*\([^;]*;", lambda found: "\n" * found[0].count("\n"), program)
@@ -76,6 +95,9 @@ def with_missing_gates(program: str, version: int) -> str:
             )
             wanted |= set(_CALL.findall(_GATES[head]))
     included = re.search(rf"""\binclude\s*["']{library}["']\s*;""", program)
+    wanted |= (
+        {"cx"} if version == 3 and re.search(r"\bCX\b", program) and "CX" not in defined else set()
+    )
     if not included and not definitions and not any(map(_STANDARD.fullmatch, wanted)):
         return program
     start = included or re.search(r"\bOPENQASM\s+[0-9.]+\s*;", program)

@@ -2,14 +2,13 @@
 
 import contextlib
 import io
-import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import BoxOp, Clbit, Instruction, Qubit
+from qiskit.circuit import Clbit, Instruction, Qubit
 from qiskit.exceptions import QiskitError
 
 from qpfr._files.limits import within
@@ -61,18 +60,14 @@ def _written_out(
     result = circuit.copy_empty_like()
 
     def write(operation: Instruction, qubits: Sequence[Qubit], clbits: Sequence[Clbit]) -> None:
-        if any(isinstance(angle, float) and not math.isfinite(angle) for angle in operation.params):
-            raise ValueError(f"an angle of {operation.name} is not finite")
         if operation.name in matrices:
             result.unitary(matrices[operation.name], qubits)
-        elif isinstance(operation, BoxOp):
-            for step in operation.body.data:
-                write(step.operation, step.qubits, step.clbits)
         elif operation.name not in defined:
             if operation.name != "u0":  # idling, which Qiskit would write out tick by tick
                 result.append(operation, qubits, clbits, copy=False)
         elif (body := operation.definition) is None:
-            raise ValueError(f"the gate {operation.name} is opaque, so its action is unknown")
+            name = operation.name.removeprefix("own_")
+            raise ValueError(f"the gate {name} is opaque, so its action is unknown")
         else:
             result.global_phase += body.global_phase
             for step in body.data:

@@ -53,6 +53,8 @@ def _with_includes(program: str, folder: Path | None, seen: set[Path]) -> str:
     def content(match: re.Match[str]) -> str:
         if match[2] in _BUILT_IN:
             return match[0]
+        if match[2] == "hqslib1.inc":  # Quantinuum's, whose gates are added where they are missing
+            return 'include "qelib1.inc";'
         where = f"line {line_at(program, match.start())}: cannot include {shown(match[2])}"
         if folder is None:
             raise ValueError(f"{where}, since the program was not given by its path")

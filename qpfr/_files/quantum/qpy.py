@@ -1,6 +1,7 @@
 """Qiskit's binary format, QPY."""
 
 import io
+import re
 import struct
 
 from qiskit import QuantumCircuit, qpy
@@ -9,6 +10,9 @@ from qiskit.transpiler import TranspileLayout
 from qpfr._files.limits import MAX_BITS, MAX_GATES, within
 
 _CIRCUIT_HEADER = struct.Struct("!HcHIIQIQ")  # its start is the same from version 2 on
+# An instruction's header begins with the sizes of its name and its label, which follow it.
+_LOADING = re.compile(rb"\x00\x10(?P<size>..).{21,32}StatePreparation", re.DOTALL)
+_INVERSE = b"State Preparation Dg"
 
 
 def is_qpy(data: bytes) -> bool:
@@ -20,11 +24,32 @@ def read_qpy(data: bytes) -> QuantumCircuit:
     """The one circuit in the file."""
     try:
         _check_header(data)
-        return qpy.load(io.BytesIO(data))[0]
+        return _with_inverses(qpy.load(io.BytesIO(data))[0], data)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in Qiskit's Rust is no Exception
         raise ValueError(f"the QPY file cannot be read: {str(error)[:300]}") from None
+
+
+def _with_inverses(circuit: QuantumCircuit, data: bytes) -> QuantumCircuit:
+    """Qiskit loads an inverse ``StatePreparation`` as the forward gate. Only its label tells."""
+    labels = [
+        data[found.end() : found.end() + int.from_bytes(found["size"])]
+        for found in _LOADING.finditer(data)
+    ]
+    if not (inverses := {label for label in labels if label.endswith(b" Dg")}):
+        return circuit
+    places = [i for i, step in enumerate(circuit.data) if step.name == "state_preparation"]
+    if len(places) != len(labels) or inverses != {_INVERSE}:
+        raise ValueError(
+            "QPY loses the direction of an inverse StatePreparation that has its own label or lies "
+            "inside another gate: decompose the circuit before you save it"
+        )
+    for place, label in zip(places, labels, strict=True):
+        if label == _INVERSE:
+            step = circuit.data[place]
+            circuit.data[place] = step.replace(operation=step.operation.inverse())
+    return circuit
 
 
 def without_layout(

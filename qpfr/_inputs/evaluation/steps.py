@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, ControlledGate
 from qiskit.circuit.library import DiagonalGate
+
+from qpfr._inputs.synthesis import definition_of
 
 FLIP, SIGN, PHASES, TURN = range(4)
 
@@ -77,10 +79,12 @@ def _as_z(matrix: NDArray) -> int:
     return round(entry) if abs(abs(entry) - 1) < 1e-12 else 0
 
 
-def elementary_steps(circuit: QuantumCircuit, places: Sequence[int] = ()) -> Iterator[Step]:
-    """The circuit's gates as they come, on the qubits ``places`` or on its own."""
+def elementary_steps(
+    circuit: QuantumCircuit, places: Sequence[int] = (), start: int = 0
+) -> Iterator[Step]:
+    """The circuit's gates from ``start`` on, on the qubits ``places`` or on its own."""
     place = dict(zip(circuit.qubits, places or range(circuit.num_qubits), strict=True))
-    for step in circuit.data:
+    for step in circuit.data[start:] if start else circuit.data:
         qubits = [place[qubit] for qubit in step.qubits]
         if step.is_standard_gate() and step.name in _CONTROLLED:
             yield Step(_CONTROLLED[step.name], qubits)
@@ -104,12 +108,6 @@ def _composite(step: CircuitInstruction, qubits: list[int]) -> Iterator[Step]:
         if base.name == "p" and abs(np.exp(1j * float(gate.params[0])) + 1) < 1e-12:
             yield Step(SIGN, [*controls, qubits[-1]])
             return
-    if (definition := getattr(gate, "definition", None)) is None:
-        alone = QuantumCircuit(len(qubits))
-        alone.append(gate, alone.qubits)
-        definition = transpile(
-            alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False
-        )
-    if definition.global_phase:
+    if (definition := definition_of(gate)).global_phase:
         yield Step(PHASES, [], np.exp([1j * float(definition.global_phase)]))
     yield from elementary_steps(definition, qubits)

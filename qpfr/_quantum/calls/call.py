@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qpfr._algebra.bits import random_rows
-from qpfr._inputs.functions import BooleanFunction, Function
-from qpfr._inputs.oracles import FunctionOracle
-from qpfr._inputs.steadiness import require_steady
+from qpfr._inputs.limits import require_qubits
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.calls.options import Options, check_options
 from qpfr._quantum.copies.preparation import Preparation, prepare_state
@@ -30,7 +28,7 @@ from qpfr._run.meter import Meter
 from qpfr._run.progress import Progress, showing
 from qpfr._run.run import Run, Status
 from qpfr._run.streams import Seed, Streams, whole_seed
-from qpfr._simulation.aer import require_qubits
+from qpfr._states.given import as_state
 
 _PROBES = 64
 
@@ -62,15 +60,14 @@ class Call:
             self.device.require_pair(qubits, what)
         require_qubits(qubits + 1, f"one copy of {what}")
 
-    def prepare(self, state: Any) -> Preparation:
+    def prepare(self, value: Any) -> Preparation:
         """A caller's state. An oracle is tried first, so that no shot is paid for on a bad one."""
-        if isinstance(state, BooleanFunction | Function):
-            if (oracle := FunctionOracle(state, self.meter)).is_circuit:
-                oracle(random_rows(Streams(self.seed).model, _PROBES, state.n))
-            else:
-                self.admit(state.n, f"a function of {state.n} variables")
-                require_steady(oracle.change)
-                state = oracle.read_all()
+        state = as_state(value, self.meter)
+        self.status.notes += state.notes
+        if state.oracle and state.queries:
+            state.oracle(random_rows(Streams(self.seed).model, _PROBES, state.n))
+        elif state.oracle:
+            self.admit(state.n, f"a function of {state.n} variables")
         return prepare_state(state)
 
     def may_resume_format_1(self) -> bool:

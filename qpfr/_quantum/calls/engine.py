@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from qpfr._inputs.limits import MOST_QUBITS
 from qpfr._quantum.calls.options import Options
 from qpfr._quantum.calls.stock import Seller, Simulated, Stock
 from qpfr._quantum.copies.preparation import Preparation
@@ -26,7 +27,6 @@ from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Answer, delivered, spent
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import Run
-from qpfr._simulation.aer import MOST_QUBITS
 
 
 @dataclass
@@ -41,6 +41,7 @@ class Engine:
     header: Header
     default_budget: bool = False
     learned: Learned | None = None
+    rounding: float = 0.0  # the angle between the state that was simulated and the given one
     superseded: bool = False  # by a later search in the journal, whose result is the one to keep
 
     def learn(
@@ -119,7 +120,7 @@ class Engine:
         if name == "auto" and self.journal.header:
             name = self.journal.header.simulation or name
         name, source = simulated_source(preparation, name, self.options.get("executor"))
-        self.header = replace(self.header, simulation=name)
+        self.header, self.rounding = replace(self.header, simulation=name), source.rounding
         return Simulated(source, self.journal, preparation)
 
     def _lab(self, seller: Seller, preparation: Preparation, policy: Policy) -> Lab:
@@ -143,7 +144,11 @@ class Engine:
         outcome = "to rule out a nearer state" if heard else "to show"
         budget = policy.budget_beyond(shots, preparation.acceptance)
         advice = f"{cause} for {shots:,} shots {outcome}. A max_shots of {budget:,} looks further"
-        if preparation.queries or preparation.of_set or preparation.core_qubits <= MOST_QUBITS:
+        if (
+            preparation.queries
+            or preparation.of_set
+            or preparation.prepared.core_cost()[0] <= MOST_QUBITS
+        ):
             advice += ", and the classical engine takes this input too"
         return advice
 

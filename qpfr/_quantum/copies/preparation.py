@@ -3,27 +3,21 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import stim
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import StatePreparation
 
 import circuits
 from circuits._oracles import TABULATED, listed_oracle
 from circuits._states import amplification_rounds
 from qpfr._algebra.bits import Rows, dot, pack, pack_matrix, unpack
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
-from qpfr._inputs.circuits import unitary_part
-from qpfr._inputs.functions import BooleanFunction
-from qpfr._inputs.limits import require_width
-from qpfr._inputs.states import plain_state, unit_vector
 from qpfr._quantum.copies.whole_circuits import Readout, readout
 from qpfr._quantum.measuring.experiments import Experiment
-from qpfr._simulation.cores import Core
-from qpfr._simulation.frames import Framed, frames_of
+from qpfr._states.circuits import CircuitState
+from qpfr._states.state import State
 
 _MOST_INTERPOLATED_BITS = 8
 
@@ -55,7 +49,7 @@ class Preparation:
         calls_input: Whether those are the input's own, as they are unless a table or a Python
             oracle was read to make the circuit.
         listed: Its state, if it is made from a list, so that a simulator need not build it.
-        amplitudes: Its state, if that was given as a vector.
+        given: Its state, if the caller gave one, so that a simulator need not follow a circuit.
         unamplified: What a simulator may follow in place of an amplification.
     """
 
@@ -70,51 +64,30 @@ class Preparation:
     unamplified: Unamplified | None = None
     of_set: bool = False
     calls_input: bool = False
-    amplitudes: NDArray[np.complex128] | None = None
+    given: State | None = None
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
         return self.build(self.syntheses[0])
 
     @cached_property
-    def frames(self) -> list[Framed]:
-        return frames_of(self.circuit)
-
-    @property
-    def core_qubits(self) -> int:
-        return self.n if self.amplitudes is not None else self.frames[0].core.num_qubits
-
-    @cached_property
-    def core(self) -> Core:
-        """For the checks of an answer. No learner has this."""
-        if self.amplitudes is not None:
-            return Core(self.amplitudes, stim.Tableau(self.n))
-        return Core.of(self.frames[0])
+    def prepared(self) -> State:
+        """For a simulator, and for the checks of an answer. No learner has this."""
+        return self.given or CircuitState(self.circuit)
 
     def readout(self, experiment: Experiment) -> Readout:
         return readout(experiment, self.n, self.flags, self.width)
 
 
-def prepare_state(state: Any) -> Preparation:
-    """From a caller's circuit or amplitude vector, or from a function's phase oracle."""
-    if isinstance(state, BooleanFunction) and (oracle := state._circuit_):
-        require_width(state.n, "variables")
-        return _prepare_phases(oracle(), state.n)
-    if isinstance(state := plain_state(state), QuantumCircuit):
-        require_width(state.num_qubits, "qubits")
-        circuit, vector = unitary_part(state), None
-    else:
-        vector = unit_vector(state)
-        circuit = QuantumCircuit(len(vector).bit_length() - 1)
-        circuit.append(StatePreparation(vector), circuit.qubits)
-    return Preparation(lambda _: circuit, circuit.num_qubits, circuit.num_qubits, amplitudes=vector)
-
-
-def _prepare_phases(oracle: QuantumCircuit, n: int) -> Preparation:
-    circuit = QuantumCircuit(oracle.num_qubits)
-    circuit.h(range(n))
-    circuit.compose(oracle, inplace=True, copy=False)
-    return Preparation(lambda _: circuit, n, circuit.num_qubits, queries=1, calls_input=True)
+def prepare_state(state: State) -> Preparation:
+    return Preparation(
+        lambda _: state.circuit,
+        state.n,
+        state.width,
+        queries=state.queries,
+        calls_input=bool(state.queries),
+        given=state,
+    )
 
 
 def prepare_function(table: NDArray) -> Preparation:

@@ -4,7 +4,7 @@ import numpy as np
 
 from qpfr._algebra.bits import all_rows, pack
 from qpfr._algebra.packed import images
-from qpfr._inputs.limits import TooLarge, require_width
+from qpfr._inputs.limits import MOST_QUBITS, TooLarge, require_width
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.sets import GivenSet, PointSet, WrittenSet, listed
 from qpfr._inputs.steadiness import first_change, require_steady
@@ -14,7 +14,6 @@ from qpfr._quantum.copies.set_circuits import SetCircuits
 from qpfr._quantum.journal.identity import circuit_digest
 from qpfr._reductions.localization import localize
 from qpfr._run.streams import Streams
-from qpfr._simulation.aer import MOST_QUBITS
 
 _MOST_TABULATED_SPAN = 22
 

@@ -9,12 +9,13 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
+from qpfr._inputs.synthesis import in_basis
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import Readout
 from qpfr._quantum.hardware.noise import EXACT_NOISE
 from qpfr._quantum.hardware.patches import error_of, good_patches, restrict
 from qpfr._quantum.measuring.experiments import Experiment
-from qpfr._simulation.aer import in_basis, native
+from qpfr._states.aer import native
 
 _ONE_QUBIT = {"rz", "sx", "x", "rx", "ry", "r", "h", "p", "u", "u1", "u2", "u3"}
 _MOST_USES = 10  # of a link for one readout, beyond which the choice of a patch hardly changes
@@ -42,7 +43,7 @@ class Compiler:
             len(preparation.listed.core) if preparation.listed else preparation.width
         ) <= _SMALL
         syntheses = preparation.syntheses if small else preparation.syntheses[-1:]
-        rivals = [cls(preparation.build(synthesis), backend) for synthesis in syntheses]
+        rivals = [cls(native(preparation.build(synthesis)), backend) for synthesis in syntheses]
         if len(rivals) == 1:
             return rivals[0]
         return min(rivals, key=lambda rival: two_qubit_gates(rival.compile(first_round)))
@@ -92,7 +93,7 @@ class Compiler:
     ) -> Iterator[QuantumCircuit]:
         size = circuit.num_qubits
         if size not in self._patches:
-            plain, routing = elementary(circuit), copies**2  # two copies need swaps
+            plain, routing = in_basis(circuit), copies**2  # two copies need swaps
             uses = min(_MOST_USES, max(1, routing * two_qubit_gates(plain) / size))
             idle = routing * plain.depth(lambda step: len(step.qubits) == 2) * _IDLE
             self._patches[size] = good_patches(target, size, uses, idle)
@@ -134,11 +135,6 @@ def has_layout(target: Target) -> bool:
 
 def two_qubit_gates(circuit: QuantumCircuit) -> int:
     return circuit.num_nonlocal_gates()
-
-
-def elementary(circuit: QuantumCircuit) -> QuantumCircuit:
-    """In one-qubit gates and CNOTs, as gates are counted where no device is named."""
-    return in_basis(circuit, ["u", "cx"])
 
 
 def expected_fidelity(circuit: QuantumCircuit, target: Target) -> float:

@@ -11,7 +11,6 @@ from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
-from qiskit_aer.primitives import SamplerV2
 
 from qpfr._inputs.limits import TooLarge
 from qpfr._quantum.hardware.account import (
@@ -34,10 +33,16 @@ from qpfr._quantum.hardware.client import (
 from qpfr._quantum.hardware.conflicts import require_agreement
 from qpfr._quantum.hardware.internals import twirl_divider
 from qpfr._quantum.hardware.known import has_noise_model, is_local, is_simulator
-from qpfr._quantum.hardware.noise import noise_on
 from qpfr._quantum.hardware.pauli_noise import run_with_pauli_noise
 from qpfr._quantum.hardware.sampler_options import require_usable, twirls
-from qpfr._quantum.hardware.seeding import Pub, one_by_one, reseeded
+from qpfr._quantum.hardware.seeding import (
+    Pub,
+    Simulation,
+    on_client,
+    on_model,
+    on_sampler,
+    one_by_one,
+)
 
 
 @dataclass(frozen=True)
@@ -146,35 +151,34 @@ class Device:
 
     def submit(self, pubs: list[Pub], seeds: Sequence[int], tag: str) -> Any:
         """Send one job. A simulation gives each circuit its seed."""
-        sampler, backend, mode = self.sampler, self.backend, self.mode
-        if self.pauli_noise and backend is not None:
-            return one_by_one(partial(run_with_pauli_noise, backend.target), pubs, seeds)
-        if sampler is None and mode is None:
-            sampler = BackendSamplerV2(backend=backend)
-        if sampler is None and backend is not None and self.is_model and not self.real:
-            noise = noise_on(backend, [circuit for circuit, *_ in pubs])
-            if self.options is None:  # IBM's client would only copy the chip for each circuit
-                sampler = SamplerV2(options={"backend_options": {"noise_model": noise}})
-            else:
-                mode = AerSimulator(noise_model=noise, target=backend.target)
-        if sampler is None:
-            return self._through_client(mode, pubs, seeds, tag)
-        if not is_local(sampler):
-            return sampler.run(pubs)
-        return one_by_one(lambda p, seed: reseeded(sampler, seed).run([p]).result()[0], pubs, seeds)
-
-    def _through_client(self, mode: Any, pubs: list[Pub], seeds: Sequence[int], tag: str) -> Any:
-        sampler = client().Sampler(mode=mode, options=copy.deepcopy(self.options))
-        if service_of(mode) and sampler.mode is None:  # not inside a batch's ``with`` block
-            sampler = client().Sampler(mode=job_mode(mode), options=sampler.options)
+        if simulate := self._simulation([circuit for circuit, *_ in pubs]):
+            return one_by_one(simulate, pubs, seeds)
+        if self.sampler is not None:
+            return self.sampler.run(pubs)
+        if self.mode is None:
+            return BackendSamplerV2(backend=self.backend).run(pubs)
+        sampler = client().Sampler(mode=self.mode, options=copy.deepcopy(self.options))
+        if service_of(self.mode) and sampler.mode is None:  # not inside a batch's ``with`` block
+            sampler = client().Sampler(mode=job_mode(self.mode), options=sampler.options)
         environment = sampler.options.environment
         environment.job_tags = [*(environment.job_tags or []), tag]
+        return sampler.run(pubs)
 
-        def simulate(pub: Pub, seed: int) -> Any:
-            sampler.options.simulator.seed_simulator = seed
-            return sampler.run([pub]).result()[0]
-
-        return sampler.run(pubs) if self.real else one_by_one(simulate, pubs, seeds)
+    def _simulation(self, circuits: list[QuantumCircuit]) -> Simulation | None:
+        """What runs these circuits on this machine, if they do not leave it."""
+        backend = self.backend
+        if self.pauli_noise and backend is not None:
+            return partial(run_with_pauli_noise, backend.target)
+        if self.sampler is not None or self.mode is None:
+            sampler = BackendSamplerV2(backend=backend) if self.sampler is None else self.sampler
+            return on_sampler(sampler) if is_local(sampler) else None
+        if self.real:
+            return None
+        return (
+            on_model(backend, circuits, self.options)
+            if self.is_model
+            else on_client(self.mode, self.options)
+        )
 
     def validate(self, circuits: list[QuantumCircuit]) -> None:
         """Check that the circuits are in the device's instruction set, as the client does not."""

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 from qiskit import QuantumCircuit
 
-from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.limits import MOST_QUBITS, TooLarge
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.noise import EXACT_NOISE
 from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
 from qpfr._run.run import Status
-from qpfr._simulation.aer import MOST_QUBITS
 
 
 def as_simulated(

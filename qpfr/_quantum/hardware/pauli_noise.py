@@ -25,8 +25,9 @@ from qpfr._quantum.hardware.seeding import Pub
 from qpfr._quantum.hardware.timing import Timed, schedule
 from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._quantum.simulation.one_copy import OneCopy
-from qpfr._quantum.simulation.sparse import Sparse
-from qpfr._simulation.frames import Frame
+from qpfr._states.forms.copy import Copy
+from qpfr._states.forms.sparse import Sparse
+from qpfr._states.frames import NEAR, Frame
 
 MOST_CORE = 14  # qubits; each pattern of reversed angles takes a state vector of that many
 _IN_STIM = {"x": "X", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG", "h": "H", "cz": "CZ", "cx": "CX"}
@@ -47,7 +48,7 @@ class NoisyCircuit:
     def __init__(self, circuit: QuantumCircuit, target: Target) -> None:
         steps, self._width = schedule(circuit, target), circuit.num_clbits
         place = {q: i for i, q in enumerate(sorted({q for step in steps for q in step.qubits}))}
-        self._frame, self._rotations = Frame(len(place)), list[_Rotation]()
+        self._frame, self._rotations = Frame(len(place), NEAR), list[_Rotation]()
         self._measured: list[tuple[int, int, int]] = []  # qubit, classical bit and flip number
         lines, cliffords = list[str](), list[str]()
         for step in steps:
@@ -99,7 +100,7 @@ class NoisyCircuit:
         for i, pattern in enumerate(patterns):
             own = np.flatnonzero(which == i)
             ideal = Experiment("single", (), observables, len(own), int(rng.integers(1 << 62)))
-            rows = OneCopy(self._core(pattern), self._frame.inverse)(ideal).rows
+            rows = OneCopy(Copy(self._core(pattern), self._frame.inverse))(ideal).rows
             bits[np.ix_(own, places)] = (
                 unpack_matrix(rows, len(qubits)) ^ flips[np.ix_(own, records)]
             )

@@ -8,11 +8,11 @@ from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 
+from qpfr._inputs.synthesis import in_basis
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.hardware.compiling import (
     Compiler,
-    elementary,
     expected_fidelity,
     has_layout,
     two_qubit_gates,
@@ -22,6 +22,7 @@ from qpfr._quantum.hardware.noise import active_qubits
 from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
 from qpfr._quantum.measuring.lab import Policy
+from qpfr._run.spelling import printable
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -92,21 +93,22 @@ class Plan:
             "seed": self.seed,
             "journal": self.journal or "none",
         }
-        return "\n".join(f"{name:27}{value}" for name, value in lines.items() if value is not None)
+        rows = (f"{name:27}{value}" for name, value in lines.items() if value is not None)
+        return printable("\n".join(rows))
 
 
 def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
     """The circuits of a plan, and their figures."""
     n, target = preparation.n, compiler.backend and compiler.backend.target
     if target is None:
-        compiler = Compiler(elementary(compiler.preparation))
+        compiler = Compiler(in_basis(compiler.preparation))
     experiments = (
         bell_experiment(n),
         Experiment("single", (), tuple(Weyl(0, 1 << i) for i in range(n))),
     )
     circuits = {e.kind: compiler.compile(preparation.readout(e).untwirled()) for e in experiments}
     if target is not None and not has_layout(target):
-        circuits = {kind: elementary(circuit) for kind, circuit in circuits.items()}
+        circuits = {kind: in_basis(circuit) for kind, circuit in circuits.items()}
     bell = circuits["bell"]
     return {
         "qubits": len(active_qubits(bell)),

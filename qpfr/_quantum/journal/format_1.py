@@ -18,7 +18,7 @@ from qpfr._algebra.row_set import among, distinct
 from qpfr._algebra.subspace import Subspace, extend_basis, random_basis
 from qpfr._inputs.differences import Keys, autocorrelation, quotient
 from qpfr._inputs.sets import Known
-from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
+from qpfr._phase_space.stabilizer import StabilizerGroup, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import Reading
@@ -27,7 +27,7 @@ from qpfr._quantum.journal.records import Finished, Header, Job
 from qpfr._quantum.journal.spending import SHOT_COUNTS, charge
 from qpfr._quantum.measuring.experiments import Experiment, Learned, Outcomes
 from qpfr._reductions.dense_model import DenseModel
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import binomial_interval
 
@@ -173,21 +173,21 @@ def _reads_linear_part(e: Experiment, n: int) -> bool:
     return e.kind == "single" and shifts == [1 << i for i in range(n)]
 
 
-def _near(e: Experiment, outcomes: Outcomes) -> NearState:
+def _near(e: Experiment, outcomes: Outcomes) -> Near:
     """The state that an experiment of the last job tested."""
     trials, rows = outcomes
     if e.kind == "swap":
         passes = trials - int(rows.sum())
         low, high = (max(0.0, 2 * p - 1) for p in binomial_interval(passes, trials))
-        return NearState(fixed_by(e.stabilizers), 2 * passes / max(trials, 1) - 1, (low, high))
+        return Near(fixed_by(e.stabilizers), 2 * passes / max(trials, 1) - 1, (low, high))
     signs, share = _commonest(outcomes)
     signed = [W._replace(sign=W.sign ^ ((signs >> j) & 1)) for j, W in enumerate(e.observables)]
     interval = binomial_interval(round(share * trials), trials)
-    return NearState(fixed_by([*e.stabilizers, *signed]), share, interval)
+    return Near(fixed_by([*e.stabilizers, *signed]), share, interval)
 
 
 def _trace(
-    state: StabilizerState, measured: list[tuple[Experiment, Outcomes]]
+    state: StabilizerGroup, measured: list[tuple[Experiment, Outcomes]]
 ) -> tuple[float, ...]:
     """The masses of the measured eigenspaces that hold ``state``, the largest spaces first."""
     masses, generators = {0: 1.0}, operators_of(state)

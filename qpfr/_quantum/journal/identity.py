@@ -10,7 +10,7 @@ from qiskit.circuit import CircuitInstruction, Instruction
 from qiskit.circuit.library import DiagonalGate, MCXGate, StatePreparation, UnitaryGate
 
 from qpfr._quantum.copies.preparation import Preparation
-from qpfr._simulation.aer import native
+from qpfr._states.aer import native
 
 _WHOLE = DiagonalGate, MCXGate, StatePreparation, UnitaryGate  # their definitions vary by version
 

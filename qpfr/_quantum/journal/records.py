@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
 from qpfr._algebra.bits import Rows
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.whole_circuits import Parity, Reading
 from qpfr._quantum.journal.files import Json, decode_rows, encode_rows
 from qpfr._quantum.measuring.experiments import Experiment, Learned, Outcomes
 from qpfr._reductions.dense_model import DenseModel
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 
 
 @dataclass(frozen=True)
@@ -110,13 +110,15 @@ class Finished:
     notes: Sequence[str] = ()
 
     def to_json(self) -> Json:
-        states = [[near.generators, near.fidelity, near.interval] for near in self.learned.states]
+        states = [
+            [near.state.generators, near.fidelity, near.interval] for near in self.learned.states
+        ]
         return vars(self) | {"learned": self.learned._asdict() | {"states": states}}
 
     @classmethod
     def from_json(cls, data: Json) -> "Finished":
         stored = data["learned"]
-        states = [NearState(StabilizerState(g), F, tuple(i)) for g, F, i in stored["states"]]
+        states = [Near(StabilizerGroup(g), F, tuple(i)) for g, F, i in stored["states"]]
         learned = Learned(states, stored["heard"], tuple(stored["trace"]))
         if (undetermined := stored.get("undetermined")) is not None:
             learned = learned._replace(undetermined=tuple(undetermined))

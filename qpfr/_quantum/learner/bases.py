@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,14 @@ from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace
 from qpfr._phase_space.stabilizer import echelon
 from qpfr._phase_space.weyl import Weyl, product
+from qpfr._quantum.bell.registers import SMALL
 from qpfr._quantum.bell.weights import fixed_pairs
 from qpfr._quantum.learner.pools import Pool
 from qpfr._quantum.measuring.experiments import Outcomes
 from qpfr._statistics.biases import noise_level
 
 _FEW = 4  # a count below this is within two standard errors of none
+_MOST_OUTCOMES = 2048  # among which a coset is grown, as a limit on work
 
 
 class Estimate(NamedTuple):
@@ -26,6 +29,14 @@ class Estimate(NamedTuple):
 
     value: float
     error: float
+
+
+class Lead(NamedTuple):
+    """An eigenspace, the state's ``mass`` in it, and the most fidelity that it ``promise``s."""
+
+    stabilizers: tuple[Weyl, ...]
+    mass: float
+    promise: float
 
 
 @dataclass(eq=False)
@@ -48,6 +59,7 @@ class Basis:
         self._passed = self._tested = 0
 
     def add(self, outcomes: Outcomes) -> None:
+        vars(self).pop("spread", None)
         self.prepared += outcomes.prepared
         rows, counts = distinct(outcomes.rows)
         self.counts.update(dict(zip(unpack(rows), counts.tolist(), strict=True)))
@@ -120,3 +132,28 @@ class Basis:
                 left = kept
                 masses.append(sum(self.counts[x] for x in left) / self.prepared)
         return tuple(masses)
+
+    @cached_property
+    def spread(self) -> Lead | None:
+        """A small eigenspace in which the likeliest outcomes could add up to a nearer state.
+
+        The Lagrangian that keeps the most shots need not hold the nearest state, which may spread
+        over a coset of its outcomes. The coset is grown from the likeliest outcome.
+        """
+        common, n = self.counts.most_common(_MOST_OUTCOMES), self.pool.n
+        top, directions, best = common[0][0], list[int](), (0.0, 0)
+        if len(common) < 2 or n < 2:
+            return None
+        # The root of a count overestimates an amplitude, by as much as a quarter of a count.
+        amplitudes = Counter({x ^ top: math.sqrt(count - 0.25) for x, count in common})
+        while len(directions) < min(SMALL, n - 1) and len(amplitudes) > 1:
+            directions.append(d := next(x for x, _ in amplitudes.most_common(2) if x))
+            folded = Counter[int]()
+            for x, amplitude in amplitudes.items():
+                folded[min(x, x ^ d)] += amplitude
+            amplitudes = folded
+            best = max(best, (amplitudes[0] ** 2 / 2 ** len(directions), len(directions)))
+        span = Subspace(n, directions[: best[1]])
+        mass = sum(self.counts[top ^ x] for x in span) / self.prepared
+        stabilizers = self.operators(top, span.complement().basis)
+        return Lead(stabilizers, mass, best[0] / self.prepared)

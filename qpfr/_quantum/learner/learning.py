@@ -1,6 +1,6 @@
 """The theorems "Agnostic stabilizer learning" and "List-decoding stabilizer states"."""
 
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._quantum.learner.listing import FIRST_WIDTH, Listing
 from qpfr._quantum.learner.projections import projections
 from qpfr._quantum.learner.racing import Race, ranking
@@ -8,8 +8,8 @@ from qpfr._quantum.learner.search import Candidate, Search
 from qpfr._quantum.measuring.estimation import estimate, note_purity
 from qpfr._quantum.measuring.experiments import Learned
 from qpfr._quantum.measuring.lab import Lab
-from qpfr._reductions.maximizers import note_unfinished
-from qpfr._results.stabilizer import NearState
+from qpfr._results.maximizers import note_unfinished
+from qpfr._results.near import Near
 
 _SEARCH_SHARE = 2 / 3  # of what is left of a budget, so that some remains for the last estimate
 
@@ -41,7 +41,7 @@ def learn(lab: Lab) -> Learned:
     best = next(iter(ranking(search)), None)
     (near,) = estimate(lab, [_guess(search, best)], search.heard)
     heard = search.heard and near.interval[0] > 2.0**-lab.n
-    return Learned([near], heard, _trace(search), search.undetermined(best))
+    return Learned([near], heard, _trace(search), search.undetermined(best, near.interval[0]))
 
 
 def shortlist(lab: Lab, count: int = 1, phases: bool = False) -> Learned:
@@ -53,7 +53,7 @@ def shortlist(lab: Lab, count: int = 1, phases: bool = False) -> Learned:
     search = bootstrap(lab, Race(), phases)
     guesses = [_guess(search, c) for c in ranking(search)[:count]]
     guesses = guesses or [_guess(search, None)]
-    states = [NearState(state, F, (0, 1)) for state, F, _ in guesses]
+    states = [Near(state, F, (0, 1)) for state, F, _ in guesses]
     return Learned(states, search.heard, _trace(search))
 
 
@@ -68,7 +68,7 @@ def list_decode(lab: Lab, tau: float) -> Learned:
     return Learned(sorted(states, key=lambda near: -near.fidelity), search.heard, _trace(search))
 
 
-def _guess(search: Search, c: Candidate | None) -> tuple[StabilizerState, float, float]:
+def _guess(search: Search, c: Candidate | None) -> tuple[StabilizerGroup, float, float]:
     """The state, its fidelity so far, and the standard error of that."""
     return search.state(c), *(c.fidelity if c else (float(not search.register.free), 0.0))
 

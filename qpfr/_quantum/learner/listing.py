@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._quantum.bell.descents import descend
 from qpfr._quantum.bell.weights import fixed_pairs
 from qpfr._quantum.learner.search import Candidate, Order, Search
-from qpfr._reductions.maximizers import local_maximizers
-from qpfr._results.stabilizer import NearState
+from qpfr._results.maximizers import local_maximizers
+from qpfr._results.near import Near
 from qpfr._statistics.sequential import HITS, SURE
 
 FIRST_WIDTH = 32  # of the beam, every descent of which is tried
@@ -23,7 +23,7 @@ class Listing:
 
     tau: float
     width: int
-    seen: set[StabilizerState] = field(default_factory=set)
+    seen: set[StabilizerGroup] = field(default_factory=set)
     settled: bool = False
 
     def bar(self, search: Search) -> float:
@@ -51,12 +51,12 @@ class Listing:
         self.settled = not orders
         return orders
 
-    def maximizers(self, search: Search) -> dict[StabilizerState, Candidate]:
+    def maximizers(self, search: Search) -> dict[StabilizerGroup, Candidate]:
         """Hundreds may be tied, so each is given twice the usual doubt."""
         found = search.candidates(most=math.ceil(2 / self.tau))
         found = [c for c in found if c.fidelity.value + 2 * SURE * c.fidelity.error >= self.tau]
         states = {search.state(c): c for c in found if 2 * c.fidelity.value > self.tau}
-        rough = [NearState(state, c.fidelity.value, (0, 1)) for state, c in states.items()]
+        rough = [Near(state, c.fidelity.value, (0, 1)) for state, c in states.items()]
         rough.sort(key=lambda near: -near.fidelity)
         return {near.state: states[near.state] for near in local_maximizers(rough)}
 

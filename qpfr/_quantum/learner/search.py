@@ -9,7 +9,7 @@ import numpy as np
 
 from qpfr._algebra.bits import Rows, pack, unpack
 from qpfr._algebra.subspace import Subspace, extend_basis
-from qpfr._phase_space.stabilizer import StabilizerState, fixed_by, operators_of
+from qpfr._phase_space.stabilizer import StabilizerGroup, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.bell.descents import Descent, descend
 from qpfr._quantum.bell.light import beside_light
@@ -97,17 +97,24 @@ class Search:
         ]
         return sorted(found, key=lambda c: c.fidelity.error - c.fidelity.value)
 
-    def state(self, candidate: Candidate | None) -> StabilizerState:
+    def state(self, candidate: Candidate | None) -> StabilizerGroup:
         """With the operators that are aside. Without a candidate, the free qubits are in |+⟩."""
         aside = self._signs.operators(self._signs.majority())
         plus = [Weyl(1 << j, 0) for j in range(self.register.free)]
         own = candidate.basis.operators(candidate.outcome) if candidate else plus
         return fixed_by([*aside, *self.register.operators(own)])
 
-    def undetermined(self, c: Candidate | None) -> tuple[str, ...]:
-        """The fewest generators of its state that, with those whose signs showed, give the rest."""
+    def undetermined(self, c: Candidate | None, least: float) -> tuple[str, ...]:
+        """The fewest generators of its state that, with those whose signs showed, give the rest.
+
+        Fresh shots have shown that its fidelity is ``least`` or more. Every generator then has a
+        mean of 2 ``least`` - 1 or more, and an exact one with the wrong sign would have left none.
+        """
+        if least > 1 / 2:
+            return ()
         n, state = self.lab.n, self.state(c)
-        shown = self._signs.settled(self._signs.majority())
+        exact = self.lab.policy.entangles and least > 0
+        shown = [*self.register.aside] if exact else self._signs.settled(self._signs.majority())
         shown += map(self.register.lift, c.basis.settled(c.outcome) if c else ())
         labels = {W.to_point(n): W for W in operators_of(state)}
         return tuple(labels[u].to_label(n) for u in extend_basis(Subspace(2 * n, shown), labels))

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 
 from qpfr._algebra.bits import Rows
-from qpfr._phase_space.stabilizer import StabilizerState, operators_of
+from qpfr._phase_space.stabilizer import StabilizerGroup, operators_of
 from qpfr._quantum.bell.weights import purity
 from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._quantum.measuring.lab import Lab
 from qpfr._quantum.measuring.members import through_noise
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 from qpfr._run.arguments import COARSEST
 from qpfr._statistics.intervals import describe
 from qpfr._statistics.sequential import HITS, Tally, trials_for
 
 
 def estimate(
-    lab: Lab, guesses: Sequence[tuple[StabilizerState, float, float]], heard: bool
-) -> list[NearState]:
+    lab: Lab, guesses: Sequence[tuple[StabilizerGroup, float, float]], heard: bool
+) -> list[Near]:
     """Each state's fidelity, given a guess of it and that guess's standard error."""
     lab.run.progress.show("estimating the fidelity")
     precision, most = lab.precision, int(lab.policy.most_shots * lab.acceptance)
@@ -43,7 +43,7 @@ def estimate(
             for state, tally in tallies.items()
             if not (tally.is_within(precision) or lab.cut)
         }
-    return [NearState(state, tally.share, tally.interval()) for state, tally in tallies.items()]
+    return [Near(state, tally.share, tally.interval()) for state, tally in tallies.items()]
 
 
 def note_purity(lab: Lab, shots: Rows) -> None:

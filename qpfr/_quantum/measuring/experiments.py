@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from qpfr._algebra.bits import Rows
 from qpfr._phase_space.weyl import Weyl
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Learned(NamedTuple):
     """States, best first; whether the shots showed more than noise; the masses on the way;
     and the generators of the best state that the shots did not settle, if that is known."""
 
-    states: list[NearState]
+    states: list[Near]
     heard: bool
     trace: tuple[float, ...]
     undetermined: tuple[str, ...] | None = None

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qpfr._phase_space.stabilizer import StabilizerState
+from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._quantum.measuring.experiments import Experiment, Outcomes, Supply
 from qpfr._run.run import Run
 
@@ -72,7 +72,7 @@ class Lab:
     acceptance: float
     precision: float
     restarts: int | None = None
-    earlier: Sequence[StabilizerState] = ()
+    earlier: Sequence[StabilizerGroup] = ()
     used: int = 0
     jobs: int = 0
     cut: bool = False

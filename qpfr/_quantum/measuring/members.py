@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, random_vector, unpack_matrix
 from qpfr._algebra.packed import inner_products
-from qpfr._phase_space.stabilizer import StabilizerState, operators_of
+from qpfr._phase_space.stabilizer import StabilizerGroup, operators_of
 from qpfr._phase_space.weyl import Weyl, product
 from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._quantum.measuring.lab import Lab
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 from qpfr._statistics.intervals import CONFIDENCE, Interval, student
 
 _MEMBERS = 200  # circuits of a job, each of which is compiled; a smaller group is measured whole
@@ -27,7 +27,7 @@ _BLANKS = 8  # independent batches of blank shots
 _BLANK_SHARE = 1 / 2  # blank circuits for each of the others, since all members share them
 
 
-def through_noise(lab: Lab, states: Sequence[StabilizerState], precision: float) -> list[NearState]:
+def through_noise(lab: Lab, states: Sequence[StabilizerGroup], precision: float) -> list[Near]:
     """One job, whose shots give ``precision`` if the members' means have a variance of a half."""
     wanted = len(states) * (student(_MEMBERS) / precision) ** 2 / 2
     shots = min(wanted, lab.policy.budget - lab.supply.paid)
@@ -44,11 +44,11 @@ def through_noise(lab: Lab, states: Sequence[StabilizerState], precision: float)
     for state, sample in zip(states, samples, strict=True):
         seen = [o for _, o in zip(sample, outcomes, strict=False)]
         if len(seen) < 2 or not all(o.prepared for o in seen) or not all(map(len, blanks)):
-            found.append(NearState(state, 0.0, (0.0, 1.0)))
+            found.append(Near(state, 0.0, (0.0, 1.0)))
             continue
         means = np.array([2 * len(o.rows) / o.prepared - 1 for o in seen])
         factors = np.array([_factors(rows, sample) for rows in blanks])
-        found.append(NearState(state, *fidelity_of(means, factors, lab.n, each)))
+        found.append(Near(state, *fidelity_of(means, factors, lab.n, each)))
         if len(states) == 1:
             lab.run.status.notes.append(
                 "the fidelity is that of the prepared state. Readout errors lower it to "
@@ -89,7 +89,7 @@ def fidelity_of(means: NDArray, factors: NDArray, n: int, trials: int) -> tuple[
     return F, (low, high)
 
 
-def _members(state: StabilizerState, most: int, rng: np.random.Generator) -> list[Weyl]:
+def _members(state: StabilizerGroup, most: int, rng: np.random.Generator) -> list[Weyl]:
     """Any but the identity: all of them at least twice if that is possible, or else a sample."""
     if 2 * (order := (1 << state.n) - 1) <= most:
         choices = [*range(1, order + 1)] * max(2, min(_LEAST, most) // order)

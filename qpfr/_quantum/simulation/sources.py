@@ -10,12 +10,13 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qpfr._algebra.bits import Rows, pack
+from qpfr._inputs.limits import require_qubits
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.measuring.experiments import Experiment, Outcomes
 from qpfr._quantum.simulation.choice import one_copy, suits_whole_circuits
 from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._run.workers import ordered_map
-from qpfr._simulation import aer
+from qpfr._states import aer
 
 CIRCUIT_SHOTS = 1 << 19  # a few seconds of Aer's sampling
 _DRAWN_SHOTS = 1 << 26  # one copy pays only for the shots that pass, so this only bounds the count
@@ -24,6 +25,10 @@ _LEAST_KEPT = 1024  # however long they take
 
 class Source(Protocol):
     """Something that draws the shots of independent experiments."""
+
+    @property
+    def rounding(self) -> float:
+        """The most by which the state that it measures is turned from the given one."""
 
     def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]: ...
 
@@ -34,8 +39,10 @@ class Source(Protocol):
 class WholeCircuits:
     """Every experiment as a circuit on Aer."""
 
+    rounding = 0.0
+
     def __init__(self, preparation: Preparation, executor: Executor | None) -> None:
-        aer.require_qubits(2 * preparation.width, "two copies as whole circuits")
+        require_qubits(2 * preparation.width, "two copies as whole circuits")
         self._circuit, self._readout = aer.native(preparation.circuit), preparation.readout
         self._executor = executor
 
@@ -53,14 +60,18 @@ class WholeCircuits:
 class FromOneCopy:
     """Every experiment drawn from one simulated copy."""
 
-    copy: OneCopy
+    draw: OneCopy
     executor: Executor | None
 
+    @property
+    def rounding(self) -> float:
+        return self.draw.copy.rounding
+
     def run(self, experiments: Sequence[Experiment]) -> list[Outcomes]:
-        return ordered_map(self.copy, experiments, self.executor)
+        return ordered_map(self.draw, experiments, self.executor)
 
     def affordable(self) -> tuple[int, int]:
-        return max(_LEAST_KEPT, self.copy.core.affordable()), _DRAWN_SHOTS
+        return max(_LEAST_KEPT, self.draw.copy.core.affordable()), _DRAWN_SHOTS
 
 
 def simulated_source(

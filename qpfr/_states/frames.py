@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,40 +16,66 @@ from qiskit.synthesis import OneQubitEulerDecomposer
 
 import circuits
 from qpfr._inputs.evaluation.steps import FLIP, PHASES, TURN, Step, elementary_steps
-
-SMALL_CORE = 12  # its state vector serves a shot in microseconds, so nothing else is tried
+from qpfr._inputs.limits import MOST_QUBITS
+from qpfr._states.forms.sparse import SMALL_CORE
 
 _SWAP = stim.Tableau.from_named_gate("SWAP")
 _GATES = {name: stim.Tableau.from_named_gate(name) for name in ("H", "X", "Z", "CX", "CZ")}
 _ZXZ = OneQubitEulerDecomposer("ZXZ")
 _MOST_JOINT = 16  # Paulis that one phase of the core may depend on
+NEAR = 1e-4  # the angle to a Clifford gate, of one whose own angles are written to four decimals
+_FLOAT = 1e-14  # the angle that arithmetic alone leaves of a Clifford gate
+_NEGLIGIBLE = 1e-10  # in all, which the simulation of a long circuit can lose to arithmetic too
+_HARMLESS = 0.01  # in all, which moves a fidelity by no more than the default precision
 
 
 class Framed(NamedTuple):
-    """A state as ``inverse``⁻¹ applied to: ``core`` on the first qubits, and |0⟩ on the rest."""
+    """A state as ``inverse``⁻¹ applied to: ``core`` on the first qubits, and |0⟩ on the rest.
+
+    ``rounding`` sums the angles by which gates were moved to a Clifford, and so bounds the angle
+    to the true state.
+    """
 
     core: QuantumCircuit
     inverse: stim.Tableau
+    rounding: float = 0.0
 
 
 def frames_of(circuit: QuantumCircuit) -> list[Framed]:
-    """The ways to split off a Clifford frame that are worth trying, the smallest core first."""
+    """The ways to split off a Clifford frame that are worth trying, the smallest core first.
+
+    Gates near a Clifford are rounded only if that halves a core that is not small anyway. If it
+    would blur the answer, they are rounded only where no state vector could hold the core.
+    """
+    if circuit.num_qubits <= SMALL_CORE:
+        return _frames(circuit, _FLOAT)
+    rounded = _frames(circuit, NEAR)
+    if not any(frame.rounding for frame in rounded):
+        return rounded
+    size, most = rounded[0].core.num_qubits, MOST_QUBITS
+    if rounded[0].rounding <= _HARMLESS:
+        most = min(most, max(SMALL_CORE, 2 * size))
+    exact = _frames(circuit, _FLOAT, most)
+    return exact if exact[0].core.num_qubits <= max(most, size) else rounded
+
+
+def _frames(circuit: QuantumCircuit, near: float, most: float = math.inf) -> list[Framed]:
     loads = any(step.name == "state_preparation" for step in circuit.data[:1])
-    compressed = None if loads else compress(circuit, circuit.num_qubits - 1)
+    compressed = None if loads else compress(circuit, min(most, circuit.num_qubits - 1), near)
     if compressed and compressed.core.num_qubits <= SMALL_CORE:
         return [compressed]
-    return sorted(
-        filter(None, [peel(circuit), compressed]), key=lambda frame: frame.core.num_qubits
-    )
+    frames = filter(None, [peel(circuit, near), compressed])
+    return sorted(frames, key=lambda frame: frame.core.num_qubits)
 
 
-def peel(circuit: QuantumCircuit) -> Framed:
+def peel(circuit: QuantumCircuit, near: float = _FLOAT) -> Framed:
     """Move into the frame each Clifford gate that only Clifford gates follow."""
+    cliffords = _Cliffords(near)
     gates, core_steps, active = [], [], set[int]()
     index = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     for step in reversed(circuit.data):
         qubits = [index[qubit] for qubit in step.qubits]
-        gate = _clifford_inverse(step) if active.isdisjoint(qubits) else None
+        gate = cliffords.of_step(step) if active.isdisjoint(qubits) else None
         if gate is None:
             core_steps.append((step, qubits))
             active.update(qubits)
@@ -62,30 +89,32 @@ def peel(circuit: QuantumCircuit) -> Framed:
     core = QuantumCircuit(len(place))
     for step, qubits in reversed(core_steps):
         core._append(step.replace(qubits=[core.qubits[place[qubit]] for qubit in qubits]))
-    return Framed(core, inverse)
+    return Framed(core, inverse, cliffords.rounding)
 
 
-def compress(circuit: QuantumCircuit, most: float = math.inf) -> Framed | None:
+def compress(
+    circuit: QuantumCircuit, most: float = math.inf, near: float = _FLOAT
+) -> Framed | None:
     """Move every Clifford gate into the frame, if that leaves a core of at ``most`` qubits.
 
     What is left of any other gate is a phase that depends on some commuting Paulis. The core gets
     at most one qubit for each of those, and none for one whose value is already known.
     """
-    frame = Frame(circuit.num_qubits)
+    frame = Frame(circuit.num_qubits, near)
     for step in elementary_steps(circuit):
         if not frame.take(step) or frame.size > most:
             return None
     core = QuantumCircuit(frame.size)
     for axes, phases in frame.phases:
         _append_phases(core, axes, phases)
-    return Framed(core, frame.inverse)
+    return Framed(core, frame.inverse, frame.cliffords.rounding)
 
 
 class Frame:
     """The inverse of the frame so far, the ``size`` of the core, and the phases put on that."""
 
-    def __init__(self, n: int) -> None:
-        self.inverse, self.size = stim.Tableau(n), 0
+    def __init__(self, n: int, near: float = _FLOAT) -> None:
+        self.inverse, self.size, self.cliffords = stim.Tableau(n), 0, _Cliffords(near)
         self.phases: list[tuple[list[stim.PauliString], NDArray]] = []
 
     def take(self, step: Step) -> bool:
@@ -129,11 +158,11 @@ class Frame:
         return [axis[: self.size] * axis.sign for axis in map(self.inverse.z_output, qubits)]
 
     def _turn(self, qubits: Sequence[int], matrix: NDArray) -> None:
-        if (gate := _inverse_of(matrix.tobytes())) is not None:
+        if (gate := self.cliffords.of_matrix(matrix)) is not None:
             self.inverse.prepend(gate, qubits)
             return
         for part in _as_phases_and_hadamards(matrix):
-            if (gate := _inverse_of(part.tobytes())) is not None:
+            if (gate := self.cliffords.of_matrix(part)) is not None:
                 self.inverse.prepend(gate, qubits)
             else:
                 self._phase(qubits, part.diagonal())
@@ -149,7 +178,9 @@ class Frame:
         if len(qubits) > _MOST_JOINT:
             return False
         axes = self.axes(qubits)
-        if any(axis.weight for axis in axes):
+        if self.phases and self.phases[-1][0] == axes:
+            self.phases[-1] = axes, self.phases[-1][1] * phases
+        elif any(axis.weight for axis in axes):
             self.phases.append((axes, phases))
         return True
 
@@ -187,27 +218,47 @@ def _as_phases_and_hadamards(matrix: NDArray) -> Iterator[NDArray]:
     """Euler's angles about Z, X and Z, in the order in which the factors act."""
     theta, phi, lam = _ZXZ.angles(matrix)
     hadamard = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
-    if min(abs(theta), abs(theta - np.pi)) < 1e-9:  # the two turns about Z are then one
+    if min(abs(theta), abs(theta - np.pi)) < 100 * _FLOAT:  # the two turns about Z are then one
         lam, phi = lam + (phi if abs(theta) < 1 else -phi), 0
     for part in (lam, None, theta, None, phi):
         yield hadamard if part is None else np.diag([1, np.exp(1j * part)])
 
 
-def _clifford_inverse(step: CircuitInstruction) -> stim.Tableau | None:
-    if not step.is_standard_gate() or not 1 <= len(step.qubits) <= 2:
-        return None
-    return _GATES.get(step.name.upper()) or _inverse_of(step.matrix.tobytes())
+@dataclass
+class _Cliffords:
+    """The inverses of the gates that are within the angle ``near`` of a Clifford."""
+
+    near: float
+    _sum: float = 0.0
+
+    @property
+    def rounding(self) -> float:
+        return self._sum if self._sum > _NEGLIGIBLE else 0.0
+
+    def of_step(self, step: CircuitInstruction) -> stim.Tableau | None:
+        if not step.is_standard_gate() or not 1 <= len(step.qubits) <= 2:
+            return None
+        return _GATES.get(step.name.upper()) or self.of_matrix(step.matrix)
+
+    def of_matrix(self, matrix: NDArray) -> stim.Tableau | None:
+        inverse, angle = _nearest_inverse(matrix.tobytes())
+        if angle > self.near:
+            return None
+        self._sum += angle * (angle > _FLOAT)
+        return inverse
 
 
 @lru_cache(maxsize=4096)
-def _inverse_of(entries: bytes) -> stim.Tableau | None:
+def _nearest_inverse(entries: bytes) -> tuple[stim.Tableau | None, float]:
+    """The inverse of a Clifford near the gate, and the most by which their images can differ."""
     matrix = np.frombuffer(entries, dtype=complex)
     matrix = matrix.reshape(math.isqrt(len(matrix)), -1)
     try:
-        tableau = stim.Tableau.from_unitary_matrix(matrix, endian="little")
+        tableau = stim.Tableau.from_unitary_matrix(matrix.round(3), endian="little")
     except ValueError:
-        return None
-    # stim also accepts matrices that are only near a Clifford.
-    residue = tableau.to_unitary_matrix(endian="little").conj().T @ matrix
-    exact = np.allclose(residue, residue[0, 0] * np.eye(len(matrix)), rtol=0, atol=1e-6)
-    return tableau.inverse() if exact else None
+        return None, math.inf
+    rough = tableau.to_unitary_matrix(endian="little").astype(complex)  # from single precision
+    sizes, eighths = abs(rough) > 0.1, np.rint(np.angle(rough) * 4 / np.pi)
+    clifford = sizes * np.exp(1j * np.pi / 4 * eighths) / np.sqrt(sizes[0].sum())
+    turns = np.linalg.eigvals(clifford.conj().T @ matrix)
+    return tableau.inverse(), float(np.ptp(np.angle(turns / turns[0])) / 2)

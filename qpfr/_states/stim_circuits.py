@@ -6,11 +6,13 @@ from collections.abc import Iterator
 
 import stim
 from qiskit import QuantumCircuit
-from qiskit.circuit import Measure, Reset
+from qiskit.circuit import Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qpfr._inputs.limits import MAX_BITS, MAX_GATES, require_width, within
-from qpfr._inputs.stim_extensions import ANNOTATIONS, Extensions, Step
+from qpfr._inputs.circuits import FROM_STIM, Observation
+from qpfr._inputs.limits import MAX_BITS, MAX_GATES, within
+from qpfr._run.spelling import printable
+from qpfr._states.stim_extensions import ANNOTATIONS, Extensions, Step
 
 _GATES = get_standard_gate_name_mapping()
 _NAMES = {name: name.lower() for name in ("H", "S", "X", "Y", "Z", "CX", "CY", "CZ", "SWAP")} | {
@@ -22,71 +24,33 @@ _NAMES = {name: name.lower() for name in ("H", "S", "X", "Y", "Z", "CX", "CY", "
 }
 
 
+def without_comments(text: str) -> str:
+    """A # begins one, unless it stands in a tag."""
+    return re.sub(r"(\w\[[^]\n]*\])|#.*", r"\1", text)
+
+
 def read_stim(text: str, notes: list[str] | None = None) -> QuantumCircuit:
     """The circuit, with its REPEAT blocks written out and its measurements still in place.
 
     Tags that are ignored go to ``notes``, or else into a warning.
     """
-    added = Extensions(re.sub("#.*", "", text))
+    added = Extensions(without_comments(text))
     try:
         parsed = stim.Circuit(added.code + "\n")
     except (ValueError, IndexError) as error:
         problem = str(error).partition("\n")[0][:300]
         raise ValueError(f"{_bad_line(added.code)}not OpenQASM, and not stim: {problem}") from None
-    circuit = QuantumCircuit(within(parsed.num_qubits, MAX_BITS, "qubits"), 1)
+    circuit = QuantumCircuit(
+        within(parsed.num_qubits, MAX_BITS, "qubits"), metadata=dict(FROM_STIM)
+    )
     for operation, qubits in _steps(parsed, added.steps):
-        circuit.append(operation, qubits, [0] * operation.num_clbits, copy=False)
-    if parsed.num_measurements:
-        _refuse_preparing_measurements(parsed.flattened(), clifford=not added.steps)
+        circuit.append(operation, qubits, copy=False)
     if added.labels:
-        tags = " ".join(f"[{tag[:40]}]" for tag in sorted(added.labels)[:5])
+        tags = " ".join(f"[{printable(tag[:40])}]" for tag in sorted(added.labels)[:5])
         tags += f" and {len(added.labels) - 5:,} more" * (len(added.labels) > 5)
         remark = f"Took tags for labels that leave their gates as they are: {tags}."
         (warnings.warn if notes is None else notes.append)(remark)
     return circuit
-
-
-def _refuse_preparing_measurements(circuit: stim.Circuit, clifford: bool) -> None:
-    """A measurement may be dropped if it reads the whole state out, or leaves it as it is.
-
-    One with a random outcome is no readout if it is of a product, or of a qubit that no gate has
-    touched, or if other qubits are never measured.
-    """
-    steps = [step for step in circuit if step.name not in ANNOTATIONS]
-    touched, measured, suspects = set[int](), set[int](), set[int]()
-    for step in steps:
-        for qubits in ({target.value for target in group} for group in step.target_groups()):
-            if stim.gate_data(step.name).produces_measurements:
-                measured |= qubits
-                if len(qubits) > 1 or (step.name not in ("M", "MR") and not qubits <= touched):
-                    suspects |= qubits
-            elif step.name != "R":
-                touched |= qubits
-    suspects = suspects if touched <= measured else measured
-    if not suspects:
-        return
-    if not clifford:
-        raise ValueError(
-            f"the measurement of qubit {min(suspects)} is no readout of the whole state, and with "
-            "non-Clifford gates it may change that state: remove it for the state before"
-        )
-    require_width(circuit.num_qubits, "qubits")
-    simulator = stim.TableauSimulator()
-    for step in steps:
-        if not stim.gate_data(step.name).produces_measurements:
-            simulator.do(step)
-            continue
-        for group in (group for group in step.target_groups() if group[0].value in suspects):
-            pauli = stim.PauliString(circuit.num_qubits)
-            for target in group:
-                basis = step.name[-1] if step.name[-1] in "XY" else "Z"
-                pauli[target.value] = target.pauli_type if step.name == "MPP" else basis
-            if not simulator.peek_observable_expectation(pauli):
-                raise ValueError(
-                    f"the measurements of {step.name} change the state at random, so no single "
-                    "state is prepared: remove them for the state before, or prepare the one after "
-                    "by gates"
-                )
 
 
 def _bad_line(code: str) -> str:
@@ -107,7 +71,7 @@ def _steps(circuit: stim.Circuit, added: dict[str, list[Step]]) -> list[Step]:
             within(len(steps) + len(body) * item.repeat_count, MAX_GATES, "gates")
             steps += body * item.repeat_count if body else []
         elif item.name not in ANNOTATIONS:
-            steps += added[item.tag] if item.tag in added else _translate(item)
+            steps += added[item.tag] if item.name == "I" and item.tag in added else _translate(item)
             within(len(steps), MAX_GATES, "gates")
     return steps
 
@@ -121,7 +85,7 @@ def _translate(instruction: stim.CircuitInstruction) -> Iterator[Step]:
     if gate.is_noisy_gate and any(instruction.gate_args_copy()):
         raise ValueError(f"the circuit has noise ({name}), so it prepares no single state")
     if gate.produces_measurements and not name.startswith("HERALDED"):
-        yield from ((Measure(), [qubit]) for qubit in qubits)
+        yield from (_observation(name, group) for group in instruction.target_groups())
     elif gate.is_noisy_gate:
         return
     elif name == "R":
@@ -131,3 +95,15 @@ def _translate(instruction: stim.CircuitInstruction) -> Iterator[Step]:
             yield _GATES[_NAMES[name]], [t.value for t in group]
     else:
         yield from _steps(stim.Circuit(str(instruction)).decomposed(), {})  # into H, S, CX and R
+
+
+def _observation(name: str, group: list[stim.GateTarget]) -> Step:
+    """``MPP`` multiplies the factors on a qubit that it repeats."""
+    basis = name[-1] if name[-1] in "XY" else "Z"
+    pauli = stim.PauliString(
+        "*".join(f"{t.pauli_type if name == 'MPP' else basis}{t.value}" for t in group)
+    )
+    if pauli.sign.imag:
+        raise ValueError(f"{name} measures a product that is not Hermitian")
+    qubits = pauli.pauli_indices() or [group[0].value]
+    return Observation("".join("IXYZ"[pauli[q]] for q in qubits), name), qubits

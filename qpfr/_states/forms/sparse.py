@@ -1,22 +1,23 @@
 """A core that is a list of its nonzero amplitudes, on any number of qubits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from qiskit import QuantumCircuit
 
 from qpfr._algebra.bits import Rows, pack, words
 from qpfr._algebra.packed import images, parities
 from qpfr._algebra.row_set import labels
+from qpfr._inputs.limits import TooLarge
 from qpfr._phase_space.stabilizer import POWERS_OF_I
-from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.simulation.fourier_sampling import Amplitudes, bell_phases, slice_phases
-from qpfr._quantum.simulation.one_copy import eliminate
-from qpfr._simulation.aer import statevector
+from qpfr._phase_space.weyl import Weyl, eliminate
+from qpfr._states.forms.fourier_sampling import Amplitudes, bell_phases, slice_phases
 
 _NEGLIGIBLE = 1e-10  # an amplitude that only rounding made
 _SHARED_BITS = 10  # up to here, many shots have the same a and share their work
+SMALL_CORE = 12  # its state vector serves a shot in microseconds, so nothing else is tried
+LEAST_SHOTS = 128  # that must be affordable: the first batch then takes under a minute
 _WORK = 1 << 29  # amplitudes that a few seconds of shots go through
 
 
@@ -29,16 +30,22 @@ class Sparse:
     bits: int
 
     @classmethod
-    def simulate(cls, circuit: QuantumCircuit) -> "Sparse":
-        return cls.of(statevector(circuit))
-
-    @classmethod
-    def of(cls, amplitudes: Amplitudes) -> "Sparse":
+    def of(cls, amplitudes: Amplitudes, qubits: Sequence[int] | None = None) -> "Sparse":
+        """The table of the first qubits, or of the given ones with |0⟩ between them."""
         xs = np.flatnonzero(abs(amplitudes) > _NEGLIGIBLE)
-        return cls(xs.astype(np.uint64)[:, None], amplitudes[xs], len(amplitudes).bit_length() - 1)
+        rows, bits = xs.astype(np.uint64)[:, None], len(amplitudes).bit_length() - 1
+        if qubits is not None:
+            rows = images(rows, [1 << qubit for qubit in qubits], bits := max(qubits) + 1)
+        return cls(rows, amplitudes[xs], bits)
 
     def affordable(self) -> int:
         return 1 << 21 if self.bits <= _SHARED_BITS else self.shots_for(len(self.fs))
+
+    def within_reach(self, qubits: int, reason: str = "") -> "Sparse":
+        """Itself, unless its first shots would take more than about a minute."""
+        if self.affordable() < LEAST_SHOTS:
+            raise too_slow(qubits, f", with {len(self.fs):,} amplitudes for each shot{reason}")
+        return self
 
     @staticmethod
     def shots_for(amplitudes: int) -> int:
@@ -103,3 +110,10 @@ class Sparse:
         fs = np.bincount(place, self.fs.real) + 1j * np.bincount(place, self.fs.imag)
         kept = abs(fs) > _NEGLIGIBLE
         return Sparse(self.xs[first[kept]], fs[kept], self.bits)
+
+
+def too_slow(qubits: int, cause: str) -> TooLarge:
+    return TooLarge(
+        f"too hard to simulate: the non-Clifford part of one copy has {qubits} qubits{cause}. "
+        'With simulation="clifford-frame" it runs regardless, for minutes or hours'
+    )

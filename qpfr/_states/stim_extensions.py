@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 
 import stim
-from qiskit.circuit import Gate, Operation
+from qiskit.circuit import Gate
 from qiskit.circuit import library as gates
 
-Step = tuple[Operation, list[int]]
+from qpfr._inputs.circuits import Step
 
 _FIXED = {
     "T": gates.TGate(),
@@ -78,7 +78,7 @@ class Extensions:
         except ValueError as error:
             line = found.string.count("\n", 0, found.start()) + 1
             raise ValueError(f"line {line}: {str(error)[:300]}") from None
-        self.steps[key := f"#{len(self.steps)}"] = steps  # in a file, # would begin a comment
+        self.steps[key := f"#{len(self.steps)}"] = steps  # a user's own tag on I is refused
         return f"I[{key}] " + " ".join(str(qubit) for _, qubits in steps for qubit in qubits)
 
     def _untagged(self, name: str, tag: str, angles: str | None) -> tuple[str, str | None]:

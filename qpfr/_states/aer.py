@@ -4,57 +4,41 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import DiagonalGate, MCXGate, StatePreparation, UnitaryGate
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveStatevector, SetStatevector
 
-from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.synthesis import definition_of
 
-MOST_QUBITS = 26  # a state vector of 1 GiB
+WHOLE = DiagonalGate, MCXGate, UnitaryGate  # beside the standard gates, those that Aer runs
+LOADED = *WHOLE, StatePreparation
 _THREADED_QUBITS = 21  # below this, threads gain little and stall on a busy machine
 
 
-def native(circuit: QuantumCircuit, loading: bool = False) -> QuantumCircuit:
-    """The same unitary, in gates that Aer runs, with diagonals and Toffolis left whole.
-
-    ``loading`` leaves whole the gates that load amplitudes too, though Aer does not run them.
-    """
+def native(circuit: QuantumCircuit, whole: tuple[type, ...] = WHOLE) -> QuantumCircuit:
+    """The same unitary, in the standard gates that Aer runs and in those of the types ``whole``."""
     result = QuantumCircuit(circuit.qubits)
     for step in circuit.data:
-        if _is_native(step) or (loading and isinstance(step.operation, StatePreparation)):
+        if _is_native(step, whole):
             result.append(step)
-            continue
-        definition = getattr(step.operation, "definition", None)
-        if definition is None:  # a Clifford, a permutation, or another abstract operation
-            alone = QuantumCircuit(len(step.qubits))
-            alone.append(step.operation, alone.qubits)
-            definition = in_basis(alone, ["u", "cx"])
-        result.compose(native(definition, loading), step.qubits, inplace=True)
+        else:
+            result.compose(native(definition_of(step.operation), whole), step.qubits, inplace=True)
     return result
 
 
-def require_qubits(qubits: int, what: str) -> None:
-    if qubits > MOST_QUBITS:
-        raise TooLarge(
-            f"too wide to simulate: {what} would need {qubits} qubits, "
-            f"and the limit is {MOST_QUBITS}"
-        )
+def gate_count(circuit: QuantumCircuit) -> int:
+    """The passes over the amplitudes that :func:`statevector` makes."""
+    return len(native(circuit, LOADED).data)
 
 
-def in_basis(circuit: QuantumCircuit, gates: list[str]) -> QuantumCircuit:
-    """The same unitary in the named gates, with no qubit moved or taken to start in |0⟩."""
-    return transpile(circuit, basis_gates=gates, optimization_level=0, qubits_initially_zero=False)
-
-
-def _is_native(step: CircuitInstruction) -> bool:
+def _is_native(step: CircuitInstruction, whole: tuple[type, ...]) -> bool:
+    """By type as well as by name, since a user's own gate may bear any name."""
     if step.is_standard_gate():
         return step.name in _native_names()
-    # By type, since a user's own gate may bear any name.
-    return step.name in ("diagonal", "unitary", "mcx") and isinstance(
-        step.operation, DiagonalGate | UnitaryGate | MCXGate
-    )
+    names = "diagonal", "unitary", "mcx", "state_preparation", "state_preparation_dg"
+    return step.name in names and isinstance(step.operation, whole)
 
 
 @cache
@@ -78,7 +62,8 @@ def statevector(circuit: QuantumCircuit) -> NDArray[np.complex128]:
     program.compose(native(rest), inplace=True)
     program.append(SaveStatevector(circuit.num_qubits), circuit.qubits)
     result = simulator(program).run(program, shots=1).result()
-    return np.asarray(result.get_statevector())
+    vector = np.asarray(result.get_statevector())
+    return vector / np.linalg.norm(vector)
 
 
 def _leading_amplitudes(circuit: QuantumCircuit) -> list[complex] | None:

@@ -5,36 +5,12 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from qpfr._commands.table import KINDS
 from qpfr._files.layouts.objects import parse_json
 from qpfr._files.limits import MAX_BITS, within
 from qpfr._files.source import Source, decoded, opened, shown, without_fences
-from qpfr._results.bell import BellResult
 from qpfr._results.codec import from_json
-from qpfr._results.comparison import Comparison, Sweep
-from qpfr._results.cover import CoverResult
-from qpfr._results.decomposition import DecompositionResult
-from qpfr._results.fourier import FourierResult
-from qpfr._results.maps import AffineResult, LinearResult
-from qpfr._results.parities import ParitiesResult
-from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.result import FORMAT, Result
-from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
-
-_CLASSES: tuple[type[Result], ...] = (
-    AffineResult,
-    BellResult,
-    Comparison,
-    CoverResult,
-    DecompositionResult,
-    FourierResult,
-    LinearResult,
-    ParitiesResult,
-    QuadraticResult,
-    StabilizerListResult,
-    StabilizerResult,
-    Sweep,
-)
-_KINDS = {cls.kind: cls for cls in _CLASSES}
 
 
 def load_result(source: Source) -> Result:
@@ -80,9 +56,9 @@ def _class_of(data: Any) -> type[Result]:
         raise ValueError(
             f"format {version} is newer than this qpfr's format {FORMAT}: upgrade qpfr"
         )
-    if not isinstance(kind, str) or kind not in _KINDS:
-        raise ValueError(f"the kind {shown(str(kind))} is none of {', '.join(_KINDS)}")
-    return _KINDS[kind]
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise ValueError(f"the kind {shown(str(kind))} is none of {', '.join(KINDS)}")
+    return KINDS[kind].load("result")
 
 
 def _unknown_keys(stored: Any, rebuilt: Any, path: str) -> Iterator[str]:

@@ -24,7 +24,6 @@ from qpfr._algebra.bits import (
 from qpfr._algebra.packed import images
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis, random_basis
 from qpfr._algebra.walsh import walsh
-from qpfr._run.run import Run
 
 ROUNDS = 3  # one round loses a frequency to a collision about once in _CLEARANCE
 _CLEARANCE = 64  # the square of a heavy coefficient over the variance of its bucket
@@ -51,7 +50,7 @@ class Probe:
         reference = np.conj(coefficients(coset))
         flips = [(coefficients(coset ^ move) * reference).real < 0 for move in pack(moves, n)]
         duals = dual_basis(self.basis + moves, n)
-        rest = unpack(pack_matrix(np.array(flips).T))
+        rest = unpack(pack_matrix(np.reshape(flips, (len(moves), len(buckets))).T))
         return [combine(duals, r << self.k | b) for b, r in zip(buckets, rest, strict=True)]
 
 
@@ -60,10 +59,13 @@ def probe_dimension(tau: float) -> int:
     return math.ceil(math.log2(_CLEARANCE) - 2 * math.log2(tau))
 
 
-def heavy_candidates(f: Queries, n: int, tau: float, run: Run) -> set[int]:
-    """One round: a short list that is likely to hold any given b with |f̂(b)| ≥ ``tau``."""
-    run.progress.show("Goldreich-Levin")
-    probe = Probe(n, probe_dimension(tau), run.streams.learner)
+def heavy_candidates(f: Queries, n: int, tau: float, rng: np.random.Generator) -> list[int]:
+    """A short list that is likely to hold every b with |f̂(b)| ≥ ``tau``."""
+    return sorted({b for _ in range(ROUNDS) for b in _one_round(f, n, tau, rng)})
+
+
+def _one_round(f: Queries, n: int, tau: float, rng: np.random.Generator) -> set[int]:
+    probe = Probe(n, min(n, probe_dimension(tau)), rng)
     spectrum = abs(walsh(f(probe.random_coset()))) / (1 << probe.k)
     buckets = np.flatnonzero(spectrum >= tau / 2)
     if not len(buckets):

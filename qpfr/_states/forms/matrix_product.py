@@ -10,14 +10,16 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate, MCXGate
 
 import circuits
 from qpfr._algebra.bits import Rows, combine, pack, pack_matrix
 from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Subspace, span_of_rows
 from qpfr._inputs.limits import TooLarge
+from qpfr._inputs.synthesis import in_basis
 from qpfr._phase_space.weyl import Weyl
-from qpfr._simulation.aer import in_basis, native
+from qpfr._states.aer import native
 
 Tensor = NDArray[np.complex128]
 
@@ -48,7 +50,7 @@ class MatrixProduct:
     def simulate(cls, circuit: QuantumCircuit) -> "MatrixProduct":
         zero = np.array([1, 0], dtype=complex).reshape(1, 2, 1)
         state = cls([zero] * circuit.num_qubits, list(range(circuit.num_qubits)))
-        return state._after(in_basis(native(circuit), ["u", "cx"]))
+        return state._after(in_basis(native(circuit, (DiagonalGate, MCXGate))))
 
     @property
     def bits(self) -> int:

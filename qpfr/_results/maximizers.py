@@ -4,19 +4,19 @@ from collections.abc import Iterable
 
 from qpfr._algebra.subspace import Subspace
 from qpfr._results.bounded import TIED
-from qpfr._results.stabilizer import NearState
+from qpfr._results.near import Near
 from qpfr._run.run import Run
 
 _GAMMA = 2 / 3
 
 
-def local_maximizers(states: Iterable[NearState]) -> list[NearState]:
+def local_maximizers(states: Iterable[Near]) -> list[Near]:
     """``states``, nearest first, less those that are mere shadows of a nearer one.
 
     A state j steps from φ has 2^-j of φ's fidelity for no reason of its own. It is kept if it
     has more than γ^j of it.
     """
-    kept: list[tuple[NearState, Subspace]] = []
+    kept: list[tuple[Near, Subspace]] = []
     for near in states:
         lagrangian = near.state.lagrangian
         if not any(_is_shadow(near, lagrangian, *nearer) for nearer in kept):
@@ -24,7 +24,7 @@ def local_maximizers(states: Iterable[NearState]) -> list[NearState]:
     return [near for near, _ in kept]
 
 
-def _is_shadow(near: NearState, own: Subspace, other: NearState, theirs: Subspace) -> bool:
+def _is_shadow(near: Near, own: Subspace, other: Near, theirs: Subspace) -> bool:
     """The steps between two states that are not orthogonal are those between their Lagrangians."""
     steps = Subspace(own.n)
     if near.fidelity + TIED >= _GAMMA * other.fidelity:

@@ -1,1 +1,0 @@
-"""One copy of the state that a circuit prepares, as both engines need it. It draws no shots."""

@@ -1,0 +1,58 @@
+"""From whatever a user gives to a :class:`State`. No other code asks what class a state has."""
+
+from typing import Any
+
+import numpy as np
+
+from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._phase_space.stabilizer import StabilizerGroup
+from qpfr._run.meter import Meter
+from qpfr._states.functions import FunctionState
+from qpfr._states.groups import GroupState
+from qpfr._states.state import State
+from qpfr._states.vectors import VectorState, amplitudes_of
+
+
+def as_state(value: Any, meter: Meter | None = None) -> State:
+    """The state that ``value`` stands for. Queries to a function are charged to ``meter``."""
+    if isinstance(value, StabilizerGroup):
+        return GroupState(value)
+    if isinstance(value, BooleanFunction | Function):
+        return FunctionState(value, meter or Meter())
+    if _is_of_a_library(value):
+        from qpfr._states.objects import state_of  # only these need Qiskit
+
+        return state_of(value)
+    if callable(value):
+        raise TypeError("wrap a callable as Function(n, fn) or BooleanFunction(n, fn)")
+    notes: list[str] = []
+    return VectorState(amplitudes_of(value, notes.append), notes)
+
+
+def is_state_object(value: Any) -> bool:
+    """Whether it can stand for a state alone, and not for a table of values or a set of points."""
+    if isinstance(value, np.ndarray):
+        square = value.ndim == 2 and value.shape[0] == value.shape[1]
+        column = value.ndim == 2 and value.shape[1] == 1
+        return (square or column) and value.dtype.kind in "fc" and not np.isin(value, (0, 1)).all()
+    is_table = any(kind.__name__ == "Statevector" for kind in type(value).__mro__)
+    return isinstance(value, StabilizerGroup) or (_is_of_a_library(value) and not is_table)
+
+
+def holds_amplitudes(value: Any) -> bool:
+    """Points are never floats, so a vector that has one holds amplitudes."""
+    if isinstance(value, list | tuple):
+        return any(isinstance(entry, float | complex | np.inexact) for entry in value)
+    array = np.asarray(value if hasattr(value, "__array__") else 0)
+    return array.ndim == 1 and array.dtype.kind in "fc"
+
+
+def _is_of_a_library(value: Any) -> bool:
+    """Whether it is an object of Qiskit or stim, or a list of stim's, without loading Qiskit."""
+
+    def packages(entry: Any) -> set[str]:
+        return {str(kind.__module__).partition(".")[0] for kind in type(entry).__mro__}
+
+    if isinstance(value, list | tuple):
+        return bool(value) and "stim" in packages(value[0])
+    return bool(packages(value) & {"qiskit", "stim"})

@@ -1,0 +1,43 @@
+"""What ``--plot`` draws for each kind of result: functions that each fill the axes ``ax``."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+from qpfr import plots
+from qpfr._inputs.sets import known_of
+from qpfr.plots._learning import MOST_QUBITS
+
+Panels: TypeAlias = list[Callable[..., Any]]
+
+
+def of_cover(result: Any, A: Any) -> Panels:
+    return [partial(plots.cover, result, A)] * (known_of(A) is not None) + _rounds(result)
+
+
+def of_state(result: Any, state: Any) -> Panels:
+    return of_quadratic(result, state) + _rounds(result)
+
+
+def of_quadratic(result: Any, f: Any) -> Panels:
+    return [partial(plots.phase_space, result, f)] * (result.n <= MOST_QUBITS)
+
+
+def of_map(result: Any, f: Any, domain: Any = None) -> Panels:
+    return [partial(plots.agreement, result, f, domain)]
+
+
+def of_parities(result: Any, samples: Any) -> Panels:
+    return [partial(plots.parities, result)]
+
+
+def of_bell_shots(result: Any, shots: Any, **_: Any) -> Panels:
+    return [partial(plots.weights, result)]
+
+
+def of_comparison(result: Any, value: Any, **_: Any) -> Panels:
+    return [partial(plots.comparison, result)]
+
+
+def _rounds(result: Any) -> Panels:
+    return [partial(plots.rounds, result)] * bool(result.trace)
