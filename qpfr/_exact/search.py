@@ -25,6 +25,7 @@ _ROUGH = 1.5  # so a search that is foreseen to take this many budgets is still 
 _ROUNDS = 8  # at least, so that a new best is shared and a budget is not much overrun
 _TASKS = 32  # in a round, unless they would be too short or too long
 _NODES = 128  # passes over the table in a task at least, since finding its place takes ten
+_ENTRIES = 1 << 25  # of the tables that this process walks at once, which take about 1.5 GiB
 _SHORTEST, _LONGEST = 2.0**21, 2.0**29  # a task outlasts its start, and Ctrl-C waits for it
 
 
@@ -66,7 +67,8 @@ class Search:
 
     def _walks(self, tasks: list[Task], least: float, each: float) -> Iterator[Walked]:
         walk = partial(self.tree.walk, least, each)
-        return map(walk, tasks) if len(tasks) < 2 else each_result(walk, tasks, self.executor)
+        threads = max(1, _ENTRIES // len(self.tree.vector))
+        return each_result(walk, tasks, self.executor, threads) if tasks[1:] else map(walk, tasks)
 
 
 def _split(tasks: list[Task], count: float) -> list[Task]:

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.compiled import kernel, lowest_bit
-from qpfr._algebra.lanes import aligned
+from qpfr._algebra.lanes import LANES, aligned
 from qpfr._exact.nodes import SCREENED, Floats, bound, drift, screen, take_move
 
 _HELD, _HELD_ENTRIES = 4, 1 << 18  # tables of a path that are kept: so many, or what fills 2 MiB
+_HUGE = 24  # qubits, from which one table fewer is kept, so that two walks fit in 1.5 GiB
 
 # Work is counted in operations on one entry of a table, with these prices from a profile.
 # A real table costs half as much, and one that outgrows the cache twice as much.
@@ -37,8 +38,8 @@ class Room(NamedTuple):
     @classmethod
     def of(cls, n: int, real: bool) -> "Room":
         length = 1 << max(n, SCREENED)
-        held = min(n + 1, max(_HELD, _HELD_ENTRIES >> n))
-        weights, sums, bounds = (aligned(k * length) for k in (1, 2, 2))
+        held = min(n + 1, max(_HELD - (n >= _HUGE), _HELD_ENTRIES >> n))
+        weights, sums, bounds = map(aligned, (length, 2 * length, length + LANES))
         tables = aligned(held * (2 - real) * length).reshape(held, -1, length)
         return cls(tables, weights, sums, np.empty(length, dtype=np.int32), bounds)
 

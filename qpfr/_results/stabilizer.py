@@ -54,7 +54,10 @@ class StabilizerResult(Result, NearState, Bounded):
         if self.interval[0] == self.interval[1]:
             lines = [("fidelity", self._with_bound(self.fidelity, "state"))]
         else:
-            lines = [("fidelity", describe(self.fidelity, self.interval))]
+            figure = describe(self.fidelity, self.interval)
+            if self.engine == "classical" and self.upper_bound is not None:  # gates were rounded
+                figure = "between {:.9g} and {:.9g}".format(*self.interval)
+            lines = [("fidelity", figure)]
             if self.optimal:
                 best = f"this state has {self.upper_bound:.6g}, which is the best possible"
                 lines.append(("bound", best))

@@ -1,5 +1,6 @@
 """Independent tasks on a caller's executor."""
 
+import math
 import os
 import sys
 import warnings
@@ -27,16 +28,20 @@ def ordered_map(
 
 
 def each_result(
-    function: Callable[[Item], Value], items: Sequence[Item], executor: Executor | None
+    function: Callable[[Item], Value],
+    items: Sequence[Item],
+    executor: Executor | None,
+    threads: float = math.inf,
 ) -> Generator[Value, None, None]:
-    """As :func:`ordered_map`, one value at a time. Without an executor, in a thread on each core.
+    """As :func:`ordered_map`, one value at a time.
 
+    Without an executor, it uses a thread on each core, unless memory allows fewer ``threads``.
     A task that fails on a worker runs again here. If the worker was lost, the answer is
     unchanged; if the task is at fault, it raises here as it would without an executor.
     So do the tasks of a Dask cluster that stays without workers, until it has one again.
     """
     if executor is None:
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(int(min(threads, os.cpu_count() or 1))) as pool:
             yield from pool.map(function, items)
         return
     if not callable(getattr(executor, "submit", None)):

@@ -2,31 +2,27 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import stim
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import DiagonalGate
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 import circuits
 from qpfr._inputs.evaluation.steps import FLIP, PHASES, TURN, Step, elementary_steps
 from qpfr._inputs.limits import MOST_QUBITS
+from qpfr._states.cliffords import FLOAT, GATES, NEAR, Cliffords
 from qpfr._states.forms.sparse import SMALL_CORE
 
 _SWAP = stim.Tableau.from_named_gate("SWAP")
-_GATES = {name: stim.Tableau.from_named_gate(name) for name in ("H", "X", "Z", "CX", "CZ")}
 _ZXZ = OneQubitEulerDecomposer("ZXZ")
 _MOST_JOINT = 16  # Paulis that one phase of the core may depend on
-NEAR = 1e-4  # the angle to a Clifford gate, of one whose own angles are written to four decimals
-_FLOAT = 1e-14  # the angle that arithmetic alone leaves of a Clifford gate
-_NEGLIGIBLE = 1e-10  # in all, which the simulation of a long circuit can lose to arithmetic too
-_HARMLESS = 0.01  # in all, which moves a fidelity by no more than the default precision
+_HARMLESS = (
+    0.01  # an angle of rounding, which moves a fidelity by no more than the default precision
+)
 
 
 class Framed(NamedTuple):
@@ -48,14 +44,14 @@ def frames_of(circuit: QuantumCircuit) -> list[Framed]:
     would blur the answer, they are rounded only where no state vector could hold the core.
     """
     if circuit.num_qubits <= SMALL_CORE:
-        return _frames(circuit, _FLOAT)
+        return _frames(circuit, FLOAT)
     rounded = _frames(circuit, NEAR)
     if not any(frame.rounding for frame in rounded):
         return rounded
     size, most = rounded[0].core.num_qubits, MOST_QUBITS
     if rounded[0].rounding <= _HARMLESS:
         most = min(most, max(SMALL_CORE, 2 * size))
-    exact = _frames(circuit, _FLOAT, most)
+    exact = _frames(circuit, FLOAT, most)
     return exact if exact[0].core.num_qubits <= max(most, size) else rounded
 
 
@@ -68,9 +64,9 @@ def _frames(circuit: QuantumCircuit, near: float, most: float = math.inf) -> lis
     return sorted(frames, key=lambda frame: frame.core.num_qubits)
 
 
-def peel(circuit: QuantumCircuit, near: float = _FLOAT) -> Framed:
+def peel(circuit: QuantumCircuit, near: float = FLOAT) -> Framed:
     """Move into the frame each Clifford gate that only Clifford gates follow."""
-    cliffords = _Cliffords(near)
+    cliffords = Cliffords(near)
     gates, core_steps, active = [], [], set[int]()
     index = {qubit: i for i, qubit in enumerate(circuit.qubits)}
     for step in reversed(circuit.data):
@@ -92,9 +88,7 @@ def peel(circuit: QuantumCircuit, near: float = _FLOAT) -> Framed:
     return Framed(core, inverse, cliffords.rounding)
 
 
-def compress(
-    circuit: QuantumCircuit, most: float = math.inf, near: float = _FLOAT
-) -> Framed | None:
+def compress(circuit: QuantumCircuit, most: float = math.inf, near: float = FLOAT) -> Framed | None:
     """Move every Clifford gate into the frame, if that leaves a core of at ``most`` qubits.
 
     What is left of any other gate is a phase that depends on some commuting Paulis. The core gets
@@ -113,8 +107,8 @@ def compress(
 class Frame:
     """The inverse of the frame so far, the ``size`` of the core, and the phases put on that."""
 
-    def __init__(self, n: int, near: float = _FLOAT) -> None:
-        self.inverse, self.size, self.cliffords = stim.Tableau(n), 0, _Cliffords(near)
+    def __init__(self, n: int, near: float = FLOAT) -> None:
+        self.inverse, self.size, self.cliffords = stim.Tableau(n), 0, Cliffords(near)
         self.phases: list[tuple[list[stim.PauliString], NDArray]] = []
 
     def take(self, step: Step) -> bool:
@@ -133,19 +127,19 @@ class Frame:
             controls = [c for c, value in zip(controls, known, strict=True) if value is None]
         negated, plain = [~c for c in controls if c < 0], [max(c, ~c) for c in controls]
         for qubit in negated:
-            self.inverse.prepend(_GATES["X"], [qubit])
+            self.inverse.prepend(GATES["X"], [qubit])
         if 0 < (count := len(plain) + len(target)) <= 2:
-            self.inverse.prepend(_GATES["C" * (count - 1) + "ZX"[len(target)]], [*plain, *target])
+            self.inverse.prepend(GATES["C" * (count - 1) + "ZX"[len(target)]], [*plain, *target])
         elif count > _MOST_JOINT:
             return False
         elif count:
             for qubit in target:
-                self.inverse.prepend(_GATES["H"], [qubit])
+                self.inverse.prepend(GATES["H"], [qubit])
             self._phase([*plain, *target], np.append(np.ones((1 << count) - 1), -1))
             for qubit in target:
-                self.inverse.prepend(_GATES["H"], [qubit])
+                self.inverse.prepend(GATES["H"], [qubit])
         for qubit in negated:
-            self.inverse.prepend(_GATES["X"], [qubit])
+            self.inverse.prepend(GATES["X"], [qubit])
         return True
 
     def apply(self, cliffords: stim.Circuit) -> None:
@@ -218,47 +212,7 @@ def _as_phases_and_hadamards(matrix: NDArray) -> Iterator[NDArray]:
     """Euler's angles about Z, X and Z, in the order in which the factors act."""
     theta, phi, lam = _ZXZ.angles(matrix)
     hadamard = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
-    if min(abs(theta), abs(theta - np.pi)) < 100 * _FLOAT:  # the two turns about Z are then one
+    if min(abs(theta), abs(theta - np.pi)) < 100 * FLOAT:  # the two turns about Z are then one
         lam, phi = lam + (phi if abs(theta) < 1 else -phi), 0
     for part in (lam, None, theta, None, phi):
         yield hadamard if part is None else np.diag([1, np.exp(1j * part)])
-
-
-@dataclass
-class _Cliffords:
-    """The inverses of the gates that are within the angle ``near`` of a Clifford."""
-
-    near: float
-    _sum: float = 0.0
-
-    @property
-    def rounding(self) -> float:
-        return self._sum if self._sum > _NEGLIGIBLE else 0.0
-
-    def of_step(self, step: CircuitInstruction) -> stim.Tableau | None:
-        if not step.is_standard_gate() or not 1 <= len(step.qubits) <= 2:
-            return None
-        return _GATES.get(step.name.upper()) or self.of_matrix(step.matrix)
-
-    def of_matrix(self, matrix: NDArray) -> stim.Tableau | None:
-        inverse, angle = _nearest_inverse(matrix.tobytes())
-        if angle > self.near:
-            return None
-        self._sum += angle * (angle > _FLOAT)
-        return inverse
-
-
-@lru_cache(maxsize=4096)
-def _nearest_inverse(entries: bytes) -> tuple[stim.Tableau | None, float]:
-    """The inverse of a Clifford near the gate, and the most by which their images can differ."""
-    matrix = np.frombuffer(entries, dtype=complex)
-    matrix = matrix.reshape(math.isqrt(len(matrix)), -1)
-    try:
-        tableau = stim.Tableau.from_unitary_matrix(matrix.round(3), endian="little")
-    except ValueError:
-        return None, math.inf
-    rough = tableau.to_unitary_matrix(endian="little").astype(complex)  # from single precision
-    sizes, eighths = abs(rough) > 0.1, np.rint(np.angle(rough) * 4 / np.pi)
-    clifford = sizes * np.exp(1j * np.pi / 4 * eighths) / np.sqrt(sizes[0].sum())
-    turns = np.linalg.eigvals(clifford.conj().T @ matrix)
-    return tableau.inverse(), float(np.ptp(np.angle(turns / turns[0])) / 2)

@@ -9,8 +9,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qpfr._inputs.circuits import FROM_STIM, Observation
+from qpfr._inputs.circuits import FROM_STIM
 from qpfr._inputs.limits import MAX_BITS, MAX_GATES, within
+from qpfr._inputs.measurements import Observation
 from qpfr._run.spelling import printable
 from qpfr._states.stim_extensions import ANNOTATIONS, Extensions, Step
 

@@ -8,7 +8,7 @@ import stim
 from qiskit.circuit import Gate
 from qiskit.circuit import library as gates
 
-from qpfr._inputs.circuits import Step
+from qpfr._inputs.measurements import Step
 
 _FIXED = {
     "T": gates.TGate(),

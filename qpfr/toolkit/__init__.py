@@ -4,7 +4,7 @@ Three random steps of the proof run here as written: :func:`convoluted_sampling`
 :func:`lagrangian_sampling` and :func:`random_dense_model`.
 
 A function is a ``Function``, a ``BooleanFunction`` (which stands for (-1)^f), a table of values,
-or a ``StabilizerState`` (scaled to norm 1). Inner products and norms are averages. Over F_p,
+or a state in any form (scaled to norm 1). Inner products and norms are averages. Over F_p,
 a vector is the int whose digit i in base p is coordinate i, and entry x of a table is f(x).
 
 >>> ccz = [1, 1, 1, 1, 1, 1, 1, -1]

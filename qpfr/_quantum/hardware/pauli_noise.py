@@ -25,9 +25,10 @@ from qpfr._quantum.hardware.seeding import Pub
 from qpfr._quantum.hardware.timing import Timed, schedule
 from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._quantum.simulation.one_copy import OneCopy
+from qpfr._states.cliffords import NEAR
 from qpfr._states.forms.copy import Copy
 from qpfr._states.forms.sparse import Sparse
-from qpfr._states.frames import NEAR, Frame
+from qpfr._states.frames import Frame
 
 MOST_CORE = 14  # qubits; each pattern of reversed angles takes a state vector of that many
 _IN_STIM = {"x": "X", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG", "h": "H", "cz": "CZ", "cx": "CX"}
