@@ -16,6 +16,7 @@ from qpfr._reductions.homomorphism import (
     affine_from_quadratics,
     check_affine,
     linear_errors,
+    or_plain,
 )
 from qpfr._results.maps import AffineResult, LinearResult
 from qpfr._results.result import delivered, spent
@@ -122,11 +123,11 @@ def _search(
 ) -> tuple[CheckedMap, str]:
     """The checked map of the first method that finds one, else the better guess, and the method."""
     if method == "bootstrap":
-        return check_affine(F, _bootstrap_affine(F, run), run, precision), method
-    guesses = [] if table and table.dim <= _QUICK else [direct_affine(F, run)]
+        return check_affine(F, or_plain(F, _bootstrap_affine(F, run)), run, precision), method
+    guesses = [] if table and table.dim <= _QUICK else [or_plain(F, direct_affine(F, run))]
     found = check_affine(F, guesses[0], run, precision) if guesses else None
     if table and (found is None or table.effort > 1 or not found.signal):
-        psi = max([*guesses, table.search()], key=table.matches)
+        psi = max([*guesses, or_plain(F, table.search())], key=table.matches)
         return check_affine(F, psi, run, precision, table.chance(psi)), "direct"
     assert found is not None
     if found.signal or method == "direct" or F.m <= WHOLE:  # queries add nothing to a whole table

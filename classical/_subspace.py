@@ -8,8 +8,9 @@ from classical._bootstrap.list_decoding import nearest
 from classical._bootstrap.targets import target_of
 from classical._direct.subspaces import direct_coset
 from classical._methods import check_method
-from qpfr._algebra.subspace import Coset
+from qpfr._algebra.subspace import Coset, Subspace
 from qpfr._covers.cover import cover_from
+from qpfr._covers.goal import Goal
 from qpfr._covers.survey import Survey
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.oracles import SetOracle, open_set
@@ -20,7 +21,7 @@ from qpfr._reductions.dense_model import DenseModel
 from qpfr._reductions.localization import localize
 from qpfr._reductions.pfr import learn_coset
 from qpfr._results.cover import CoverResult
-from qpfr._results.result import spent
+from qpfr._results.result import delivered, spent
 from qpfr._run.arguments import PRECISION, checked_precision
 from qpfr._run.run import Run, running
 from qpfr._run.streams import Seed
@@ -32,6 +33,10 @@ _MOST_SPARSITY = 14  # log(|span A| / |A|); every nonzero value of the model cos
 def find_subspace(
     A: GivenSet | Iterable[Vector],
     *,
+    dim: int | None = None,
+    coverage: float = 1,
+    start: Subspace | Iterable[Vector] | None = None,
+    effort: int = 1,
     method: str = "auto",
     precision: float = PRECISION,
     seed: Seed = None,
@@ -45,10 +50,18 @@ def find_subspace(
     Args:
         A: A ``PointSet``, ``CosetUnion``, ``OracleSet`` or ``CircuitSet``, or a collection of
             points.
+        dim: The dimension of V. By default, ⌊log₂⌋ of the number of points to be covered.
+        coverage: The least share of A that the translates must hold. Below 1, this finds the
+            structured part of a set of large additive energy.
+        start: A ``Subspace`` or its basis. The answer is never worse than that.
+        effort: A factor on the work of the fitting and of the search for a lower bound.
         method: ``"bootstrap"``, ``"direct"`` or ``"auto"``, as above.
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    Returns:
+        The cover, with a proved lower bound on the translates for that dimension and coverage.
 
     >>> result = find_subspace([0b0000, 0b0001, 0b0010, 0b0011, 0b1000], seed=1)
     >>> result.basis, result.translates
@@ -57,20 +70,21 @@ def find_subspace(
     method = "bootstrap" if check_method(method) == "bootstrap" else "direct"
     precision = checked_precision(precision)
     with running(seed, progress) as run:
-        return solve_cover(A, method, precision, run)
+        asked = {"dim": dim, "coverage": coverage, "start": start, "effort": effort}
+        return solve_cover(A, method, precision, run, **asked)
 
 
-def solve_cover(A: Any, method: str, precision: float, run: Run) -> CoverResult:
+def solve_cover(A: Any, method: str, precision: float, run: Run, **asked: Any) -> CoverResult:
     """The method ``"fitting"`` learns nothing, and is the baseline of a comparison."""
     oracle = open_set(A, run).remembering()
-    coset, survey = None, None
+    goal, coset, survey = Goal.of(oracle.n, oracle.size, **asked), None, None
     if method == "direct":
         coset = direct_coset(survey := Survey(oracle, run), run)
     elif method == "bootstrap":
         coset = _bootstrap_coset(oracle, run)
     with run.meter.finishing():
-        cover = cover_from(oracle, coset, run, precision, survey)
-    return CoverResult(engine="classical", method=method, **cover._asdict(), **spent(run))
+        cover = cover_from(oracle, coset, goal, run, precision, survey)
+    return delivered(CoverResult(engine="classical", method=method, **cover, **spent(run)), run)
 
 
 def _bootstrap_coset(A: SetOracle, run: Run) -> Coset | None:

@@ -7,7 +7,14 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, combine, pack, transpose, unpack, unpack_matrix
 from qpfr._algebra.packed import images
-from qpfr._algebra.subspace import Subspace, checked_vector, dual_basis, extend_basis
+from qpfr._algebra.subspace import (
+    Subspace,
+    checked_dimension,
+    checked_vector,
+    collection,
+    dual_basis,
+    extend_basis,
+)
 
 UNBEATABLE = 3 / 4  # two affine maps agree on at most half of a space, so no other one has more
 
@@ -25,7 +32,8 @@ class AffineMap:
     offset: int = 0
 
     def __post_init__(self) -> None:
-        columns = tuple(checked_vector(column, self.n) for column in self.columns)
+        object.__setattr__(self, "n", checked_dimension(self.n, "AffineMap(n, columns, offset)"))
+        columns = tuple(checked_vector(c, self.n) for c in collection(self.columns, "columns"))
         object.__setattr__(self, "columns", columns)
         object.__setattr__(self, "offset", checked_vector(self.offset, self.n))
 

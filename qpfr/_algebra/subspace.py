@@ -4,6 +4,7 @@ import operator
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,29 @@ from qpfr._algebra.packed import images, independent_rows
 
 def checked_vector(v: int, n: int) -> int:
     """``v`` as a Python int, if it lies in F_2^n."""
-    v = operator.index(v)
+    try:
+        v = operator.index(v)
+    except TypeError:
+        raise TypeError(f"a vector must be an int, such as 0b011, not {v!r:.40}") from None
     if v < 0 or v >> n:
         raise ValueError(f"{v:#b} is not a vector of F_2^{n}")
     return v
+
+
+def checked_dimension(n: int, usage: str) -> int:
+    """``n`` as a Python int. The ``usage`` of the caller shows where it belongs."""
+    if isinstance(n, bool) or not isinstance(n, int | np.integer):
+        raise TypeError(f"n must be an int, not {n!r:.40}: the call is {usage}")
+    if n < 0:
+        raise ValueError(f"n must not be negative, as {n} is")
+    return int(n)
+
+
+def collection(values: Iterable[Any], name: str) -> Iterable[Any]:
+    """``values``, unless it is a single number or string."""
+    if isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
+        raise TypeError(f"{name} must be a collection, such as a list, not {values!r:.40}")
+    return values
 
 
 @dataclass(frozen=True, init=False)
@@ -35,8 +55,8 @@ class Subspace:
     basis: tuple[int, ...]
 
     def __init__(self, n: int, vectors: Iterable[int] = ()) -> None:
-        by_pivot: dict[int, int] = {}
-        for vector in vectors:
+        n, by_pivot = checked_dimension(n, "Subspace(n, vectors)"), dict[int, int]()
+        for vector in collection(vectors, "vectors"):
             v = checked_vector(vector, n)
             while v and (pivot := v.bit_length() - 1) in by_pivot:
                 v ^= by_pivot[pivot]
@@ -89,13 +109,20 @@ class Subspace:
         return (combine(self.basis, choice) for choice in range(self.size))
 
     def __add__(self, other: "Subspace") -> "Subspace":
-        return Subspace(self.n, self.basis + other.basis)
+        return Subspace(self.n, self.basis + self._beside(other).basis)
 
     def __and__(self, other: "Subspace") -> "Subspace":
         # Zassenhaus: the rows (v, v) and (w, 0) span (0, u) just for the common vectors u.
         n = self.n
-        pairs = [v << n | v for v in self.basis] + [w << n for w in other.basis]
+        pairs = [v << n | v for v in self.basis] + [w << n for w in self._beside(other).basis]
         return Subspace(n, (u for u in Subspace(2 * n, pairs).basis if not u >> n))
+
+    def _beside(self, other: "Subspace") -> "Subspace":
+        if not isinstance(other, Subspace):
+            raise TypeError(f"expected another Subspace, not {type(other).__name__}")
+        if any(v >> self.n for v in other.basis[-1:]):
+            raise ValueError(f"the subspaces lie in F_2^{self.n} and F_2^{other.n}")
+        return other
 
 
 @dataclass(frozen=True)
@@ -106,6 +133,9 @@ class Coset:
     offset: int = 0
 
     def __post_init__(self) -> None:
+        if not isinstance(self.subspace, Subspace):
+            kind = type(self.subspace).__name__
+            raise TypeError(f"a Coset takes a Subspace(n, vectors) and an offset, not a {kind}")
         offset = checked_vector(self.offset, self.subspace.n)
         object.__setattr__(self, "offset", self.subspace.reduce(offset))
 

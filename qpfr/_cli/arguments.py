@@ -12,7 +12,8 @@ from qpfr._run.spelling import printable
 _DESCRIPTION = """The algorithmic Polynomial Freiman-Ruzsa theorem, quantum and classical.
 Results go to stdout and progress to stderr. A file name of - is stdin."""
 
-READING = [flag for entry in ENTRIES if entry.check for flag in entry.flags if flag.to == "reader"]
+_READERS = (flag for e in ENTRIES if e.check for flag in e.flags if flag.to == "reader")
+READING = [flag for flag in _READERS if flag.name != "start"]
 """The flags with which ``verify`` reads an input as its run did."""
 
 

@@ -34,6 +34,15 @@ def a_set(flags: Namespace, notes: list[str]) -> Given:
     return Given(qpfr.CircuitSet(circuit, basis, n, size=flags.size))
 
 
+def a_set_and_start(flags: Namespace, notes: list[str]) -> Given:
+    A = a_set(flags, notes).value
+    if flags.start is None:
+        return Given(A)
+    start = qpfr.Subspace(A.n, qpfr.read_set(flags.start, n=A.n))
+    notes.append(f"Took the span of {flags.start}, of dimension {start.dim}, as a start.")
+    return Given(A, {"start": start})
+
+
 def a_function(flags: Namespace, notes: list[str]) -> Given:
     source, circuit = _file_or_oracle(flags, notes)
     if circuit is None:

@@ -4,8 +4,9 @@ import time
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from qpfr._comparison.problems import Problem
+from qpfr._comparison.problems import Problem, asked_of
 from qpfr._covers.cover import greedy_cover_size
+from qpfr._covers.goal import Goal
 from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.sets import known_of
 from qpfr._quantum.hardware.plan import Plan
@@ -66,7 +67,8 @@ class Method:
         if (known := known_of(self.input)) is None:
             return {"note": "it needs the set written out"}
         start = time.perf_counter()
-        cover = greedy_cover_size(known, Streams(whole_seed(seed)).fitting)
+        goal = Goal.of(self.input.n, self.input.size, **asked_of(self.options))
+        cover = greedy_cover_size(known, goal, Streams(whole_seed(seed)).fitting)
         spent = dict.fromkeys(("queries", "finishing", "copies", "shots"), 0)
         seconds = round(time.perf_counter() - start, 3)
         return spent | {"cover": cover, "samples": known.offsets.size, "seconds": seconds}

@@ -56,13 +56,25 @@ def problem_for(value: Any, kind: str | None) -> tuple[Problem, Any]:
     return _PROBLEMS[kind], as_set(value) if kind == "set" else value
 
 
-def _thrifty(solve: Callable[..., Any]) -> Callable[..., Any]:
-    def call(value: Any, name: str, thrift: float, seed: Any, progress: Any, **options: Any) -> Any:
-        precision = checked_precision(options.get("precision", PRECISION))
-        with running(seed, progress) as run:
-            return solve(value, name, precision, replace(run, thrift=thrift))
+def _cover(A: Any, name: str, thrift: float, **options: Any) -> CoverResult:
+    with running(options["seed"], options["progress"]) as run:
+        return solve_cover(
+            A, name, _precision(options), replace(run, thrift=thrift), **asked_of(options)
+        )
 
-    return call
+
+def _quadratic(f: Any, name: str, thrift: float, **options: Any) -> QuadraticResult:
+    with running(options["seed"], options["progress"]) as run:
+        return solve_quadratic(f, _EPSILON, _precision(options), name, replace(run, thrift=thrift))
+
+
+def asked_of(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that say which cover is wanted, and so apply to every method."""
+    return {k: options[k] for k in ("dim", "coverage", "start", "effort") if k in options}
+
+
+def _precision(options: dict[str, Any]) -> float:
+    return checked_precision(options.get("precision", PRECISION))
 
 
 def _nearest_state(state: Any, name: str, thrift: float, **options: Any) -> StabilizerResult:
@@ -100,7 +112,7 @@ _PROBLEMS = {
             "set",
             (*LEARNERS, "greedy", "fitting"),
             find_subspace,
-            _thrifty(solve_cover),
+            _cover,
             _is_narrow_set,
             _of_cover,
         ),
@@ -108,7 +120,7 @@ _PROBLEMS = {
             "function",
             LEARNERS,
             find_quadratic,
-            _thrifty(lambda f, name, width, run: solve_quadratic(f, _EPSILON, width, name, run)),
+            _quadratic,
             lambda f: getattr(f, "n", 0) <= _COUNTED_SPAN,
             _of_quadratic,
         ),

@@ -50,7 +50,8 @@ def compare(
             comes within 0.02 of the best answer that often. That takes some dozens of runs.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
-        options: For the quantum engine, such as ``backend``. ``precision`` applies to all.
+        options: For the quantum engine, such as ``backend``. ``precision`` applies to all, and so
+            do a cover's ``dim``, ``coverage``, ``start`` and ``effort``.
 
     >>> [row["cover"] for row in compare([0, 1, 2, 3, 8], seed=1).rows]
     [2, 2, 2, 2, 2]

@@ -5,6 +5,7 @@ Cutting shrinks one from above, and is misled where no check is nearly constant.
 starts from both ends, and improves each start by *exchanges*: one of the two undone by the other.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import cycle
 from typing import NamedTuple
@@ -31,25 +32,33 @@ class Rank(NamedTuple):
     negated_occupancy: list[int]
 
     @classmethod
-    def of(cls, V: Subspace, points: Rows) -> "Rank":
-        counts = distinct(reduce_rows(V, points))[1]
-        return cls(len(counts), np.sort(-counts).tolist())
+    def of(cls, V: Subspace, points: Rows, needed: int | None = None) -> "Rank":
+        """With the fewest translates that hold all the points, or ``needed`` of them."""
+        negated = np.sort(-distinct(reduce_rows(V, points))[1])
+        translates = 1 + np.searchsorted(np.cumsum(-negated), needed or len(points))
+        return cls(int(translates), negated.tolist())
 
 
 @dataclass(frozen=True)
 class Search:
-    """For sorted, distinct ``points`` whose differences span F_2^n."""
+    """For sorted, distinct ``points`` whose differences span F_2^n.
+
+    Each subspace that is the best of its start so far goes to ``met``, so that it outlasts Ctrl-C.
+    """
 
     points: Rows
     n: int
     dim: int
     rng: np.random.Generator
+    effort: int
+    met: Callable[[Subspace], object]
 
     def best(self) -> Subspace:
         """The best that exchanges make of each start, or the first that cannot be beaten."""
         least = max(self.n - self.dim + 1, -(-len(self.points) >> self.dim))
         rank, V = self.improved(self._top(self.points))
-        for start in (lambda _: Subspace(self.n), self._across, self._across):
+        starts = (lambda _: self._top(self.points), lambda _: Subspace(self.n), *[self._across] * 2)
+        for start in (starts * self.effort)[1:]:
             if rank.translates > least:
                 rank, V = min((rank, V), self.improved(start(V)), key=lambda pair: pair[0])
         return V
@@ -58,7 +67,8 @@ class Search:
         """What ``start`` becomes once no detour saves a translate, or the work is spent."""
         V = self._resized(start)
         rank, idle, work, detours = Rank.of(V, self.points), 0, 0, cycle(_DETOURS)
-        while idle < len(_DETOURS) and work < _WORK:
+        while idle < len(_DETOURS) and work < _WORK * self.effort:
+            self.met(V)
             W = self._resized(self._resized(V, detour := next(detours)))
             rival = Rank.of(W, self.points)
             idle = 0 if rival.translates < rank.translates else idle + 1

@@ -16,6 +16,7 @@ from qpfr._algebra.bits import Rows, unpack
 from qpfr._algebra.row_set import distinct, labels
 from qpfr._algebra.subspace import Subspace, novelties, reduce_rows, span_of_rows
 from qpfr._inputs.oracles import SetOracle
+from qpfr._inputs.sets import Known, listed
 from qpfr._reductions.localization import require_members
 from qpfr._run.run import Run
 
@@ -59,6 +60,15 @@ class Survey:
         """Whether the samples so far repeat cosets of ``V`` often enough to show a pattern."""
         total = len(self.points)
         return (total - len(distinct(reduce_rows(V, self.points))[0])) * _REPEATS >= total
+
+    def listing(self) -> Known | None:
+        """The whole set, if it is so small that samples meet every point."""
+        size = self.A.size
+        if size > _MOST_SAMPLES or size * (math.log(size) + 1) > _MOST_SAMPLES:
+            return None
+        while len(points := distinct(self.points)[0]) < size and len(self.points) < _MOST_SAMPLES:
+            self.draw(min(2 * len(self.points), _MOST_SAMPLES))
+        return listed(points, self.A.n)._known_() if len(points) == size else None
 
     def note_wrong_size(self) -> None:
         """Samples count a small set. A larger one they can only show to be larger than stated."""

@@ -9,13 +9,14 @@ from qpfr._run.arguments import whole_number
 
 _MEANINGS = {
     "form": ("bits", "decimal", "hex", "signs", "polynomial"),
-    "layout": ("list", "indexed", "outputs", "cycles"),
+    "layout": ("list", "indexed", "outputs", "cycles", "positions"),
     "origin": ("from-0", "from-1"),
     "order": ("f0-first", "f0-last"),
 }
-SET_WORDS = ("bits", "decimal", "hex", "list", "indexed", "column=K", "row=K", "skip=K")
+_WORDS = ("bits", "decimal", "hex", "list", "indexed", "column=K", "row=K", "skip=K")
+SET_WORDS = (*_WORDS, "positions", *_MEANINGS["origin"])
 MAP_WORDS = (
-    *SET_WORDS,
+    *_WORDS,
     "outputs",
     "cycles",
     "polynomial",

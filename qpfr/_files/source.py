@@ -47,6 +47,7 @@ _TYPOGRAPHY = {
     **dict.fromkeys(map(ord, "│┃║┆┇┊┋╎╏‖"), "|"),
     **dict.fromkeys(range(0x239B, 0x23AF), " "),  # the pieces of tall brackets
 }
+_PROMPTS = [("sage:", r"\.{4}:"), (">>>", r"\.{3}"), (r"In \[[0-9]+\]:", r"\.{3}:")]
 _SIDE_BY_SIDE = re.compile("[⎞⎤⎫][^\n]*[⎛⎡⎧]")
 
 
@@ -127,7 +128,15 @@ def plain_text(data: bytes) -> str:
         text = "\n".join(line if line.isascii() else line.translate(_TYPOGRAPHY) for line in lines)
     if "\x1b" in text:
         text = re.sub(r"\x1b\[[0-9;]*m", "", text)
-    return without_fences(text)
+    return _without_prompts(without_fences(text))
+
+
+def _without_prompts(text: str) -> str:
+    """A pasted session of Sage, Python or IPython. Dots alone may mark a gap, and are kept."""
+    for first, more in _PROMPTS:
+        if re.match(rf"\s*{first} ", text):
+            return re.sub(rf"(?m)^[ \t]*(?:{first}|{more})(?= |$)", "", text)
+    return text
 
 
 def without_fences(text: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qpfr._algebra.bits import Rows, pack, unpack, words
-from qpfr._algebra.subspace import checked_vector
+from qpfr._algebra.subspace import checked_vector, collection
 from qpfr._inputs.vectors import Vector, read_vectors
 from qpfr._run.arguments import whole_number
 
@@ -74,7 +74,7 @@ class _Scalar(_Queryable):
 
     @classmethod
     def _tabulated(cls, values: Any) -> Self:
-        values = values if hasattr(values, "__len__") else list(values)
+        values = values if hasattr(values, "__len__") else list(collection(values, "a table"))
         f = cls(table_dimension(len(values)), np.asarray)
         try:
             f.table = f._checked(values, len(values)).copy()

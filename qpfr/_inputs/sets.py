@@ -3,6 +3,7 @@
 Each kind answers for itself, through the protocols here. Nothing else asks which kind a set is.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -11,11 +12,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, pack, random_rows, unpack
+from qpfr._algebra.bits import Rows, all_rows, pack, random_rows, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import RowSet, distinct
-from qpfr._algebra.subspace import Coset, Subspace, in_coset, reduce_rows, span_of_rows
-from qpfr._inputs.functions import OracleError, call_oracle
+from qpfr._algebra.subspace import Coset, Subspace, collection, in_coset, reduce_rows, span_of_rows
+from qpfr._algebra.sums import sums_of
+from qpfr._inputs.functions import BooleanFunction, OracleError, call_oracle
+from qpfr._inputs.limits import TooLarge
 from qpfr._inputs.vectors import Vector, read_vectors
 from qpfr._run.arguments import whole_number
 from qpfr._run.meter import Meter
@@ -23,6 +26,8 @@ from qpfr._run.run import Status
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+
+_TABULATED = 22  # bits, whose indicator takes a tenth of a second
 
 
 @runtime_checkable
@@ -94,7 +99,7 @@ class Membership(NamedTuple):
     listing: "Callable[[Meter], PointSet]"
 
 
-class _Ready:
+class _Ready(ABC):
     """A set that has no circuit and knows its size."""
 
     n: int
@@ -108,6 +113,28 @@ class _Ready:
 
     def _open_(self, meter: Meter, status: Status, rng: np.random.Generator) -> Any:
         return self
+
+    @abstractmethod
+    def _contains_(self, rows: Rows) -> NDArray[np.bool_]: ...
+
+    def indicator(self) -> BooleanFunction:
+        """The Boolean function that is 1 on the set. Up to n = 22, that of a list is a table."""
+        if self.n <= _TABULATED and isinstance(self, WrittenSet):
+            return BooleanFunction.from_table(self._contains_(all_rows(self.n)))
+        return BooleanFunction(self.n, self._contains_, batched=True)
+
+    def __add__(self, other: object) -> Any:
+        """The sumset of two sets that are written out. It is a ``CosetUnion`` if either is."""
+        if not (isinstance(self, WrittenSet) and isinstance(other, WrittenSet)):
+            return NotImplemented
+        if self.n != other.n:
+            raise ValueError(
+                f"the sets lie in F_2^{self.n} and F_2^{other.n}: give both the same n"
+            )
+        (G, A), (H, B) = self._known_(), other._known_()
+        if (sums := sums_of(rows_of(A), rows_of(B), self.n)) is None:
+            raise TooLarge(f"the sums of {A.size:,} and {B.size:,} points are too many to list")
+        return CosetUnion(G + H, unpack(sums)) if G.dim or H.dim else listed(sums, self.n)
 
 
 class PointSet(_Ready):
@@ -183,7 +210,8 @@ class CosetUnion(_Ready):
     ) -> None:
         if isinstance(subspace, Subspace):
             n, subspace = subspace.n if n is None else n, subspace.basis
-        basis, offsets = list(subspace), list(offsets)
+        basis = list(collection(subspace, "the subspace's basis"))
+        offsets = list(collection(offsets, "offsets"))
         rows, self.n = read_vectors(basis + offsets, n, "vector")
         self.subspace = span_of_rows(rows[: len(basis)], self.n)
         self.offsets = listed(reduce_rows(self.subspace, rows[len(basis) :]), self.n)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, all_rows, combine, dot, ones, random_vector, transpose
 from qpfr._algebra.packed import images
-from qpfr._algebra.subspace import checked_vector
+from qpfr._algebra.subspace import checked_dimension, checked_vector, collection
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,7 +27,10 @@ class Quadratic:
     constant: int = 0
 
     def __post_init__(self) -> None:
-        rows = tuple(checked_vector(row, len(self.rows)) for row in self.rows)
+        if isinstance(self.rows, str):
+            raise TypeError("a polynomial is read from text by Quadratic.from_text(text, n)")
+        given = tuple(collection(self.rows, "rows"))
+        rows = tuple(checked_vector(row, len(given)) for row in given)
         if any(row & ((1 << i) - 1) for i, row in enumerate(rows)):
             raise ValueError("rows[i] may only have bits j >= i")
         object.__setattr__(self, "rows", rows)
@@ -36,7 +39,9 @@ class Quadratic:
     @classmethod
     def from_text(cls, text: str, n: int) -> "Quadratic":
         """Read a polynomial in x0, ..., x(n-1), in the form that ``str`` gives."""
-        rows, constant = [0] * n, 0
+        if not isinstance(text, str):
+            raise TypeError(f"text must be a string such as 'x0*x1 + 1', not {text!r:.40}")
+        rows, constant = [0] * checked_dimension(n, "Quadratic.from_text(text, n)"), 0
         for term in "".join(text.split()).split("+"):
             if term in ("0", "1"):
                 constant ^= int(term)
@@ -69,6 +74,8 @@ class Quadratic:
         return self.batch(all_rows(self.n))
 
     def __add__(self, other: "Quadratic") -> "Quadratic":
+        if other.n != self.n:
+            raise ValueError(f"the polynomials have {self.n} and {other.n} variables")
         rows = tuple(u ^ v for u, v in zip(self.rows, other.rows, strict=True))
         return Quadratic(rows, self.constant ^ other.constant)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from qpfr._algebra.bits import Rows, all_rows, combine, dot, ones, pack, unpack
 from qpfr._algebra.packed import inner_products
-from qpfr._algebra.subspace import Coset, Subspace, extend_basis, in_coset
+from qpfr._algebra.subspace import Coset, Subspace, collection, extend_basis, in_coset
 from qpfr._phase_space.quadratic import Quadratic, polar_form
 from qpfr._phase_space.weyl import Weyl, placed, swap_halves
 
@@ -47,7 +47,8 @@ class StabilizerGroup:
     _operators: tuple[Weyl, ...]
 
     def __init__(self, generators: Iterable[str]) -> None:
-        labels = list(generators)
+        single = isinstance(generators, str) and len(generators) == 1  # it is its own list
+        labels = list(generators if single else collection(generators, "generators"))
         operators = [Weyl.from_label(label) for label in labels]
         for label in labels:
             if len(label.lstrip("+-")) != len(labels):
@@ -76,6 +77,8 @@ class StabilizerGroup:
     @classmethod
     def from_stim(cls, tableau: stim.Tableau) -> Self:
         """The state that ``tableau`` prepares from |0...0⟩."""
+        if not isinstance(tableau, stim.Tableau):
+            raise TypeError(f"expected a stim.Tableau, not {type(tableau).__name__}")
         return cls._fixed_by(map(Weyl.from_stim, tableau.to_stabilizers()))
 
     @property

@@ -18,6 +18,7 @@ from qpfr._reductions.homomorphism import (
     affine_from_quadratics,
     check_affine,
     linear_errors,
+    or_plain,
 )
 from qpfr._reductions.rounding import round_to_quadratics
 from qpfr._results.maps import AffineResult, LinearResult
@@ -106,8 +107,12 @@ def _learn_map(
     quadratics = [round_to_quadratics(near.state)[0] for near in learned.states[:_FINALISTS]]
     psi = affine_from_quadratics(F, quadratics, engine.run.streams.fitting)
     if (table := MapTable.of(F, engine.run, effort, call.options.get("executor"))) is None:
-        return check_affine(F, psi, engine.run, call.precision), {}, engine
-    stages = {"learned": psi, "improved": table.improve(psi), "unaided": table.search()}
+        return check_affine(F, or_plain(F, psi), engine.run, call.precision), {}, engine
+    stages = {
+        "learned": psi,
+        "improved": table.improve(psi),
+        "unaided": or_plain(F, table.search()),
+    }
     best = max(stages.values(), key=table.matches)
     found = check_affine(F, best, engine.run, call.precision, table.chance(best))
     credit = {name: table.matches(psi) / len(table.points) for name, psi in stages.items()}

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+from qpfr._algebra.subspace import Subspace
 from qpfr._covers.cover import cover_from
+from qpfr._covers.goal import Goal
 from qpfr._inputs.sets import GivenSet, as_set
 from qpfr._inputs.vectors import Vector
 from qpfr._phase_space.stabilizer import StabilizerGroup
@@ -21,6 +23,10 @@ from qpfr._run.streams import Seed
 def find_subspace(
     A: GivenSet | Iterable[Vector],
     *,
+    dim: int | None = None,
+    coverage: float = 1,
+    start: Subspace | Iterable[Vector] | None = None,
+    effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
     sampler: Any = None,
@@ -36,6 +42,14 @@ def find_subspace(
     Args:
         A: A ``PointSet``, ``CosetUnion``, ``OracleSet`` or ``CircuitSet``, or a collection of
             points as ints, bit strings or rows of 0/1.
+        dim: The dimension of V. By default, ⌊log₂⌋ of the number of points to be covered.
+        coverage: The least share of A that the translates must hold. Below 1, this finds the
+            structured part of a set of large additive energy.
+        start: A ``Subspace`` or its basis. The answer is never worse than that.
+        effort: A factor on the work of the fitting and of the search for a lower bound.
+
+    Returns:
+        The cover, with a proved lower bound on the translates for that dimension and coverage.
 
     >>> result = find_subspace([0b0000, 0b0001, 0b0010, 0b0011, 0b1000], seed=1)
     >>> result.basis, result.translates, result.learned.fidelity
@@ -44,6 +58,7 @@ def find_subspace(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         engine, circuits, whole = open_circuits(as_set(A), call)
         run, part = engine.run, circuits.A
+        goal = Goal.of(whole.n, whole.size, dim, coverage, start, effort)
 
         def learner(model: DenseModel) -> StabilizerGroup | None:
             learned = engine.learn(circuits.prepare(model), shortlist, model)
@@ -52,5 +67,5 @@ def find_subspace(
         model = engine.journal.model(part.known) or circuits.model(run.streams.model)
         coset = learn_coset(part, circuits.span, learner, run, model)
         with run.meter.finishing():
-            cover = cover_from(whole, coset, run, call.precision)
-        return engine.result(CoverResult, **cover._asdict())
+            cover = cover_from(whole, coset, goal, run, call.precision)
+        return engine.result(CoverResult, **cover)

@@ -69,6 +69,19 @@ def affine_from_quadratics(
     return max(fits, key=lambda fit: fit[1])[0]
 
 
+def plain_matrices(m: int, n: int) -> list[tuple[int, ...]]:
+    """The columns of the maps that a user would try first: zero and the identity."""
+    return [(0,) * m, tuple((1 << i) * (i < n) for i in range(m))]
+
+
+def or_plain(F: Restricted, psi: AffineMap) -> AffineMap:
+    """``psi``, unless f is in hand and agrees more with a plain map plus a constant."""
+    if not (listing := F.listing()):
+        return psi
+    fits = [with_popular_offset(F.n, M, *listing) for M in plain_matrices(F.m, F.n)]
+    return max([(psi, int(agreeing(psi, *listing).sum())), *fits], key=lambda fit: fit[1])[0]
+
+
 def check_affine(
     F: Restricted, psi: AffineMap, run: Run, precision: float = PRECISION, chance: int | None = None
 ) -> CheckedMap:
@@ -104,8 +117,10 @@ def linear_errors(F: Restricted, near: CheckedMap, rng: np.random.Generator) -> 
     """A linear M close to the affine map that is ``near`` f, and the values of f + M."""
     listing, psi = F.exact_listing(), near.map
     points, values = listing or F.sample(SAMPLES, rng)
+    rivals = [psi, *(AffineMap(F.n, M) for M in plain_matrices(F.m, F.n))]
     if near.signal or listing:
-        psi = with_fewer_errors(psi, points, values)
+        rivals = [with_fewer_errors(rival, points, values) for rival in rivals]
+    psi = min(rivals, key=lambda rival: len(distinct(values ^ rival.batch(points))[0]))
     M = AffineMap(psi.n, psi.columns)
     errors, coverage, interval = distinct(values ^ M.batch(points))[0], 1.0, (1.0, 1.0)
     if not listing:

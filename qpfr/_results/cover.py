@@ -1,27 +1,32 @@
 """The result of the algorithmic PFR theorem."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from qpfr._algebra.subspace import Subspace
+from qpfr._results.bounded import Bounded
 from qpfr._results.codec import Added, Endless, Vector
 from qpfr._results.result import Result
 from qpfr._results.vectors import bit_strings, listing
 from qpfr._statistics.intervals import CONFIDENCE, Interval, describe
 
 _SAMPLES_HINT = "if these are samples of a larger coset, `qpfr parities` finds it and the outliers"
+_ASIDE = 8  # lines for periods and for outliers, so that the cover stays on the screen
 _ARGUMENTS = {
     "size": "fewer cannot hold so many points",
     "span": "fewer cannot reach across the set's span",
     "popularity": "fewer would need more popular differences than the set has",
+    "exchange": "by the exchange lemma, so many points must lie in different translates",
     "search": "an exact search rules out every cover below that",
 }
 
 
 @dataclass(frozen=True)
-class LearnedCoset:
+class LearnedCoset(Bounded):
     """The coset v + V as the learner gave it, and |A ∩ (v + V)|² / (|A| |V|).
 
-    That has an ``interval`` if it comes from samples.
+    That has an ``interval`` if it comes from samples. Where an exact search was quick enough,
+    ``upper_bound`` is the fidelity of the best coset, and ``optimal`` says if this is one.
     """
 
     subspace: Subspace
@@ -35,26 +40,40 @@ class LearnedCoset:
         return self.subspace.basis
 
 
+class Asked(NamedTuple):
+    """The options that say which covers the bound is about, and how hard it was tried."""
+
+    dim: int | None = None
+    coverage: float = 1.0
+    effort: int = 1
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CoverResult(Result):
-    """A subspace V with |V| ≤ |A|, and translates of it that cover A.
+    """A subspace V, by default with |V| ≤ |A|, and translates of it that cover A or most of it.
 
     Attributes:
         size: |A|.
         doubling: K = |A + A| / |A|, or an estimate of it unless ``doubling_exact``.
         doubling_interval: It holds K. For an oracle it is wide, and may end at infinity.
         subspace: V.
-        translates: The least vector of each coset of V that meets A.
+        translates: The least vector of each coset of V that is taken.
         occupancy: The number of points of A in each translate, unless A is an oracle.
-        coverage: The share of A in those cosets. It is exactly 1 unless A is an oracle, where
-            it comes from fresh samples, as does ``learned.fidelity``.
+        coverage: The share of A in those cosets. For an oracle it comes from fresh samples, as
+            does ``learned.fidelity``.
+        outliers: The points that are left out, unless A is an oracle. For a ``CosetUnion``, one
+            point of each coset that is not wholly covered.
+        periods: A basis of the h with A + h = A, unless A is an oracle.
+        asked: The ``dim``, ``coverage`` and ``effort`` of the call.
         learned: What the learner found before any fitting, if anything.
         unaided: The translates that the same fitting reaches with no learned coset. For an
             oracle, they are counted on the same samples.
         fitted_from: ``"learned"`` if the learned coset led to fewer translates than that, and
             otherwise ``"greedy"``: the classical fitting alone does as well.
-        lower_bound: No subspace with |V| ≤ |A| covers A by fewer translates. This is proved.
-        bound_by: The argument: ``"size"``, ``"span"``, ``"popularity"`` or ``"search"``.
+        lower_bound: No subspace of V's dimension holds the share of A that was asked for in fewer
+            translates. This is proved.
+        bound_by: The argument: ``"size"``, ``"span"``, ``"popularity"``, ``"exchange"`` or
+            ``"search"``.
         optimal: Whether this cover meets that bound. For an oracle, that it covers all of A is
             known only as far as ``coverage_interval`` goes.
     """
@@ -77,6 +96,9 @@ class CoverResult(Result):
     optimal: Added[bool] = None
     occupancy: Added[tuple[int, ...]] = None
     doubling_interval: Added[tuple[float, Endless]] = None
+    outliers: Added[tuple[Vector, ...]] = None
+    periods: Added[tuple[Vector, ...]] = None
+    asked: Added[Asked] = None
 
     @property
     def n(self) -> int:
@@ -94,10 +116,14 @@ class CoverResult(Result):
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         dim, checked = len(self.basis), "every point is covered"
-        if self.coverage_interval != (1, 1):
+        if self._is_sampled:
             checked = f"share covered {describe(self.coverage, self.coverage_interval)}"
+        elif self.coverage < 1:
+            held = sum(self.occupancy or ())
+            checked = f"{held:,} points are covered, or {self.coverage:.4g} of the set"
         return [
             ("set", f"{_counted(self.size, 'point')} in F_2^{self.n}, {self._doubling()}"),
+            *self._period_lines(),
             ("cover", f"{self._translates()} of a subspace of dimension {dim}"),
             ("checked", checked),
             ("learned", self._learned()),
@@ -105,12 +131,30 @@ class CoverResult(Result):
             ("bound", self._bound()),
             self._subspace_line(),
             ("translates", listing(self._fullest_first())),
+            *[("left out", listing(bit_strings(self.outliers or (), self.n), _ASIDE))]
+            * bool(self.outliers),
             *[("hint", _SAMPLES_HINT)] * self._looks_sampled(),
+        ]
+
+    @property
+    def _is_sampled(self) -> bool:
+        return self.coverage_interval[0] < self.coverage_interval[1]
+
+    def _period_lines(self) -> list[tuple[str, str]]:
+        if not self.periods:
+            return []
+        cosets = _counted(self.size >> len(self.periods), "coset")
+        union = f"the set is exactly {cosets} of a subspace of dimension {len(self.periods)}"
+        return [
+            (
+                "periods",
+                f"{union}, with the basis\n{listing(bit_strings(self.periods, self.n), _ASIDE)}",
+            )
         ]
 
     def _looks_sampled(self) -> bool:
         """Whether a quarter of the |A|² / 2 sums are distinct, as in a thin sample of anything."""
-        return not self.signal and self.n < self.size < 8 * self.doubling
+        return not (self.signal or self.outliers) and self.n < self.size < 8 * self.doubling
 
     def _translates(self) -> str:
         return _counted(len(self.translates), "translate")
@@ -126,7 +170,10 @@ class CoverResult(Result):
         if not (learned := self.learned):
             return "nothing"
         figure = f"{learned.fidelity:.4g}"
-        if self.coverage_interval != (1, 1):
+        if learned.upper_bound is not None:
+            rival = f"where the best coset has {learned.upper_bound:.4g}"
+            figure += ", which no coset exceeds" if learned.optimal else f", {rival}"
+        elif self._is_sampled:
             interval = learned.interval
             figure = describe(learned.fidelity, interval) if interval else f"{figure} (estimate)"
         return f"a coset of dimension {len(learned.basis)} with fidelity {figure}"
@@ -136,12 +183,14 @@ class CoverResult(Result):
         if least is None:
             return "not recorded"
         if self.optimal:
-            seen = " if no point was missed" * (self.coverage_interval != (1, 1))
+            seen = " if no point was missed" * self._is_sampled
             claim = f"{self._translates()}, which is the least possible{seen}"
         else:
             claim = f"{count:,}, and at least {least:,} {'are' if least > 1 else 'is'} needed"
         argument = _ARGUMENTS.get(self.bound_by or "", self.bound_by)
         missed = ", so the samples missed some" * (least > count)
+        if self.asked and self.asked.coverage < 1:
+            claim += f" for {self.asked.coverage:.4g} of the set"
         return claim if least == 1 else f"{claim}: {argument}{missed}"
 
     def _subspace_line(self) -> tuple[str, str]:

@@ -4,8 +4,9 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -42,7 +43,7 @@ def each_result(
     """
     if executor is None:
         with ThreadPoolExecutor(int(min(threads, os.cpu_count() or 1))) as pool:
-            yield from pool.map(function, items)
+            yield from _as_memory_allows(function, items, pool)
         return
     if not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
@@ -64,6 +65,27 @@ def each_result(
                 value = function(item)
                 warnings.warn(f"a worker failed ({error!r}), so its task ran here", stacklevel=2)
             yield value
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _as_memory_allows(
+    function: Callable[[Item], Value], items: Sequence[Item], pool: Executor
+) -> Iterator[Value]:
+    """A task that finds no memory beside the others runs again, once they have ended."""
+
+    def attempt(item: Item) -> tuple[Value, ...]:
+        with suppress(MemoryError):
+            return (function(item),)
+        return ()
+
+    futures = [pool.submit(attempt, item) for item in items]
+    try:
+        for item, future in zip(items, futures, strict=True):
+            if not (values := future.result()):
+                wait(futures)
+            yield values[0] if values else function(item)
     finally:
         for future in futures:
             future.cancel()

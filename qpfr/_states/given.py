@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.sets import GivenSet, known_of
 from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._run.meter import Meter
 from qpfr._states.functions import FunctionState
 from qpfr._states.groups import GroupState
+from qpfr._states.sets import SetState
 from qpfr._states.state import State
 from qpfr._states.vectors import VectorState, amplitudes_of
 
@@ -19,6 +21,10 @@ def as_state(value: Any, meter: Meter | None = None) -> State:
         return GroupState(value)
     if isinstance(value, BooleanFunction | Function):
         return FunctionState(value, meter or Meter())
+    if isinstance(value, GivenSet):
+        if (known := known_of(value)) is None:
+            raise TypeError("a set stands for a state only if it is written out")
+        return SetState(known)
     if _is_of_a_library(value):
         from qpfr._states.objects import state_of  # only these need Qiskit
 

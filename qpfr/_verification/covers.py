@@ -1,7 +1,9 @@
 """The checks of a cover, of its lower bound, and of the figures beside it."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,24 +12,28 @@ from qpfr._algebra.bits import Rows, all_rows, pack, to_text, unpack
 from qpfr._algebra.packed import images
 from qpfr._algebra.row_set import RowSet, distinct
 from qpfr._algebra.subspace import Coset, Subspace, reduce_rows, span_of_rows
-from qpfr._covers.bounds import bound_for_list, bound_from_points
-from qpfr._covers.cover import score
+from qpfr._covers.bounds import Bound, bound_from_points, bounds_for_list
+from qpfr._covers.cover import best_coset, score
 from qpfr._covers.doubling import Doubling, listed_doubling, sampled_doubling
+from qpfr._covers.goal import Goal
+from qpfr._covers.periods import with_all_periods
+from qpfr._covers.translates import left_out
 from qpfr._inputs.differences import all_differences
 from qpfr._inputs.oracles import SetOracle, open_set
 from qpfr._inputs.restricted import SAMPLES
 from qpfr._inputs.sets import Known, listed, rows_of
-from qpfr._results.cover import CoverResult
+from qpfr._results.cover import Asked, CoverResult
 from qpfr._run.arguments import COARSEST
 from qpfr._run.run import Run
 from qpfr._statistics.intervals import binomial_interval
 from qpfr._statistics.signal import coset_has_signal
-from qpfr._verification.figures import ROUNDING, Figure, estimated, same, signal
-from qpfr._verification.verdict import Audit, Checks, check, require
+from qpfr._verification.figures import ROUNDING, Figure, bound, estimated, same, signal
+from qpfr._verification.verdict import Audit, Checks, check, require, within
 
 _SIZES = 1.13  # three times the margin of an estimated size, which two honest ones never differ by
 _ROUGH = 2  # the factor by which an honest estimate of K may be off
 _EFFORT = 4  # of the search for a bound, so that it settles whatever the run's own did
+_LAST = {"exchange", "search"}
 _MOST_LISTED = 22  # dimensions, up to which the quantum engine lists an oracle for exact figures
 _SQUARED = 2 * COARSEST  # the coarsest margin of a coset's fidelity, which is a share squared
 
@@ -38,10 +44,18 @@ def cover_checks(result: CoverResult, given: Any, audit: Audit) -> Checks:
     yield require(A.n == V.n, f"the set lies in F_2^{A.n}, and the cover in F_2^{V.n}", "n")
     if A.n != V.n:
         return
-    if not A.known and result.coverage_interval == (1, 1):
+    if not A.known and not result._is_sampled:
         A = _listed(A, result, run)
     yield from _size(result, A, is_estimate=bool(run.status.notes) and not A.known)
-    yield check(V.size <= A.size, f"the subspace has {V.size:,} vectors, for a set of {A.size:,}")
+    try:
+        dim, coverage, effort = result.asked or Asked()
+        goal = Goal.of(A.n, A.size, dim, coverage, effort=effort)
+    except ValueError as error:
+        yield check(False, f"no run asks for this: {error}")
+        return
+    text = f"the subspace has {V.size:,} vectors, for a set of {A.size:,}"
+    text += f", where {1 << goal.dim:,} were allowed" * (dim is not None or coverage < 1)
+    yield check(V.dim <= goal.dim, text)
     if not result.translates:
         yield check(False, "there are no translates", "translates")
         return
@@ -51,18 +65,28 @@ def cover_checks(result: CoverResult, given: Any, audit: Audit) -> Checks:
     yield require(least, "a translate is not given by its least vector")
     yield require(len(set(result.translates)) == len(translates), "a translate is listed twice")
     if A.known:
-        H, B = A.known
+        H, B = known = with_all_periods(A.known)
         points = rows_of(B)
-        yield from _covering(result, A.known, cosets)
-        yield from _occupancy(result, A.known)
+        if goal.share == 1:
+            yield from _covering(result, known, cosets)
+        yield from _occupancy(result, known, goal)
+        if result.outliers is not None:
+            agree = list(result.outliers) == left_out(V, translates, A.known)
+            yield require(agree, "the points that are left out are not those listed", "outliers")
+        if result.periods is not None:
+            complaint = f"the periods have dimension {H.dim}, and are not those stated"
+            yield require(result.periods == H.basis, complaint, "periods")
         K = listed_doubling(B, Subspace(A.n, map(H.reduce, V.basis)), rng)
     else:
-        points = A.sample(SAMPLES, rng)
+        points, known = A.sample(SAMPLES, rng), None
+        short = goal.share < 1 and result.coverage_interval[1] < goal.share and result.complete
+        yield require(not short, f"less is covered than the {coverage:g} that was asked for")
         yield from _sampled_covering(result, reduce_rows(V, points), cosets)
         K = sampled_doubling(A, V, points[::2], points[1::2], rng)
     yield from _doubling(result, A, K)
     yield from _learned(result, A, points)
-    yield from _bound(result, A, points)
+    yield from _best_coset(result, known, audit)
+    yield from _bound(result, A, known, points, goal, audit.effort)
     yield from _credit(result)
 
 
@@ -108,12 +132,19 @@ def _covering(result: CoverResult, A: Known, cosets: RowSet) -> Checks:
     yield require(whole, complaint, "coverage", "coverage_interval")
 
 
-def _occupancy(result: CoverResult, A: Known) -> Checks:
+def _occupancy(result: CoverResult, A: Known, goal: Goal) -> Checks:
     wide, each = result.subspace + A.periods, (result.subspace & A.periods).size
     classes, counts = distinct(reduce_rows(wide, rows_of(A.offsets)))
     in_class = dict(zip(unpack(classes), counts.tolist(), strict=True))
     held = tuple(in_class.get(wide.reduce(t), 0) * each for t in result.translates)
     yield require(all(held), "a translate holds no point")
+    if goal.share < 1:
+        size, stated = A.periods.size * A.offsets.size, (result.coverage, *result.coverage_interval)
+        text = f"{len(held):,} translates hold {sum(held):,} points"
+        text += f", and {goal.needed(size):,} must be held"
+        yield check(sum(held) >= goal.needed(size), text, "basis", "translates")
+        agree = all(same(share, float(Fraction(sum(held), size))) for share in stated)
+        yield require(agree, "the share covered is not as stated", "coverage", "coverage_interval")
     if result.occupancy is not None:
         hold = "hold" if result.occupancy == held else "do not hold"
         text = f"the translates {hold} as many points as stated"
@@ -177,31 +208,53 @@ def _learned(result: CoverResult, A: SetOracle, points: Rows) -> Checks:
     yield from signal(result, *(coset_has_signal(F, span.dim, A.size) for F in figures))
 
 
-def _bound(result: CoverResult, A: SetOracle, points: Rows) -> Checks:
+def _best_coset(result: CoverResult, A: Known | None, audit: Audit) -> Checks:
+    if A and (learned := result.learned):
+        search = partial(best_coset, A, learned.fidelity, audit.run, audit.effort)
+        if 0 <= learned.fidelity <= 1:
+            for finding in bound(learned, learned.fidelity, search):
+                yield within(finding, "learned.")
+
+
+def _bound(
+    result: CoverResult, A: SetOracle, known: Known | None, points: Rows, goal: Goal, effort: int
+) -> Checks:
     stated, count = result.lower_bound, len(result.translates)
     if result.optimal is not None:
-        bound = "no bound" if stated is None else f"a bound of {stated:,}"
-        complaint = f"optimal is stated as {result.optimal}, for {count:,} translates and {bound}"
-        met = stated == count and result.coverage == 1
+        claim = "no bound" if stated is None else f"a bound of {stated:,}"
+        complaint = f"optimal is stated as {result.optimal}, for {count:,} translates and {claim}"
+        met = stated == count and result.coverage >= float(goal.share)
         # A part of an oracle that no sample shows may need more translates.
         yield require(result.optimal == met, complaint, *["optimal"] * bool(A.known))
     if stated is None:
         yield require(result.bound_by is None, "an argument is stated for no bound", "bound_by")
         return
-    if A.known:
-        least, by = bound_for_list(A.known.offsets, min(stated, count), _EFFORT)[0]
+    if known:
+        least, by = _proved(known, goal, min(stated, count), max(_EFFORT, effort))
     else:
-        least, by = bound_from_points(points, A.n, A.size)
+        least, by = bound_from_points(points, A.n, A.size, goal)
     claim = f"the lower bound is stated as {stated:,}"
     if 1 <= stated <= least:
         yield check(True, f"{claim}, and at least {least:,} are needed", "lower_bound")
+    elif known and stated <= count and goal.effort > max(_EFFORT, effort):
+        yield f"the lower bound of {stated:,}, which took effort={goal.effort}"
     elif A.known or not 1 <= stated <= count:  # the points that proved it lay in these translates
         yield check(False, f"{claim}, and {least:,} is proved", "lower_bound")
     else:
         yield f"the lower bound of {stated:,}, since new samples prove only {least:,}"
-    if stated == least and result.bound_by is not None:
+    # Where two arguments reach a bound, the effort and the release decide which comes first.
+    if stated == least and result.bound_by is not None and {by, result.bound_by} != _LAST:
         complaint = f"the bound is proved by {by!r}, and stated to be by {result.bound_by!r}"
         yield require(result.bound_by == by, complaint, "bound_by")
+
+
+def _proved(A: Known, goal: Goal, wanted: int, most: int) -> Bound:
+    """By the run's own effort, which repeats its steps, and if that falls short by more."""
+    for effort in (min(goal.effort, most), min(_EFFORT * goal.effort, most)):
+        *_, proved = bounds_for_list(A, replace(goal, effort=effort), lambda: wanted, lambda _: 0)
+        if proved.translates >= wanted:
+            break
+    return proved
 
 
 def _credit(result: CoverResult) -> Checks:

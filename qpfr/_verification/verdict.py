@@ -62,6 +62,13 @@ def require(passed: bool, complaint: str, *keys: str) -> Check:
     return Check(bool(passed), None if passed else complaint, keys)
 
 
+def within(finding: Check | str, path: str) -> Check | str:
+    """A finding on an inner object, whose keys begin with ``path``."""
+    if isinstance(finding, str):
+        return finding
+    return finding._replace(keys=tuple(path + key for key in finding.keys))
+
+
 def verdict_on(result: Result, findings: Checks) -> Verdict:
     found = list(findings)
     checks = [finding for finding in found if isinstance(finding, Check)]

@@ -11,7 +11,7 @@ from qpfr.plots._learning import MOST_QUBITS
 Panels: TypeAlias = list[Callable[..., Any]]
 
 
-def of_cover(result: Any, A: Any) -> Panels:
+def of_cover(result: Any, A: Any, **_: Any) -> Panels:
     return [partial(plots.cover, result, A)] * (known_of(A) is not None) + _rounds(result)
 
 

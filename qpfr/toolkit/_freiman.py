@@ -12,7 +12,7 @@ from qpfr._inputs.sets import PointSet
 from qpfr._inputs.vectors import Vector
 from qpfr._run.arguments import fraction, whole_number
 from qpfr._run.streams import Seed, whole_seed
-from qpfr.toolkit._sumsets import listed, sumset, sumset_size
+from qpfr.toolkit._sumsets import listed, sumset_size
 
 
 def random_dense_model(
@@ -69,7 +69,7 @@ def is_freiman_isomorphism(phi: Callable[[int], int], A: PointSet | Iterable[Vec
 
 def _fourfold_size(A: PointSet) -> int:
     try:
-        return sumset_size(sumset(A))
+        return sumset_size(A + A)
     except TooLarge:
         raise TooLarge(
             "4A is too large to count: pass m, using |4A| ≤ K⁴|A| for the doubling K"

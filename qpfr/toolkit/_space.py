@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from qpfr._algebra.bits import all_rows
 from qpfr._algebra.walsh import walsh
 from qpfr._inputs.functions import BooleanFunction, Function
+from qpfr._inputs.sets import GivenSet
 from qpfr._run.arguments import whole_number
 from qpfr._states.given import as_state, is_state_object
 from qpfr._states.stabilizer_state import StabilizerState
@@ -106,7 +107,7 @@ def require_room(what: str, space: Space) -> None:
 def tabulate(f: AnyFunction, p: int = 2) -> tuple[NDArray, Space]:
     """Every value of ``f``, and its domain."""
     p = prime(p)
-    if not (isinstance(f, Function | BooleanFunction) or is_state_object(f)):
+    if not (isinstance(f, Function | BooleanFunction | GivenSet) or is_state_object(f)):
         return _checked_table(f, p)
     if p != 2:
         raise ValueError(f"a {type(f).__name__} lives on F_2^n: for p = {p}, pass a table")

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, unpack
-from qpfr._algebra.packed import images
+from qpfr._algebra.bits import Rows
 from qpfr._algebra.subspace import Subspace
 from qpfr._inputs.differences import TRANSFORM_BITS, all_differences
 from qpfr._inputs.limits import TooLarge
@@ -45,7 +44,7 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
     [0, 1, 4, 5]
     """
     T, S = listed(T, "the covering lemma"), listed(S, "the covering lemma")
-    differences = set(sumset(S))
+    differences = set(S + S)
     chosen, uncovered = [], set(T)
     for t in T:
         if t not in uncovered:
@@ -56,11 +55,6 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
         else:
             uncovered = {x for x in uncovered if t ^ x not in differences}
     return PointSet(chosen, T.n)
-
-
-def sumset(A: PointSet) -> PointSet:
-    span, sums, _ = _sums(A)
-    return PointSet(unpack(images(sums, span.basis, span.n)), A.n)
 
 
 def sumset_size(A: PointSet) -> int:

@@ -9,6 +9,7 @@ import qpfr
 from qpfr import families
 from qpfr._algebra.bits import random_rows, unpack
 from qpfr._covers.cover import cover_from
+from qpfr._covers.goal import Goal
 from qpfr._inputs.differences import most_popular
 from qpfr._inputs.oracles import SetOracle
 from qpfr._reductions.dense_model import dense_model
@@ -83,7 +84,14 @@ def test_an_oversized_learned_coset_is_cut_along_popular_directions():
     A = families.random_part(30, 7, 1, n=64, listed=False, seed=1).input
     with running(1) as run:
         oracle = SetOracle(A, run.meter)
-        assert len(cover_from(oracle, localize(oracle, run.streams.model), run).translates) == 5
+        assert (
+            len(
+                cover_from(
+                    oracle, localize(oracle, run.streams.model), Goal.of(oracle.n, oracle.size), run
+                )["translates"]
+            )
+            == 5
+        )
 
 
 def test_an_oracle_without_structure_reports_a_small_share():

@@ -14,11 +14,15 @@ import qpfr
 from qpfr import families
 from qpfr._covers.cover import greedy_cover_size
 from qpfr._covers.fitting import Fitting
+from qpfr._covers.goal import Goal
 from qpfr._inputs.sets import known_of
+from qpfr._run.run import running
 
 
 def unaided(A, seed=1):
-    V = Fitting(A, np.random.default_rng(seed)).unaided()
+    with running(seed) as run:
+        goal = Goal.of(A.n, A.size)
+        V = Fitting(A, goal.dim, goal, run).unaided()
     assert V.size <= A.size
     return len({V.reduce(x) for x in A})
 
@@ -29,7 +33,7 @@ def test_the_trap_for_merging_needs_no_learner():
     result = qpfr.find_subspace(A, seed=1, max_shots=1)
     assert_covers(result, A)
     assert (len(result.translates), result.unaided) == (22, 22)
-    assert greedy_cover_size(known_of(A), np.random.default_rng(1)) > 400
+    assert greedy_cover_size(known_of(A), Goal.of(A.n, A.size), np.random.default_rng(1)) > 400
 
 
 def test_the_trap_behind_an_oracle():

@@ -44,7 +44,9 @@ def test_unaided_is_what_a_run_without_a_learner_reaches():
 @pytest.mark.learner("classical")
 def test_a_learned_coset_that_helps_is_credited(monkeypatch):
     """With greedy merging in place of the unaided fitting, which needs no help on this set."""
-    monkeypatch.setattr(Fitting, "unaided", lambda f: merged(f.points, f.A.n, 12, f.rng))
+    monkeypatch.setattr(
+        Fitting, "unaided", lambda f: merged(f.points, f.n, 12, f.run.streams.fitting)
+    )
     result = classical.find_subspace(families.shifted_part(13, 10, 1 / 16, seed=1).input, seed=1)
     assert (result.fitted_from, len(result.translates)) == ("learned", 22)
     assert f"the learned coset saves {result.unaided - 22}" in str(result)

@@ -9,7 +9,9 @@ import pytest
 import classical
 import qpfr
 from qpfr import families
-from qpfr._covers.bounds import bound_for_list
+from qpfr._covers.bounds import bounds_for_list
+from qpfr._covers.goal import Goal
+from qpfr._inputs.sets import known_of
 
 
 def subspaces(n, k):
@@ -38,6 +40,17 @@ def random_set(seed, n=6):
     for period in rng.integers(1 << n, size=seed % 3).tolist():
         points |= {x ^ period for x in points}
     return sorted(points)
+
+
+def bound_for_list(A, found):
+    """The last bound, and the best subspace that turned up if it beats ``found``."""
+    met = {found: None}
+
+    def note(V):
+        met.setdefault(cosets(V.basis, list(A)), V)
+
+    *_, bound = bounds_for_list(known_of(A), Goal.of(A.n, A.size), lambda: min(met), note)
+    return bound, met[min(met)]
 
 
 @pytest.mark.parametrize(("seed", "n"), [*((s, 6) for s in range(60)), *((s, 7) for s in range(9))])

@@ -95,7 +95,7 @@ def _statements(text: str) -> tuple[dict[str, list[str]], list[tuple[int, str]]]
             raise ValueError(f"line {place}: the PLA has ended, and more follows")
         if not words[0].startswith("."):
             cubes.append((place, "".join(words).translate(str.maketrans("234", "-~1"))))
-        elif words[0] in _KEYWORDS - settings.keys():
+        elif words[0] in {*_KEYWORDS, ".model"} - settings.keys():
             settings[words[0]] = words[1:]
         else:
             raise ValueError(

@@ -8,7 +8,7 @@ _HEAD = 1 << 16  # characters, within which a format shows
 _MARKS = {
     r"\\begin\s*\{": "LaTeX is not read: paste the rows alone",
     r"^[ \t]*\.v[ \t]+\w": "the .qc format is not read: export the circuit as OpenQASM",
-    r"^[ \t]*\.(?:model|names)\b": "BLIF is not read: export it as PLA or as a truth table",
+    r"^[ \t]*\.(?:inputs|names)\b": "BLIF is not read: export it as PLA or as a truth table",
     r"^[ \t]*p[ \t]+cnf\b": "DIMACS CNF is not read: export it as PLA or as a truth table",
     r"\Aaag [0-9]+ ": "AIGER is not read: export it as PLA or as a truth table",
 }

@@ -1,0 +1,98 @@
+"""The affine coordinates in which a set's points have the fewest ones.
+
+A set that is closed downward in some coordinates is sparsest in those, and their unit vectors are
+its most popular differences. So they can be found again after any change of basis.
+"""
+
+from itertools import islice, permutations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qpfr._algebra.bits import Rows, pack_matrix, transpose, unpack, unpack_matrix
+from qpfr._algebra.compiled import kernel
+from qpfr._algebra.packed import inner_products
+from qpfr._algebra.subspace import Subspace, dual_basis, novelties
+from qpfr._inputs.differences import key_map, to_keys
+
+_LOOKUPS = 1 << 27  # for the popularities: exact up to 11,000 points, in a third of a second
+_LEAST_PROBES = 2048  # for each point, below which popularities are too rough to order a basis
+_MOST_SUMS = 1 << 17  # pairs of coordinates, whose sums are tried in a tenth of a second
+_ORIGINS = 3  # rounds, each from the lightest point of the last
+
+
+def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], Rows] | None:
+    """Linear forms, and the points in them less their commonest values; None if that is too long.
+
+    It takes no seed, so that ``verify`` can repeat it.
+    """
+    if (probes := effort * _LOOKUPS // len(points)) < min(len(points), _LEAST_PROBES):
+        return None
+    rng = np.random.default_rng(0)
+    keys = to_keys(points, key_map(points, n, rng)[0]).astype(np.int64)
+    found: dict[int, tuple[list[int], NDArray]] = {}
+    origin = _central(keys, rng)
+    while origin not in found and len(found) < _ORIGINS:
+        popularity = _hits(keys, keys ^ keys[origin], rng.permutation(keys)[:probes])
+        vectors = unpack(points[np.argsort(-popularity, kind="stable")] ^ points[origin])
+        basis = list(islice((v for v, new in novelties(Subspace(n), vectors) if new), n))
+        forms = dual_basis(basis, n)
+        forms = _lighter(forms, points) if n**2 <= effort * _MOST_SUMS else forms
+        bits = unpack_matrix(inner_products(points, forms), n)
+        bits = bits ^ (2 * bits.sum(axis=0, dtype=int) > len(points))
+        found[origin], weights = (forms, bits), bits.sum(axis=1, dtype=int)
+        origin = origin if weights[origin] == weights.min() else int(weights.argmin())
+    forms, bits = min(found.values(), key=lambda pair: int(pair[1].sum()))
+    return forms, pack_matrix(bits)
+
+
+def _central(keys: NDArray, rng: np.random.Generator) -> int:
+    """The point z whose differences are most popular in all, by a race on random sums x + y."""
+    places: NDArray = np.arange(len(keys))
+    probes = 1 + _LOOKUPS // 16 // len(keys)
+    while len(places) > 1:
+        sums = np.bitwise_xor(*rng.choice(keys, (2, min(probes, 4 * len(keys) ** 2, 1 << 16))))
+        order = np.argsort(-_hits(keys, keys[places], sums), kind="stable")
+        places, probes = places[order[: 1 + len(places) // 8]], 8 * probes
+    return int(places[0])
+
+
+def _lighter(forms: list[int], points: Rows) -> list[int]:
+    """Popularities can tie, as e_1 and e_1 + e_2 do in a ball. Sums of two forms mend that."""
+    forms, columns = list(forms), transpose(unpack(inner_products(points, forms)), len(forms))
+
+    def weight(column: int) -> int:
+        return min(ones := column.bit_count(), len(points) - ones)
+
+    weights, before = list(map(weight, columns)), None
+    while before != (before := sum(weights)):
+        for i, j in permutations(range(len(forms)), 2):
+            if (lighter := weight(columns[i] ^ columns[j])) < weights[i]:
+                forms[i], columns[i], weights[i] = (
+                    forms[i] ^ forms[j],
+                    columns[i] ^ columns[j],
+                    lighter,
+                )
+    return forms
+
+
+@kernel
+def _hits(keys: NDArray, shifts: NDArray, probes: NDArray) -> NDArray:
+    """For each shift, the probes that it takes to a key. A sparse table of marks stops most."""
+    width = 6 + int(np.log2(len(keys)))
+    marks, ordered = np.zeros(1 << width, np.bool_), np.sort(keys)
+    for key in keys:
+        marks[_slot(key, width)] = True
+    counts = np.zeros(len(shifts), np.int64)
+    for i, shift in enumerate(shifts):
+        for probe in probes:
+            key = probe ^ shift
+            if marks[_slot(key, width)]:
+                place = np.searchsorted(ordered, key)
+                counts[i] += place < len(keys) and ordered[place] == key
+    return counts
+
+
+@kernel
+def _slot(key: int, width: int) -> int:
+    return (key * 0x1E3779B97F4A7C15 >> (63 - width)) & ((1 << width) - 1)
