@@ -15,10 +15,9 @@ from qpfr._algebra.packed import inner_products
 from qpfr._algebra.subspace import Subspace, dual_basis, novelties
 from qpfr._inputs.differences import key_map, to_keys
 
-_LOOKUPS = 1 << 27  # for the popularities: exact up to 11,000 points, in a third of a second
-_LEAST_PROBES = 2048  # for each point, below which popularities are too rough to order a basis
+_MOST_PAIRS = 1 << 27  # whose differences are looked up: those of 11,000 points, in half a second
 _MOST_SUMS = 1 << 17  # pairs of coordinates, whose sums are tried in a tenth of a second
-_ORIGINS = 3  # rounds, each from the lightest point of the last
+_ORIGINS = 2  # rounds, each from the lightest point of the last
 
 
 def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], Rows] | None:
@@ -26,14 +25,14 @@ def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], 
 
     It takes no seed, so that ``verify`` can repeat it.
     """
-    if (probes := effort * _LOOKUPS // len(points)) < min(len(points), _LEAST_PROBES):
+    if len(points) ** 2 > effort * _MOST_PAIRS:
         return None
     rng = np.random.default_rng(0)
     keys = to_keys(points, key_map(points, n, rng)[0]).astype(np.int64)
     found: dict[int, tuple[list[int], NDArray]] = {}
     origin = _central(keys, rng)
     while origin not in found and len(found) < _ORIGINS:
-        popularity = _hits(keys, keys ^ keys[origin], rng.permutation(keys)[:probes])
+        popularity = _hits(keys, keys ^ keys[origin], keys)
         vectors = unpack(points[np.argsort(-popularity, kind="stable")] ^ points[origin])
         basis = list(islice((v for v, new in novelties(Subspace(n), vectors) if new), n))
         forms = dual_basis(basis, n)
@@ -49,9 +48,9 @@ def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], 
 def _central(keys: NDArray, rng: np.random.Generator) -> int:
     """The point z whose differences are most popular in all, by a race on random sums x + y."""
     places: NDArray = np.arange(len(keys))
-    probes = 1 + _LOOKUPS // 16 // len(keys)
+    probes = 64 + len(keys) // 32  # so that the race costs a fraction of the popularities
     while len(places) > 1:
-        sums = np.bitwise_xor(*rng.choice(keys, (2, min(probes, 4 * len(keys) ** 2, 1 << 16))))
+        sums = np.bitwise_xor(*rng.choice(keys, (2, probes)))
         order = np.argsort(-_hits(keys, keys[places], sums), kind="stable")
         places, probes = places[order[: 1 + len(places) // 8]], 8 * probes
     return int(places[0])
@@ -78,18 +77,21 @@ def _lighter(forms: list[int], points: Rows) -> list[int]:
 
 @kernel
 def _hits(keys: NDArray, shifts: NDArray, probes: NDArray) -> NDArray:
-    """For each shift, the probes that it takes to a key. A sparse table of marks stops most."""
-    width = 6 + int(np.log2(len(keys)))
-    marks, ordered = np.zeros(1 << width, np.bool_), np.sort(keys)
-    for key in keys:
-        marks[_slot(key, width)] = True
+    """For each shift, the probes that it takes to a key. Most slots of the table are empty."""
+    width = 5 + int(np.log2(len(keys)))
+    places, last = np.zeros(1 << width, np.int32), (1 << width) - 1  # of keys, counted from 1
+    for i, key in enumerate(keys):
+        slot = _slot(key, width)
+        while places[slot]:
+            slot = (slot + 1) & last
+        places[slot] = i + 1
     counts = np.zeros(len(shifts), np.int64)
     for i, shift in enumerate(shifts):
         for probe in probes:
-            key = probe ^ shift
-            if marks[_slot(key, width)]:
-                place = np.searchsorted(ordered, key)
-                counts[i] += place < len(keys) and ordered[place] == key
+            slot = _slot(probe ^ shift, width)
+            while places[slot] and keys[places[slot] - 1] != probe ^ shift:
+                slot = (slot + 1) & last
+            counts[i] += places[slot] > 0
     return counts
 
 
