@@ -4,20 +4,17 @@ A set that is closed downward in some coordinates is sparsest in those, and thei
 its most popular differences. So they can be found again after any change of basis.
 """
 
-from itertools import islice, permutations
-
 import numpy as np
 from numpy.typing import NDArray
 
-from qpfr._algebra.bits import Rows, pack_matrix, transpose, unpack, unpack_matrix
+from qpfr._algebra.bits import Rows, pack_matrix, unpack, unpack_matrix
 from qpfr._algebra.compiled import kernel
 from qpfr._algebra.packed import inner_products
-from qpfr._algebra.subspace import Subspace, dual_basis, novelties
+from qpfr._algebra.subspace import dual_basis
 from qpfr._inputs.differences import key_map, to_keys
 
 _MOST_PAIRS = 1 << 27  # whose differences are looked up: those of 11,000 points, in half a second
-_MOST_SUMS = 1 << 17  # pairs of coordinates, whose sums are tried in a tenth of a second
-_ORIGINS = 2  # rounds, each from the lightest point of the last
+_ORIGINS = 3  # rounds, each from the lightest point of the last
 
 
 def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], Rows] | None:
@@ -32,11 +29,7 @@ def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], 
     found: dict[int, tuple[list[int], NDArray]] = {}
     origin = _central(keys, rng)
     while origin not in found and len(found) < _ORIGINS:
-        popularity = _hits(keys, keys ^ keys[origin], keys)
-        vectors = unpack(points[np.argsort(-popularity, kind="stable")] ^ points[origin])
-        basis = list(islice((v for v, new in novelties(Subspace(n), vectors) if new), n))
-        forms = dual_basis(basis, n)
-        forms = _lighter(forms, points) if n**2 <= effort * _MOST_SUMS else forms
+        forms = dual_basis(_popular_basis(keys, unpack(points ^ points[origin]), origin, n), n)
         bits = unpack_matrix(inner_products(points, forms), n)
         bits = bits ^ (2 * bits.sum(axis=0, dtype=int) > len(points))
         found[origin], weights = (forms, bits), bits.sum(axis=1, dtype=int)
@@ -56,23 +49,24 @@ def _central(keys: NDArray, rng: np.random.Generator) -> int:
     return int(places[0])
 
 
-def _lighter(forms: list[int], points: Rows) -> list[int]:
-    """Popularities can tie, as e_1 and e_1 + e_2 do in a ball. Sums of two forms mend that."""
-    forms, columns = list(forms), transpose(unpack(inner_products(points, forms)), len(forms))
+def _popular_basis(keys: NDArray, vectors: list[int], origin: int, n: int) -> list[int]:
+    """The most popular independent differences from the origin.
 
-    def weight(column: int) -> int:
-        return min(ones := column.bit_count(), len(points) - ones)
-
-    weights, before = list(map(weight, columns)), None
-    while before != (before := sum(weights)):
-        for i, j in permutations(range(len(forms)), 2):
-            if (lighter := weight(columns[i] ^ columns[j])) < weights[i]:
-                forms[i], columns[i], weights[i] = (
-                    forms[i] ^ forms[j],
-                    columns[i] ^ columns[j],
-                    lighter,
-                )
-    return forms
+    Popularities can tie, as e_1 and e_1 + e_2 do in a ball. A tie goes to the difference whose sums
+    with those already taken are the most popular.
+    """
+    steps = keys ^ keys[origin]
+    popularity, order = _hits(keys, steps, keys), np.argsort(steps)
+    ties, left = np.zeros(len(keys), np.int64), np.array(vectors, dtype=object)
+    basis = []
+    for _ in range(n):
+        i = np.lexsort((ties, popularity, left != 0))[-1]
+        basis.append(vectors[i])
+        left = np.minimum(left, left ^ left[i : i + 1])  # modulo the basis so far
+        sums = steps ^ steps[i]
+        places = order[np.searchsorted(steps, sums, sorter=order) % len(keys)]
+        ties += popularity[places] * (steps[places] == sums)
+    return basis
 
 
 @kernel

@@ -18,7 +18,7 @@ from qpfr._covers.cutting import cut
 from qpfr._covers.exchanges import Rank, Search
 from qpfr._covers.goal import Goal
 from qpfr._covers.survey import Survey, cores
-from qpfr._covers.trimming import grown, held
+from qpfr._covers.trimming import grown, held, structured_parts
 from qpfr._inputs.sets import PointSet, rows_of
 from qpfr._run.run import Run
 
@@ -92,13 +92,14 @@ class Fitting:
         needed = self.goal.needed(len(points))
         V = grown(cut(V, held(V, points, needed), self.dim, rng), points, self.dim, rng, effort)
         while True:
-            self.pending = partial(Subspace, self.n, V.basis)
-            inner = held(V, points, needed)
-            W = self._searched(inner, _fixed(V, inner, rng), None)
-            W = min(V, grown(W, points, self.dim, rng, effort), key=self.rank)
-            if self.rank(W).translates == self.rank(V).translates:
-                return W
-            V = W
+            self.pending, before = partial(Subspace, self.n, V.basis), self.rank(V).translates
+            for inner in structured_parts(V, points, needed, rng, effort):
+                W = self._searched(inner, _fixed(V, inner, rng), None)
+                V = min(V, grown(W, points, self.dim, rng, effort), key=self.rank)
+                if self.rank(V).translates < before:
+                    break
+            else:
+                return V
 
     def _searched(self, points: Rows, core: Subspace, start: Subspace | None) -> Subspace:
         """The search of the points' classes modulo ``core``, in coordinates on their span."""

@@ -4,6 +4,8 @@ A whole cover counts classes, so noise would steer it. Here a subspace first gro
 differences that join the most *points*. Its full classes are then a set of small doubling.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,6 +32,19 @@ def held(V: Subspace, points: Rows, needed: int) -> Rows:
     chosen = fullest(counts, needed)
     shared = chosen[counts[chosen] > 1]
     return points[np.isin(numbers, shared if len(shared) else chosen)]
+
+
+def structured_parts(
+    V: Subspace, points: Rows, needed: int, rng: np.random.Generator, effort: int
+) -> Iterator[Rows]:
+    """What ``V`` holds. If that is too little, then with what a subspace of its own holds of the
+    rest: a second block, whose points are all alone modulo ``V``, is no noise."""
+    yield (inner := held(V, points, needed))
+    if len(inner) < needed:
+        numbers = labels(np.vstack([inner, points]))[1]
+        rest = points[~np.isin(numbers[len(inner) :], numbers[: len(inner)])]
+        W = grown(Subspace(V.n), rest, V.dim, rng, effort)
+        yield np.vstack([inner, held(W, rest, needed - len(inner))])
 
 
 def fullest(counts: NDArray, needed: int) -> NDArray[np.intp]:
