@@ -13,6 +13,9 @@ from qiskit import QuantumCircuit
 from qiskit_ibm_runtime.fake_provider import FakeFez
 from table import Rows, main, timed
 
+# isort: split
+from planted_shots import group, labels_of, planted_group, planted_shots
+
 import classical
 import qpfr
 from qpfr._files.samples import read_samples
@@ -21,13 +24,8 @@ from qpfr._quantum.hardware.pauli_noise import NoisyCircuit
 BATCH = 400
 
 
-def _group(labels: Iterable[str]) -> qpfr.Subspace:
-    digits = str.maketrans("IXZY", "0123")
-    return qpfr.Subspace(200, (int(label.translate(digits), 4) for label in labels))
-
-
 def _graph_group(rows: Iterable[Iterable[int | str]]) -> qpfr.Subspace:
-    return _group(
+    return group(
         "".join("X" if i == j else "IZ"[int(bit)] for j, bit in enumerate(row))
         for i, row in enumerate(rows)
     )
@@ -50,8 +48,8 @@ def devices(arguments: Namespace) -> Rows:
         shots, right = (folder / f"bell_{run}.txt").read_text().split(), _graph_group(graph)
         whole = qpfr.learn_from_shots(shots, seed=1)
         batches = (rng.choice(shots, BATCH, replace=False).tolist() for _ in range(20))
-        found = sum(_group(qpfr.learn_from_shots(b, seed=1).generators) == right for b in batches)
-        verdict = "right" if _group(whole.generators) == right else "wrong"
+        found = sum(group(qpfr.learn_from_shots(b, seed=1).generators) == right for b in batches)
+        verdict = "right" if group(whole.generators) == right else "wrong"
         yield f"`bell_{run}`", f"{verdict}; {found}/20 from {BATCH} shots", _figures(whole)
     control = qpfr.learn_from_shots((folder / "bell_control.txt").read_text().split(), seed=1)
     yield "`bell_control`", " ".join(control.generators), _figures(control)
@@ -73,6 +71,48 @@ def chance(_: Namespace) -> Rows:
     )
 
 
+def planted(arguments: Namespace) -> Rows:
+    """With 60 shots for each qubit, which is near the limit of both searches."""
+    rng = np.random.default_rng(1)
+    for widths, runs in (((4, 6, 8, 10), arguments.runs), ((12, 16, 20, 24), arguments.runs // 20)):
+        false = missed = by_bell = by_parities = 0
+        for seed in range(runs):
+            n = widths[seed % 4]
+            labels = planted_group(
+                n, rng.integers(1, n + 1) if seed % 3 else 1, rng.random() < 0.6, rng
+            )
+            together = rng.random() < 0.5
+            weight = rng.uniform(0.15 if together and len(labels) > 2 else 0.3, 0.6)
+            shots, true = planted_shots(labels, weight, 60 * n, rng, together), group(labels)
+            found = group(qpfr.learn_from_shots(shots, seed=seed).generators)
+            checks = group(labels_of(classical.find_parities(shots, seed=seed).checks, n)) & true
+            false, missed = false + (found & true != found), missed + (found & checks != checks)
+            by_bell, by_parities = by_bell + (found == true), by_parities + (checks == true)
+        yield (
+            f"{runs} planted groups of 1 to n generators, n = {widths[0]} to {widths[-1]}",
+            f"a false generator in {false}; less than `parities` in {missed}",
+            f"the whole group in {by_bell}, and by `parities` in {by_parities}",
+        )
+
+
+def needed(_: Namespace) -> Rows:
+    """The least of 100, 200, 400, ... shots that shows one dense generator in 3 runs of 3."""
+
+    def finds(n: int, weight: float, count: int, seed: int) -> bool:
+        labels = planted_group(n, 1, True, rng := np.random.default_rng(seed))
+        shots = planted_shots(labels, weight, count, rng)
+        return list(qpfr.learn_from_shots(shots, seed=seed).generators) == labels
+
+    for n in (4, 8, 12, 16):
+        cells = []
+        for weight in (0.8, 0.4, 0.2):
+            floor = 2 * n / (0.72 * weight**2)  # fewer shots cannot pay for the choice
+            counts = [100 << j for j in range(10) if 100 << j > floor][:4]
+            least = next((c for c in counts if all(finds(n, weight, c, s) for s in range(3))), None)
+            cells.append(f"{weight}: {least or f'over {counts[-1]}'}")
+        yield f"One dense generator of {n} qubits", "shots for each weight", ", ".join(cells)
+
+
 def model(_: Namespace) -> Rows:
     n, device = 50, FakeFez()
     line = QuantumCircuit(n)
@@ -82,7 +122,7 @@ def model(_: Namespace) -> Rows:
     bell = qpfr.plan(qpfr.learn_stabilizer, line, backend=device).circuits["bell"]
     shots = NoisyCircuit(bell, device.target).sample(8000, np.random.default_rng(1))[:, ::-1]
     result, right = qpfr.learn_from_shots(shots, seed=1), _graph_group(_line(n))
-    verdict = "right" if _group(result.generators) == right else "wrong"
+    verdict = "right" if group(result.generators) == right else "wrong"
     yield f"A line of {n} qubits on `fake_fez`, 8,000 shots", verdict, _figures(result)
 
 
@@ -93,7 +133,7 @@ def million(_: Namespace) -> Rows:
     with tempfile.NamedTemporaryFile(suffix=".txt") as file:
         np.c_[rows + ord("0"), np.full(len(rows), 10)].astype(np.uint8).tofile(file.name)
         result, seconds = timed(lambda: qpfr.learn_from_shots(read_samples(file.name), seed=1))
-    verdict = "right" if _group(result.generators) == _graph_group(_line(n)) else "wrong"
+    verdict = "right" if group(result.generators) == _graph_group(_line(n)) else "wrong"
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     yield f"A file of a million shots of {n} qubits", verdict, f"{seconds:.0f} s, {memory:.1f} GB"
 
@@ -105,4 +145,5 @@ def _line(n: int) -> np.ndarray:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="with bell_*.txt and simon_*.json")
-    main(parser, ("Shots", "Answer", "Figures"), devices, chance, model, million)
+    parser.add_argument("--runs", type=int, default=400, help="of narrow planted groups")
+    main(parser, ("Shots", "Answer", "Figures"), devices, chance, planted, needed, model, million)

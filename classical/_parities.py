@@ -5,6 +5,7 @@ from typing import Any
 from qpfr._algebra.bits import unpack
 from qpfr._inputs.limits import require_width
 from qpfr._inputs.samples import Samples, as_samples
+from qpfr._reductions.controls import bias_notes, repeat_notes
 from qpfr._reductions.parities import WORK, Parities, best_parities, outliers_show_more
 from qpfr._results.parities import ParitiesResult, equation
 from qpfr._results.result import spent
@@ -30,8 +31,8 @@ def find_parities(
     samples give any check less than once in 256 runs. That no coset is better is not proved.
 
     Args:
-        samples: Ints, bit strings or rows of 0/1, with repeats; a dict of counts; a ``PointSet``;
-            or Qiskit's ``BitArray`` or a sampler's result.
+        samples: Ints, bit strings or rows of 0/1, with repeats; a dict or a pandas Series of
+            counts; a ``PointSet``; or Qiskit's ``BitArray``, a list of them, or a sampler's result.
         n: The number of bits, where the samples do not show it.
         effort: A factor on the work of the search, for samples that span over 20 dimensions.
         seed: An int or a numpy ``Generator``.
@@ -47,6 +48,12 @@ def find_parities(
         run.meter.samples += given.size
         found, weak = best_parities(given, effort * WORK, run)
         inside = found.holds(given.rows)
+        names = list(map(equation, found.checks, found.values))
+        run.status.notes += [
+            *given.notes,
+            *bias_notes(given, found.checks, found.values, names),
+            *repeat_notes(given, found.checks, found.values, lambda S: found.evidence(S) > 0),
+        ]
         if weak.checks:
             run.status.notes.append(_weak_note(given.part(inside), weak))
         if outliers_show_more(given, found, run):

@@ -30,7 +30,7 @@ from ._quantum.journal.files import JournalError as JournalError
 from ._quantum.maps import find_affine_map as find_affine_map
 from ._quantum.maps import find_linear_map as find_linear_map
 from ._quantum.quadratics import find_quadratic as find_quadratic
-from ._quantum.recorded import learn_from_shots as learn_from_shots
+from ._quantum.recorded.learning import learn_from_shots as learn_from_shots
 from ._quantum.stabilizers import learn_stabilizer as learn_stabilizer
 from ._quantum.stabilizers import list_stabilizers as list_stabilizers
 from ._quantum.subspace import find_subspace as find_subspace

@@ -1,5 +1,7 @@
 """The flags that commands share."""
 
+import re
+from argparse import ArgumentTypeError
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -28,6 +30,21 @@ class Flag:
         return "--" + self.name.replace("_", "-")
 
 
+def qubit_list(text: str) -> list[int]:
+    """From numbers and ranges.
+
+    >>> qubit_list("3-5, 16")
+    [3, 4, 5, 16]
+    """
+    parts = [
+        re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", part)
+        for part in re.split("[ ,]+", text.strip("[] "))
+    ]
+    if not all(parts) or any(part and int(part[2] or part[1]) < int(part[1]) for part in parts):
+        raise ArgumentTypeError(f"{text!r} is not a list of qubits such as 3-7,16")
+    return [q for p in filter(None, parts) for q in range(int(p[1]), int(p[2] or p[1]) + 1)]
+
+
 EVERYWHERE = (
     Flag("json", bool, "print JSON instead of a report", to="program"),
     Flag("seed", int, "repeat a run"),
@@ -54,6 +71,13 @@ SHOTS = (
     Flag("precision", float, "the half-width of a sampled figure (0.01)"),
     *WORKERS,
     Flag("backend", str, _BACKENDS, engine="quantum"),
+    Flag(
+        "physical_qubits",
+        qubit_list,
+        "those of the device to keep to, as in 3-7,16",
+        "LIST",
+        engine="quantum",
+    ),
     Flag("max_shots", int, "the whole run's budget", "N", engine="quantum"),
     Flag("restarts", int, "the descents that share the shots", "N", engine="quantum"),
     Flag("simulation", _SIMULATIONS, "the source of shots without a backend", engine="quantum"),

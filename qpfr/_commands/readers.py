@@ -1,9 +1,11 @@
 """From a command's flags to its input. A flag that the command lacks reads as ``None``."""
 
 import io
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import qpfr
@@ -102,10 +104,19 @@ def samples(flags: Namespace, notes: list[str]) -> Given:
 
 
 def bell_shots(flags: Namespace, notes: list[str]) -> Given:
-    shots = read_samples(flags.input, n=flags.n and 2 * flags.n, format=flags.format, notes=notes)
+    options = {}
+    if flags.reference is not None:
+        options["reference"] = qpfr.read_state(flags.reference)
+    path = Path(flags.input)
+    if path.is_dir() or (
+        re.fullmatch(r"(job-\d+|journal)\.json", path.name)
+        and path.with_name("journal.json").is_file()
+    ):
+        return Given(path, options)
+    shots = read_samples(flags.input, n=flags.n, format=flags.format, notes=notes, copies=2)
     if shots.notation != "bits" and flags.n is None:
         raise ValueError("numbers do not show how many qubits a shot has: give --n")
-    return Given(shots)
+    return Given(shots, options)
 
 
 def distance_without_x0(result: QuadraticResult, notes: list[str]) -> list[str]:

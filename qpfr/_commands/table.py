@@ -104,6 +104,10 @@ ENTRIES = (
         flags=(
             N,
             Flag("layout", str, "some of swapped, interleaved and qubit-0-first, with commas"),
+            Flag(
+                "reference", str, "the state that was meant, for signs and layout", "FILE", "reader"
+            ),
+            EFFORT,
         ),
         reader="qpfr._commands.readers:bell_shots",
         quantum="qpfr:learn_from_shots",

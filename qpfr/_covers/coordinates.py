@@ -14,6 +14,7 @@ from qpfr._algebra.subspace import dual_basis
 from qpfr._inputs.differences import key_map, to_keys
 
 _MOST_PAIRS = 1 << 27  # whose differences are looked up: those of 11,000 points, in half a second
+_PROBED = 1 << 20  # look-ups in a round of the race for an origin: a few milliseconds
 _ORIGINS = 3  # rounds, each from the lightest point of the last
 
 
@@ -41,9 +42,9 @@ def sparsest_coordinates(points: Rows, n: int, effort: int) -> tuple[list[int], 
 def _central(keys: NDArray, rng: np.random.Generator) -> int:
     """The point z whose differences are most popular in all, by a race on random sums x + y."""
     places: NDArray = np.arange(len(keys))
-    probes = 64 + len(keys) // 32  # so that the race costs a fraction of the popularities
+    probes = max(_PROBED // len(keys), len(keys) // 32)  # or a fraction of what popularities cost
     while len(places) > 1:
-        sums = np.bitwise_xor(*rng.choice(keys, (2, probes)))
+        sums = np.bitwise_xor(*rng.choice(keys, (2, min(probes, 8 * len(keys) ** 2))))
         order = np.argsort(-_hits(keys, keys[places], sums), kind="stable")
         places, probes = places[order[: 1 + len(places) // 8]], 8 * probes
     return int(places[0])

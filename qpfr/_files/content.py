@@ -14,6 +14,7 @@ from qpfr._files.named import logic, sboxes
 from qpfr._files.named.arrays import is_array, read_array, read_matrix_market
 from qpfr._files.named.code_tables import read_code_table
 from qpfr._files.named.lookalikes import refuse_modulus
+from qpfr._files.named.providers import read_provider
 from qpfr._files.named.unread import refuse_unread
 from qpfr._files.named.variables import is_polynomial
 from qpfr._files.named.vectors import Vectors
@@ -42,6 +43,8 @@ def read_content(data: bytes, request: Request) -> Vectors | NDArray | str:
         text = "\n" * format.skip + "".join(text.split("\n", format.skip)[format.skip :])
     if (matrix := read_matrix_market(text, request.notes)) is not None:
         return matrix
+    if request.of_set and (shots := read_provider(text, format, request.notes)):
+        return shots.with_width(n)
     if "$" in text:  # some tables have their settings as comments
         text = re.sub(r"(?mi)^[#% \t]+(?=\$(?:base|n) *=)", "", text)
     whole, text = text, without_comments(text)

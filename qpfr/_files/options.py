@@ -14,7 +14,7 @@ _MEANINGS = {
     "order": ("f0-first", "f0-last"),
 }
 _WORDS = ("bits", "decimal", "hex", "list", "indexed", "column=K", "row=K", "skip=K")
-SET_WORDS = (*_WORDS, "positions", *_MEANINGS["origin"])
+SET_WORDS = (*_WORDS, "positions", *_MEANINGS["origin"], "circuit=K", "register=NAME")
 MAP_WORDS = (
     *_WORDS,
     "outputs",
@@ -37,6 +37,8 @@ class Format:
     column: int | None = None
     row: int | None = None
     skip: int | None = None
+    circuit: int | None = None
+    register: str | None = None
 
 
 def parse_format(format: str | None, allowed: tuple[str, ...]) -> Format:
@@ -45,9 +47,12 @@ def parse_format(format: str | None, allowed: tuple[str, ...]) -> Format:
         raise TypeError(f"format must be a string, not {format!r}")
     chosen: dict[str, str] = {}
     numbers: dict[str, int] = {}
-    for word in (format or "").lower().replace(",", " ").split():
-        if numbered := re.fullmatch(r"(column|row|skip)=([1-9][0-9]{0,8})", word):
-            numbers[numbered[1]] = int(numbered[2])
+    for written in (format or "").replace(",", " ").split():
+        key, _, value = (word := written.lower()).partition("=")
+        if f"{key}=K" in allowed and re.fullmatch("[1-9][0-9]{0,8}", value):
+            numbers[key] = int(value)
+        elif f"{key}=NAME" in allowed and value:
+            chosen[key] = written.partition("=")[2]
         elif word in allowed:
             meaning = next(key for key, known in _MEANINGS.items() if word in known)
             if chosen.setdefault(meaning, word) != word:

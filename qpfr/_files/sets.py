@@ -10,7 +10,7 @@ from qpfr._algebra.bits import Rows, all_rows, pack
 from qpfr._files.content import Request, read_content, read_grid
 from qpfr._files.guesses.columns import data_columns
 from qpfr._files.guesses.numerals import over_z4, read_vectors
-from qpfr._files.guesses.points import is_list, point_columns
+from qpfr._files.guesses.points import is_bytes, is_list, point_columns
 from qpfr._files.layouts.cells import NUMBER
 from qpfr._files.layouts.grid import Grid
 from qpfr._files.limits import MAX_BITS, within
@@ -19,6 +19,8 @@ from qpfr._files.named.vectors import Vectors
 from qpfr._files.options import SET_WORDS, Format, checked_width, parse_format
 from qpfr._files.source import Source, name_of, opened, shown
 from qpfr._inputs.sets import PointSet, listed
+
+BYTES = "rows of hex bytes, with the most significant first"
 
 
 def read_set(
@@ -61,6 +63,8 @@ def content_points(content: Vectors | NDArray | str, request: Request) -> tuple[
     """The points with their repeats, their dimension, and a name for their form."""
     format, n, notes = request.format, request.n, request.notes
     if isinstance(content, Vectors):
+        if content.counts is not None:
+            return content.rows[np.array(content.counts) > 0], content.n, content.form
         return _ones(content, n) if content.is_table else content[:3]
     if format.layout == "positions":
         return _positions(content, request)
@@ -78,6 +82,10 @@ def content_points(content: Vectors | NDArray | str, request: Request) -> tuple[
 def grid_points(grid: Grid, form: str | None, request: Request) -> tuple[Rows, int, str]:
     """The same, from columns of data whose values are written as ``form``, if that is known."""
     format, n, notes = request.format, request.n or checked_width(grid.n), request.notes
+    if format == Format("hex") and is_bytes(grid):
+        grid = replace(grid, rows=[re.sub("0x|,", "", row) for row in grid.rows], literal=False)
+        width = n or 4 * len(grid.rows[0])
+        return read_vectors(grid, "hex", width, notes)[0], width, BYTES
     if not is_list(grid, format):
         grid = point_columns(grid, format, notes)
         if grid.width() > 1:
@@ -131,6 +139,7 @@ def _bit_strings(grid: Grid, format: Format) -> Grid:
             f"{error}. If one column holds the points, as beside counts, pass --format column=K; "
             "if every entry is a point, --format list; if a row is one point in groups of bits, "
             "--format bits; if it lists the positions of a point's ones, --format positions"
+            + "; if a row is the bytes of one point, --format hex" * is_bytes(grid)
             + "; if the first is an index, --format indexed" * (grid.width() > 2)
             + over_z4(grid.rows)
         ) from None

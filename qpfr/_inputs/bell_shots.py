@@ -1,5 +1,6 @@
 """Recorded Bell shots, in whichever order their bits were written."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from qpfr._inputs.limits import TooLarge, require_width
 from qpfr._inputs.samples import Samples, as_samples
 
 LAYOUTS = ("swapped", "interleaved", "qubit-0-first")
+EVERY_LAYOUT = tuple(
+    ",".join(words) or "default" for k in range(4) for words in combinations(LAYOUTS, k)
+)
 _MOST_WORDS = 1 << 27  # of all the shots, one by one: 1 GiB
 
 
@@ -44,11 +48,19 @@ def bell_samples(given: Any, n: int | None = None) -> Samples:
 
 def shuffled_shots(samples: Samples, layout: str, seed: int) -> Rows:
     """Each shot as the point (a, b), in an order that the seed fixes in every version of numpy."""
-    n, words = samples.n // 2, layout_words(layout)
-    places = np.arange(2 * n).reshape(2, n)  # where a written bit goes, from the right
-    places = places[::-1] if "swapped" in words else places
-    places = places[:, ::-1] if "qubit-0-first" in words else places
-    places = places.T if "interleaved" in words else places
-    rows = images(samples.rows, [1 << place for place in places.ravel().tolist()], 2 * n)
+    rows = images(samples.rows, moves(None, layout, samples.n // 2), samples.n)
     order = np.argsort(np.random.PCG64(seed).random_raw(samples.size), kind="stable")
     return rows[np.repeat(np.arange(len(rows)), samples.counts)[order]]
+
+
+def moves(read: str | None, layout: str, n: int) -> list[int]:
+    """Where each bit of a point goes, if its shot was ``read`` in one layout but has another."""
+    return [1 << int(place) for place in _places(layout, n)[np.argsort(_places(read, n))]]
+
+
+def _places(layout: str | None, n: int) -> np.ndarray:
+    """The bit of the point (a, b) that each written bit is, from the right."""
+    words, places = layout_words(layout), np.arange(2 * n).reshape(2, n)
+    places = places[::-1] if "swapped" in words else places
+    places = places[:, ::-1] if "qubit-0-first" in words else places
+    return (places.T if "interleaved" in words else places).ravel()

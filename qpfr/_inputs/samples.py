@@ -1,7 +1,7 @@
 """Sampled vectors, with how often each occurred."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -12,6 +12,7 @@ from qpfr._algebra.bits import Rows, pack, pack_matrix
 from qpfr._algebra.packed import inner_products, parities
 from qpfr._algebra.row_set import distinct, labels
 from qpfr._inputs.limits import within
+from qpfr._inputs.registers import holds_qiskit_shots, qiskit_shots
 from qpfr._inputs.sets import PointSet, rows_of
 from qpfr._inputs.vectors import read_vectors
 
@@ -23,12 +24,14 @@ class Samples:
     """Vectors of F_2^n: the distinct ``rows`` in increasing order, and their positive ``counts``.
 
     ``notation`` is how the input wrote them: ``"bits"``, ``"hex"`` or ``"decimal"``.
+    ``notes`` say how it was read, where that was open.
     """
 
     rows: Rows
     counts: NDArray[np.int64]
     n: int
     notation: str = "bits"
+    notes: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
@@ -66,24 +69,23 @@ def tallied(rows: Rows, n: int, notation: str = "bits", counts: ArrayLike | None
 def as_samples(given: Any, n: int | None = None) -> Samples:
     """From a dict of counts, vectors, a ``PointSet``, a ``BitArray`` or a sampler's result.
 
-    A result's registers are joined as Qiskit prints them, with the first on the right.
-
     >>> samples = as_samples({"1 01": 3, "0x5": 1, "0 11": 2})
     >>> samples.n, samples.rows.tolist(), samples.counts.tolist()
     (3, [[3], [5]], [2, 4])
     """
     if isinstance(given, PointSet):
         given = tallied(rows_of(given), given.n)
-    elif _is_qiskit(given, "BitArray", "DataBin", "PubResult", "PrimitiveResult"):
-        matrix = _shots(given)
-        given = tallied(pack_matrix(matrix), matrix.shape[1])
+    elif holds_qiskit_shots(given):
+        notes: list[str] = []
+        matrix = qiskit_shots(given, notes)
+        given = replace(tallied(pack_matrix(matrix), matrix.shape[1]), notes=tuple(notes))
     if isinstance(given, Samples):
         if n not in (None, given.n):
             raise ValueError(f"the samples have {given.n} bits, but n is {n}")
         return given
-    if isinstance(given, Mapping):
-        counts = [_count(key, count) for key, count in given.items()]
-        return tallied(*read_vectors(given, n, "key"), _notation(next(iter(given), "")), counts)
+    if isinstance(given, Mapping) or _is_series_of_counts(given):
+        keys, counts = list(given.keys()), [_count(key, count) for key, count in given.items()]
+        return tallied(*read_vectors(keys, n, "key"), _notation(next(iter(keys), "")), counts)
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | np.ndarray):
         given = list(given)
     rows, n = read_vectors(given, n, "sample")
@@ -105,30 +107,11 @@ def _count(key: Any, count: Any) -> int:
     return within(int(float(count)), MAX_SAMPLES - 1, "samples")
 
 
-def _is_qiskit(given: Any, *names: str) -> bool:
-    """Whether it is of one of these classes. Asking by name leaves Qiskit unloaded."""
-    return any(
-        kind.__name__ in names and kind.__module__.startswith("qiskit")
-        for kind in type(given).__mro__
+def _is_series_of_counts(given: Any) -> bool:
+    """A pandas Series of numbers, unless its index merely numbers them, when they are samples."""
+    if not any(kind.__name__ == "Series" for kind in type(given).__mro__):
+        return False
+    return given.dtype.kind in "iuf" and (
+        given.index.dtype.kind not in "iu"
+        or str(given.name).lower() in ("count", "counts", "proportion")
     )
-
-
-def _shots(given: Any) -> NDArray[np.uint8]:
-    """One shot a row, in which column i is bit i."""
-    if _is_qiskit(given, "PrimitiveResult"):
-        if len(given) != 1:
-            raise ValueError(f"the result holds {len(given)} circuits: pass one, as result[0]")
-        return _shots(given[0])
-    if _is_qiskit(given, "PubResult"):
-        return _shots(given.data)
-    if _is_qiskit(given, "DataBin"):
-        if not len(given) or not all(_is_qiskit(part, "BitArray") for part in given.values()):
-            raise ValueError("the result holds no shots: run a sampler on a circuit that measures")
-        return np.hstack([_shots(register) for register in given.values()])
-    if given.size != 1:
-        raise ValueError(
-            f"the shots are of {given.size} settings of the parameters: pass those of one, by "
-            "indexing the BitArray"
-        )
-    octets = given.array.reshape(given.array.shape[-2:])[:, ::-1]
-    return np.unpackbits(octets, axis=1, count=given.num_bits, bitorder="little")

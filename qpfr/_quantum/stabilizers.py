@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-from qpfr._phase_space.stabilizer import beside_zeros
+from qpfr._phase_space.stabilizer import beside_zeros, operators_of
 from qpfr._phase_space.weyl import Weyl, placed
 from qpfr._quantum.calls.call import quantum_call
 from qpfr._quantum.calls.engine import Engine
@@ -53,7 +53,7 @@ def learn_stabilizer(
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
         preparation = call.prepare(state)
         engine = call.engine("learn_stabilizer", [preparation])
-        (best, *_), heard, _, undetermined = _learn(engine, preparation, learn)
+        (best, *_), heard, _, undetermined, figures = _learn(engine, preparation, learn)
         if undetermined and heard:
             count = f"{len(undetermined)} of the {preparation.n} generators"
             warnings.warn(f"the shots did not settle {count}: see undetermined", stacklevel=2)
@@ -62,6 +62,7 @@ def learn_stabilizer(
             StabilizerResult,
             **vars(best),
             **bound,
+            **_measured(figures or {}),
             undetermined=undetermined,
             signal=has_signal(best),
         )
@@ -109,6 +110,22 @@ def list_stabilizers(
         )
 
 
+def _measured(figures: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a noisy run, from pairs of a value and its interval."""
+
+    def split(pair: Any) -> tuple[Any, Any]:
+        return (pair[0], tuple(pair[1])) if pair else (None, None)
+
+    keys: dict[str, Any] = {}
+    keys["purity"], keys["purity_interval"] = split(figures.get("purity"))
+    keys["raw_fidelity"], keys["raw_interval"] = split(figures.get("raw_fidelity"))
+    if values := figures.get("values"):
+        keys["generator_values"], keys["generator_intervals"] = zip(
+            *map(split, values), strict=True
+        )
+    return keys
+
+
 def _learn(engine: Engine, preparation: Preparation, learner: Callable[[Lab], Learned]) -> Learned:
     """A device gets only the qubits that a gate acts on, unless its journal began with all."""
     state, n, stored = preparation.prepared, preparation.n, engine.journal.header
@@ -124,4 +141,9 @@ def _learn(engine: Engine, preparation: Preparation, learner: Callable[[Lab], Le
     doubts = learned.undetermined and tuple(
         placed(Weyl.from_label(label), qubits).to_label(n) for label in learned.undetermined
     )
-    return learned._replace(states=states, undetermined=doubts)
+    figures = dict(learned.figures or {})
+    if "values" in figures:
+        moved = (placed(W, qubits) for W in operators_of(learned.states[0].state))
+        values = dict(zip(moved, figures["values"], strict=True))
+        figures["values"] = list(map(values.get, operators_of(states[0].state)))
+    return learned._replace(states=states, undetermined=doubts, figures=figures)

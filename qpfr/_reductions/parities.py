@@ -16,6 +16,7 @@ from qpfr._run.run import Run
 from qpfr._statistics.biases import columns_of, vanishing_masks
 from qpfr._statistics.evidence import evidence
 from qpfr._statistics.splits import WHOLE, best_split
+from qpfr._statistics.surest import surest_basis
 
 WORK = 1 << 17  # the trials of a descent's first step, times the width: one to three seconds
 
@@ -23,6 +24,7 @@ _STRONG = 5 / 8  # what an added check must keep, so that a slight bias does not
 _GLANCE = 64  # a remark gets this many times less work
 _LATER = 8  # a later step gets this many times fewer, since each has halved the outliers
 _BLIND = 4  # steps that a descent takes with no clear split, in the hope that one was true
+_TIE = 4  # standard errors, by which the best of 2^16 equal shares may lead
 _POOL = 1 << 20  # samples that a descent holds
 _FEW = 4096  # samples among which a lone one is sought, in time that grows with their number
 
@@ -62,9 +64,9 @@ def best_parities(samples: Samples, work: int, run: Run) -> tuple[Parities, Pari
         both = Parities(sparsest_basis(checks, run.streams.fitting), more.point)
         kept = inside.part(more.holds(inside.rows)).size / inside.size
         if (found.checks and kept < _STRONG ** len(more.checks)) or both.evidence(samples) <= 0:
-            return found, more
+            return _surest(found, samples, run), more
         found = both
-    return found, Parities()
+    return _surest(found, samples, run), Parities()
 
 
 def outliers_show_more(samples: Samples, found: Parities, run: Run) -> bool:
@@ -75,6 +77,16 @@ def outliers_show_more(samples: Samples, found: Parities, run: Run) -> bool:
     more = _within(samples.part(~inside), shared, WORK // _GLANCE, run)
     known = Subspace(samples.n, [*shared, *found.checks])
     return any(check not in known for check in more.checks)
+
+
+def _surest(found: Parities, samples: Samples, run: Run) -> Parities:
+    """The same coset by its surest checks, unless only the sparsest pay for their description."""
+
+    def syndromes(checks: Sequence[int]) -> Rows:
+        return Parities(checks, found.point).syndromes(samples.rows)
+
+    checks = surest_basis(found.checks, syndromes, samples.counts, _TIE, run.streams.fitting)
+    return surest if (surest := Parities(checks, found.point)).evidence(samples) > 0 else found
 
 
 def _exact(samples: Samples, rng: np.random.Generator) -> Parities:
@@ -136,14 +148,14 @@ def _widened(found: Parities, samples: Samples) -> Parities:
         syndromes = found.syndromes(samples.rows[outside])
         first, kinds = labels(syndromes)
         fullest = [np.bincount(kinds, w).argmax() for w in (None, samples.counts[outside])]
-        wider = [_forgiving(found, syndrome) for syndrome in unpack(syndromes[first[fullest]])]
+        wider = [forgiving(found, syndrome) for syndrome in unpack(syndromes[first[fullest]])]
         if (best := max(found, *wider, key=lambda P: P.evidence(samples))) is found:
             break
         found = best
     return found
 
 
-def _forgiving(found: Parities, syndrome: int) -> Parities:
+def forgiving(found: Parities, syndrome: int) -> Parities:
     """The sums of checks that a row with this syndrome passes."""
     checks = list(found.checks)
     dropped, *others = sorted(ones(syndrome), key=lambda j: checks[j].bit_count())

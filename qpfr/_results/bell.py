@@ -1,9 +1,11 @@
 """The result of learning from recorded Bell shots."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qpfr._inputs.bell_shots import describe_layout, layout_words
 from qpfr._phase_space.weyl import Weyl
+from qpfr._results.codec import Added
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
 from qpfr._statistics.intervals import Interval, describe
@@ -22,6 +24,11 @@ class BellResult(Result):
         purity: tr ρ², from all ``size`` shots.
         searched: The shots that chose the generators. The other figures come from the rest.
         layout: How the bits of a shot were read.
+        signed_generators: The generators with the signs that a reference gives them. This and the
+            attributes below are None without one.
+        intended: Generators of the reference's own stabilizers, with their ``intended_weights``
+            on all the shots, and ``intended_intervals`` of those.
+        fitting_layouts: Those in which the shots fit the reference best.
     """
 
     kind = "bell"
@@ -38,6 +45,11 @@ class BellResult(Result):
     size: int
     searched: int
     layout: str
+    signed_generators: Added[tuple[str, ...]] = None
+    intended: Added[tuple[str, ...]] = None
+    intended_weights: Added[tuple[float, ...]] = None
+    intended_intervals: Added[tuple[Interval, ...]] = None
+    fitting_layouts: Added[tuple[str, ...]] = None
 
     def _check_form(self) -> None:
         layout_words(self.layout)
@@ -46,6 +58,16 @@ class BellResult(Result):
                 raise ValueError(f"{label!r} is not a label of {self.n} letters without a sign")
         if not len(self.generators) == len(self.weights) == len(self.weight_intervals):
             raise ValueError("there must be as many weights and intervals as generators")
+        if (
+            len(
+                {
+                    len(x or ())
+                    for x in (self.intended, self.intended_weights, self.intended_intervals)
+                }
+            )
+            > 1
+        ):
+            raise ValueError("there must be as many weights and intervals as intended stabilizers")
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         k, rest = len(self.generators), f"{self.size - self.searched:,}"
@@ -58,15 +80,26 @@ class BellResult(Result):
             ("found", f"{k} of {self.n} generators, up to their signs"),
         ]
         if self.share is not None and self.share_interval and self.fidelity_interval:
-            figures = map(describe, self.weights, self.weight_intervals)
-            each = [f"{g}  weight {w}" for g, w in zip(self.generators, figures, strict=True)]
             low, high = self.fidelity_interval
             lines += [
-                ("generators", listing(each)),
+                ("generators", _weighed(self.generators, self.weights, self.weight_intervals)),
                 ("share", f"{describe(self.share, self.share_interval)} pass them all"),
                 ("fidelity", f"{low:.4g} to {high:.4g}, for the nearest state that has them"),
             ]
+        if self.signed_generators:
+            lines.append(("signed", listing(self.signed_generators)))
+        if self.intended and self.intended_weights and self.intended_intervals:
+            figures = self.intended, self.intended_weights, self.intended_intervals
+            lines.append(("intended", _weighed(*figures)))
+        if self.fitting_layouts and self.layout not in self.fitting_layouts:
+            better = self.fitting_layouts[0]
+            lines.append(("warning", f"the reference needs another layout: pass {better}"))
         assumed = "independent shots, two like copies and an ideal Bell measurement"
         assumed += ". The measurement's own errors count against the state"
         purity = describe(self.purity, self.purity_interval)
         return [*lines, ("purity", purity), ("assumed", assumed)]
+
+
+def _weighed(labels: Sequence[str], weights: Sequence[float], intervals: Sequence[Interval]) -> str:
+    figures = map(describe, weights, intervals)
+    return listing([f"{g}  weight {w}" for g, w in zip(labels, figures, strict=True)])

@@ -123,12 +123,12 @@ class CoverResult(Result):
             checked = f"{held:,} points are covered, or {self.coverage:.4g} of the set"
         return [
             ("set", f"{_counted(self.size, 'point')} in F_2^{self.n}, {self._doubling()}"),
-            *self._period_lines(),
             ("cover", f"{self._translates()} of a subspace of dimension {dim}"),
             ("checked", checked),
             ("learned", self._learned()),
             ("unaided", self._credit()),
             ("bound", self._bound()),
+            *self._period_lines(),
             self._subspace_line(),
             ("translates", listing(self._fullest_first())),
             *[("left out", listing(bit_strings(self.outliers or (), self.n), _ASIDE))]

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, TypedDict, TypeVar
 from qpfr._results.codec import Added, Json, to_json
 from qpfr._run.meter import Ledger
 from qpfr._run.run import Run
-from qpfr._run.spelling import legible, printable
+from qpfr._run.spelling import legible, printable, ranges
 from qpfr._statistics.intervals import CONFIDENCE
 
 FORMAT = 1
@@ -54,6 +54,7 @@ class Result(ABC):
         method: ``"bootstrap"``, ``"direct"`` or ``"exact"``: the algorithm that gave the answer.
         simulation: The source of shots: one of those that ``simulation=`` takes.
         backend: The name of what ran the circuits.
+        physical_qubits: On a device or its model, those that any circuit of the run used.
         seed: The int that repeats the run.
         complete: False if a budget ran out first.
         signal: False if an input without structure would give as good an answer.
@@ -69,6 +70,7 @@ class Result(ABC):
     method: str
     simulation: str | None = None
     backend: str | None = None
+    physical_qubits: Added[tuple[int, ...]] = None
     seed: int
     complete: bool = True
     signal: bool = True
@@ -108,6 +110,8 @@ class Result(ABC):
             lines.append(("warning", "the budget ran out before the search ended"))
         how = f"{self.simulation} on {self.backend}" if self.simulation else self.method
         lines.append(("engine", f"{self.engine}, {how}, seed {self.seed}"))
+        if self.physical_qubits:
+            lines.append(("qubits", f"{ranges(self.physical_qubits)} of the device"))
         return [*lines, ("cost", str(self.cost)), *(("note", note) for note in self.notes)]
 
     def __repr__(self) -> str:

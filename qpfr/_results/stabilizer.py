@@ -1,6 +1,7 @@
 """The results of learning and of list-decoding stabilizer states."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Annotated, ClassVar
 
 from qpfr._results.bounded import Bounded, rounded_up
@@ -9,7 +10,7 @@ from qpfr._results.near import Near
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
 from qpfr._states.stabilizer_state import StabilizerState, public
-from qpfr._statistics.intervals import describe
+from qpfr._statistics.intervals import Interval, describe
 
 _BY_GENERATORS = Spelling(
     tuple[str, ...], lambda s, _: s.generators, lambda g, _: StabilizerState(g), "generators"
@@ -39,16 +40,37 @@ class StabilizerResult(Result, NearState, Bounded):
     """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``.
 
     ``undetermined`` are the generators that the shots did not settle. It is None without shots.
+
+    Attributes:
+        generator_values: Each generator's measured mean, without the readout's errors, or None
+            for one that was not measured. This and the rest are None unless the run was noisy.
+        generator_intervals: Their intervals.
+        purity: tr ρ², with the Bell circuit's own errors, and ``purity_interval`` its interval.
+        raw_fidelity: With the readout's errors left in, and ``raw_interval`` its interval.
     """
 
     kind = "stabilizer"
 
     undetermined: Added[tuple[str, ...]] = None
+    generator_values: Added[tuple[float | None, ...]] = None
+    generator_intervals: Added[tuple[Interval | None, ...]] = None
+    purity: Added[float] = None
+    purity_interval: Added[Interval] = None
+    raw_fidelity: Added[float] = None
+    raw_interval: Added[Interval] = None
 
     @property
     def n(self) -> int:
         """The number of qubits."""
         return self.state.n
+
+    def _check_form(self) -> None:
+        missing = [
+            [x is None for x in xs or ()]
+            for xs in (self.generator_values, self.generator_intervals)
+        ]
+        if missing[0] != missing[1] or len(missing[0]) not in (0, self.n):
+            raise ValueError("there must be a value and an interval for each generator, or none")
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         if self.interval[0] == self.interval[1]:
@@ -63,7 +85,11 @@ class StabilizerResult(Result, NearState, Bounded):
                 lines.append(("bound", best))
             elif self.upper_bound is not None:
                 lines.append(("bound", f"no state exceeds {rounded_up(self.upper_bound)}"))
-        lines.append(("generators", listing(self.generators)))
+        measured = zip_longest(
+            self.generators, self.generator_values or (), self.generator_intervals or ()
+        )
+        each = [f"{g}  {describe(value or 0, ends)}" if ends else g for g, value, ends in measured]
+        lines.append(("generators", listing(each)))
         if self.undetermined:
             lines.append(("undetermined", listing(self.undetermined)))
             lines.append(

@@ -1,6 +1,8 @@
 """Text that is safe on a terminal, and fits a stream's encoding: cp1252 lacks ⟩ and ≤."""
 
 import codecs
+from collections.abc import Sequence
+from itertools import groupby
 
 SPELLED = "qpfr-spelled"
 """The ``errors`` under which such a character is spelled in ASCII, or else escaped."""
@@ -31,3 +33,13 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(SPELLED, _spell)
+
+
+def ranges(numbers: Sequence[int]) -> str:
+    """Increasing numbers, as ``--physical-qubits`` takes them.
+
+    >>> ranges([3, 4, 5, 16, 23, 24])
+    '3-5,16,23-24'
+    """
+    runs = ([q for _, q in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0]))
+    return ",".join(f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs)

@@ -16,7 +16,7 @@ Value = TypeVar("Value")
 _LOOK_SECONDS = 1.0  # between counts of a cluster's workers, each a request to its scheduler
 _GRACE_SECONDS = 60.0  # enough for a worker to restart, or for a cluster to scale up from none
 
-_deserted: WeakSet[Executor] = WeakSet()  # clusters that have had their grace
+_deserted: WeakSet[Any] = WeakSet()  # the clients of clusters that have had their grace
 
 
 def ordered_map(
@@ -47,11 +47,12 @@ def each_result(
         return
     if not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-    if _is_dask(executor) and executor in _deserted:
+    executor = _as_executor(executor)
+    if _is_dask(executor) and _client_of(executor) in _deserted:
         if not _has_workers(executor):
             yield from map(function, items)
             return
-        _deserted.discard(executor)
+        _deserted.discard(_client_of(executor))
     futures = [_submit(executor, function, item) for item in items]
     try:
         for item, future in zip(items, futures, strict=True):
@@ -94,7 +95,7 @@ def _as_memory_allows(
 def _submit(executor: Executor, function: Callable[[Item], Value], item: Item) -> Future[Value]:
     try:
         return executor.submit(function, item)
-    except RuntimeError as error:  # a pool that has lost a worker takes no more tasks
+    except Exception as error:  # a worker or a scheduler is lost, or the task cannot be pickled
         failed: Future[Value] = Future()
         failed.set_exception(error)
         return failed
@@ -103,7 +104,7 @@ def _submit(executor: Executor, function: Callable[[Item], Value], item: Item) -
 def _finishes(future: Future[Value], cluster: Executor) -> bool:
     """Wait for a task, unless no one is left to run it. Dask itself would wait for ever."""
     empty = 0.0  # seconds for which the cluster has had no worker
-    while not future.done() and cluster not in _deserted:
+    while not future.done() and _client_of(cluster) not in _deserted:
         if wait([future], _LOOK_SECONDS).done or _has_workers(cluster):
             empty = 0.0
             continue
@@ -112,9 +113,19 @@ def _finishes(future: Future[Value], cluster: Executor) -> bool:
             warnings.warn(f"{waiting}. Start some with 'dask worker ADDRESS'", stacklevel=3)
         empty += _LOOK_SECONDS
         if empty > _GRACE_SECONDS:
-            _deserted.add(cluster)
+            _deserted.add(_client_of(cluster))
             warnings.warn("no Dask worker came, so tasks run here until one does", stacklevel=3)
     return future.done()
+
+
+def _as_executor(given: Any) -> Executor:
+    """A bare Dask ``Client`` has ``submit`` too, but futures of another kind."""
+    loaded = sys.modules.get("distributed")
+    return given.get_executor(pure=False) if loaded and isinstance(given, loaded.Client) else given
+
+
+def _client_of(cluster: Any) -> Any:
+    return cluster._client
 
 
 def _is_dask(executor: Executor) -> bool:
@@ -126,5 +137,5 @@ def _is_dask(executor: Executor) -> bool:
 def _has_workers(cluster: Any) -> bool:
     try:
         return cluster._client.status == "running" and bool(cluster._client.nthreads())
-    except OSError:  # the scheduler is gone too
+    except Exception:  # the scheduler is gone too, which each version of Dask says in its own way
         return False

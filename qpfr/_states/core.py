@@ -15,6 +15,7 @@ import stim
 from qpfr._algebra.bits import ones
 from qpfr._inputs.limits import require_qubits
 from qpfr._phase_space.overlaps import overlap
+from qpfr._phase_space.spectrum import expectation, heavy_operators
 from qpfr._phase_space.stabilizer import StabilizerGroup, echelon, fixed_by, operators_of
 from qpfr._phase_space.weyl import Weyl, eliminate, placed, taken
 from qpfr._states.splitting import Part, components, factors, without_stabilizers
@@ -58,7 +59,7 @@ class Core:
         pairs = zip(states, self.parts, strict=True)
         own = (placed(W, part.qubits) for state, part in pairs for W in operators_of(state))
         pushed = (self._frame(W.to_stim(len(self.inverse))) for W in own)
-        return fixed_by([*self._exact, *map(Weyl.from_stim, pushed)])
+        return fixed_by([*self.exact, *map(Weyl.from_stim, pushed)])
 
     def fidelity(self, state: StabilizerGroup) -> float:
         """It raises ``TooLarge`` if ``state`` entangles more of the parts than can be held."""
@@ -70,6 +71,19 @@ class Core:
             own = (W for W, parts in zip(operators, touched, strict=True) if parts[0] in joined)
             fidelity *= abs(overlap(fixed_by(taken(W, qubits) for W in own), vector)) ** 2
         return min(1.0, fidelity)
+
+    def expectation(self, W: Weyl) -> float:
+        W = Weyl.from_stim(self.inverse(W.to_stim(len(self.inverse))))
+        mean, outside = (-1.0) ** W.sign, W.a
+        for qubits, vector in self.parts:
+            outside &= ~sum(1 << qubit for qubit in qubits)
+            mean *= expectation(taken(W._replace(sign=0), qubits), vector)
+        return 0.0 if outside else mean
+
+    def heavy(self) -> list[Weyl]:
+        """Some operators of great weight on each part, beside the exact stabilizers."""
+        own = (placed(W, part.qubits) for part in self.parts for W in heavy_operators(part.vector))
+        return [Weyl.from_stim(self._frame(W.to_stim(len(self.inverse)))) for W in own]
 
     def _projected(self, state: StabilizerGroup) -> tuple[float, Sequence[Weyl]]:
         """The chance that ``state`` has |0⟩ outside the core, and its generators on the core then.
@@ -94,7 +108,8 @@ class Core:
         return self.inverse.inverse()
 
     @cached_property
-    def _exact(self) -> tuple[Weyl, ...]:
+    def exact(self) -> tuple[Weyl, ...]:
+        """Generators of the exact stabilizers."""
         idle = set(range(len(self.inverse))).difference(*(part.qubits for part in self.parts))
         return echelon(Weyl.from_stim(self._frame.z_output(qubit)) for qubit in idle)
 

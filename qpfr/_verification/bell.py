@@ -7,7 +7,8 @@ import numpy as np
 from qpfr._inputs.bell_shots import bell_samples, shuffled_shots
 from qpfr._inputs.samples import as_samples
 from qpfr._phase_space.weyl import Weyl, commuting_basis
-from qpfr._quantum.recorded import figures
+from qpfr._quantum.recorded.figures import figures, weights_of
+from qpfr._quantum.recorded.learning import recorded
 from qpfr._results.bell import BellResult
 from qpfr._verification.figures import ROUNDING
 from qpfr._verification.verdict import Audit, Checks, check, require
@@ -15,6 +16,7 @@ from qpfr._verification.verdict import Audit, Checks, check, require
 
 def bell_checks(result: BellResult, given: Any, audit: Audit) -> Checks:
     """The seed says which shots were kept for the figures, so those are computed again exactly."""
+    given = recorded(given)
     samples, n = as_samples(given), result.n
     if samples.notation != "bits" and samples.n < 2 * n:  # numbers do not show their width
         samples = as_samples(given, 2 * n)
@@ -23,13 +25,19 @@ def bell_checks(result: BellResult, given: Any, audit: Audit) -> Checks:
     yield require(commuting_basis(points, n) == points, "the generators do not commute, or repeat")
     if samples.n != 2 * n:
         return
-    found = figures(shuffled_shots(bell_samples(samples), result.layout, result.seed), points, n)
+    shots = shuffled_shots(bell_samples(samples), result.layout, result.seed)
+    found = figures(shots, points, n)
     for key in ("size", "searched", "signal", "purity", "share", "weights"):
         keys = [key, *({f"{key}_interval", f"{key[:-1]}_intervals"} & found.keys())]
         keys += {"share": ["fidelity_interval"]}.get(key, [])
         agree = all(_same(getattr(result, name), found[name]) for name in keys)
         text = f"{' and '.join(keys)}: {'as' if agree else 'not as'} the shots give"
         yield check(agree, text, *keys, *["generators"] * (key == "weights"))
+    if result.intended:
+        meant = [Weyl.from_label(label).to_point(n) for label in result.intended]
+        keys = ["intended_weights", "intended_intervals"]
+        agree = all(map(_same, (getattr(result, key) for key in keys), weights_of(shots, meant, n)))
+        yield check(agree, f"intended weights: {'as' if agree else 'not as'} the shots give", *keys)
     yield "whether the shots show other stabilizers, and whether the assumptions hold"
 
 

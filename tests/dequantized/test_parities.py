@@ -164,3 +164,19 @@ def test_a_cover_points_here_only_from_a_thin_sample():
     samples, _ = planted(np.random.default_rng(1), 30, 28, 31)
     assert "qpfr parities" in str(classical.find_subspace(samples, seed=1))
     assert "qpfr parities" not in str(classical.find_subspace([*range(32), 64], seed=1))
+
+
+@pytest.mark.parametrize(("width", "flip"), [(8, 0), (8, 0.01), (20, 0)])
+def test_the_surest_checks_come_first(width, flip):
+    """A word and the sum of two, where four bits of that sum are also biased."""
+    rng = np.random.default_rng(width)
+    x, z = rng.integers(2, size=(2, 1500, width))
+    z[:, :4] = rng.random((1500, 4)) < 0.12
+    rows = np.hstack([z, x, x ^ z ^ (rng.random(x.shape) < flip)])
+    result = classical.find_parities(rows, seed=1)
+    assert (
+        min(result.shares[:width]) > 0.999 - 2 * flip
+        and max(result.shares[width:], default=0) < 0.92
+    )
+    assert [check.bit_count() for check in result.checks[:width]] == [3] * width
+    assert qpfr.verify(result, rows)

@@ -45,7 +45,9 @@ RESULTS = [
 ]
 FROM_SAMPLES = {"bell": learn_from_shots, "parities": classical.find_parities}
 LATER = {  # the first release did not store these
-    *("upper_bound", "exhaustive", "undetermined"),
+    *("upper_bound", "exhaustive", "undetermined", "outliers", "periods", "asked"),
+    *("physical_qubits", "generator_values", "generator_intervals", "purity", "purity_interval"),
+    *("raw_fidelity", "raw_interval"),
     *("unaided", "lower_bound", "bound_by", "optimal", "occupancy", "doubling_interval"),
     *("size", "matches", "points", "chance", "learned", "improved"),
 }

@@ -14,6 +14,7 @@ import qpfr
 from qpfr import families, plots, toolkit
 from qpfr._covers.fitting import Fitting
 from qpfr._covers.merging import merged
+from qpfr._covers.rivals import Rivals
 from qpfr._inputs.oracles import FunctionOracle
 from qpfr._run.meter import Meter
 from qpfr._statistics.intervals import binomial_interval
@@ -47,6 +48,7 @@ def test_a_learned_coset_that_helps_is_credited(monkeypatch):
     monkeypatch.setattr(
         Fitting, "unaided", lambda f: merged(f.points, f.n, 12, f.run.streams.fitting)
     )
+    monkeypatch.setattr(Rivals, "_finish_own", lambda rivals: None)
     result = classical.find_subspace(families.shifted_part(13, 10, 1 / 16, seed=1).input, seed=1)
     assert (result.fitted_from, len(result.translates)) == ("learned", 22)
     assert f"the learned coset saves {result.unaided - 22}" in str(result)

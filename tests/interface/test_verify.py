@@ -181,7 +181,12 @@ def test_every_forged_key_is_refused_or_failed_or_named(engine, task, name, sett
                 continue
             domain = range(8) if key == "restricted" else None  # which verify then asks for
             verdict = qpfr.verify(result, given, domain=domain, seed=1)
-            if verdict and (key in settled or not {key, path[0]} & named(verdict)):
+            weaker = key == "learned.upper_bound" and value and forged > value  # and so true
+            if (
+                verdict
+                and not (weaker and not result.learned.optimal)
+                and (key in settled or not {key, path[0]} & named(verdict))
+            ):
                 silent.append((key, value, forged))
     assert silent == []
 

@@ -1,6 +1,7 @@
 """IBM's real client, against the stand-in for the service."""
 
 import io
+import json
 import os
 import sys
 import warnings
@@ -21,7 +22,7 @@ from truth import depolarizing
 
 import qpfr
 from qpfr._cli.main import main
-from qpfr._quantum.hardware import jobs
+from qpfr._quantum.hardware import job_limits
 from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.hardware.devices import Device, find_device
 from qpfr._run.progress import Progress
@@ -169,7 +170,7 @@ def test_a_journal_in_use_is_refused(service, monkeypatch):
 
 def test_rounds_share_a_job_up_to_the_limit(service, unbroken, monkeypatch):
     limit = max(job.shots for job in unbroken[1].sent if len(job.program.items) > 1) - 1
-    monkeypatch.setattr(jobs, "MOST_EXECUTIONS", limit)
+    monkeypatch.setattr(job_limits, "MOST_EXECUTIONS", limit)
     split = learn()
     assert split.state == unbroken[0].state
     assert (split.cost.jobs, split.cost.shots) == (len(service.sent), service.shots)
@@ -378,13 +379,42 @@ def test_the_allowance_is_that_of_the_instance_that_runs_the_job(service):
     service.usage[SECOND] = {"usage_limit_seconds": 600, "usage_consumed_seconds": 45}
     account = QiskitRuntimeService()
     second, first = (account.backend("ibm_manila", instance=crn) for crn in (SECOND, FIRST))
-    assert find_device(second, None).allowance() == 555
-    assert find_device(first, None).allowance() is None
+    assert find_device(second, None).allowance() == (555, None)
+    assert find_device(first, None).allowance() == (None, None)
     service.usage[FIRST] = {"usage_limit_reached": True}
-    assert find_device(first, None).allowance() == 0
+    assert find_device(first, None).allowance() == (0, None)
     service.faults["usage"] = [RESET]
-    assert find_device(second, None).allowance() is None
-    assert find_device("fake_manila", None).allowance() is None
+    assert find_device(second, None).allowance() == (None, None)
+    assert find_device("fake_manila", None).allowance() == (None, None)
+
+
+def test_an_allowance_in_resource_units(service):
+    def planned():
+        return qpfr.plan(qpfr.learn_stabilizer, STATE, backend="ibm_manila", max_shots=900)
+
+    service.usage[FIRST] = service.usage[SECOND] = {"usage_limit_ru": 90, "usage_consumed_ru": 15}
+    assert (planned().allowance, planned().allowance_units) == (None, 75)
+    assert "resource units left        75" in repr(planned())
+    service.usage[FIRST]["usage_consumed_ru"] = 90
+    assert "may exceed" in repr(planned())
+
+
+@pytest.mark.parametrize("strategy", [None, "active-accum", "active", "active-circuit", "all"])
+def test_jobs_keep_to_the_limits_on_size_and_time(service, monkeypatch, strategy):
+    """The limits are scaled down to what a small run would exceed."""
+    most_bytes, most_seconds, delay = (900_000 if strategy else 60_000), 1.0, 4e-4
+    monkeypatch.setattr(job_limits, "MOST_BYTES", most_bytes)
+    monkeypatch.setattr(job_limits, "MOST_SECONDS", most_seconds)
+    monkeypatch.setattr("qpfr._quantum.calls.stock._SAFE", 0)
+    sampler = Sampler(QiskitRuntimeService().backend("ibm_manila"))
+    sampler.options.execution.rep_delay = delay
+    if strategy:
+        twirling = sampler.options.twirling
+        twirling.enable_gates, twirling.strategy, twirling.num_randomizations = True, strategy, 1
+    result = learn([1, 0, 0, 1], backend=None, sampler=sampler, max_shots=8000)
+    assert result.generators == ("+ZZ", "+XX") and result.cost.jobs == len(service.sent) > 3
+    assert max(len(json.dumps(job.request)) for job in service.sent) < most_bytes
+    assert max(job.shots for job in service.sent) * delay < most_seconds
 
 
 def test_the_delay_between_shots(service):
@@ -501,7 +531,7 @@ def test_ctrl_c_on_the_command_line(service, capsys, moment, message):
 
 
 def test_a_plan_that_may_exceed_the_allowance_says_so(service, monkeypatch):
-    monkeypatch.setattr(Device, "allowance", lambda _: 12.0)
+    monkeypatch.setattr(Device, "allowance", lambda _: (12.0, None))
     plan = qpfr.plan(qpfr.learn_stabilizer, STATE, backend="ibm_manila", max_shots=30_000)
     assert (plan.jobs, plan.allowance) == (4, 12)
     assert 8 + 30_000 * 250e-6 < plan.qpu_seconds < 8 + 30_000 * 265e-6

@@ -1,5 +1,6 @@
 """What a release stored must open in every later one. Never write ``stored/`` again."""
 
+import dataclasses
 import json
 import shutil
 from pathlib import Path
@@ -43,8 +44,13 @@ def no_jobs(monkeypatch):
 
 
 def answer(result):
-    answers = {*ANSWERS, *["learned"] * (result.kind == "cover")}
-    return {key: value for key, value in result.to_dict().items() if key in answers}
+    found = {key: value for key, value in result.to_dict().items() if key in ANSWERS}
+    return found | {"learned": coset(result)} if result.kind == "cover" else found
+
+
+def coset(result):
+    """What the learner found, without the proof that later releases add."""
+    return result.learned and dataclasses.replace(result.learned, upper_bound=None, optimal=None)
 
 
 def contents(folder):
@@ -70,7 +76,7 @@ def test_the_first_journals(tmp_path, no_jobs, name, options):
     result = qpfr.find_subspace(
         [0, 1, 2, 3, 4, 8], journal=journal, max_shots=3000, restarts=1, **options
     )
-    assert result.learned == qpfr.load_result(STORED / f"cover-{name}.json").learned
+    assert coset(result) == coset(qpfr.load_result(STORED / f"cover-{name}.json"))
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -88,7 +94,7 @@ def test_a_finished_journal_gives_its_answer_with_no_new_job(service, no_jobs, n
 def test_the_default_folder_is_found_under_any_budget(service):
     shutil.copytree(OLD / "default", "qpfr-journals")
     then = qpfr.load_result(OLD / "default.json")
-    assert (call("cover.device").learned, service.sent) == (then.learned, [])
+    assert (coset(call("cover.device")), service.sent) == (coset(then), [])
     more = call("cover.device", max_shots=50_000)
     assert more.cost.shots == then.cost.shots + service.shots
     assert len(list(Path("qpfr-journals").iterdir())) == 1

@@ -116,3 +116,27 @@ def test_a_worker_that_joins_in_time_gets_the_tasks(monkeypatch):
         warnings.filterwarnings("always", "the Dask cluster has no workers")
         warnings.showwarning = lambda *_: cluster.scale(1)
         assert who_runs(executor) == ["worker"] * 2
+
+
+def test_a_bare_client_without_workers(monkeypatch):
+    monkeypatch.setattr(workers, "_LOOK_SECONDS", 0.02)
+    monkeypatch.setattr(workers, "_GRACE_SECONDS", 0.1)
+    with local_cluster(0) as cluster, Client(cluster) as client:
+        with pytest.warns(UserWarning, match="Dask") as caught:
+            assert who_runs(client) == who_runs(client) == ["here"] * 2
+        assert sum("tasks run here" in str(w.message) for w in caught) == 1
+        cluster.scale(1)
+        client.wait_for_workers(1)
+        assert who_runs(client) == ["worker"] * 2
+
+
+@pytest.mark.parametrize("bare", [True, False])
+def test_an_unpicklable_task_and_a_lost_scheduler(bare):
+    lock = threading.Lock()
+    with local_cluster(1) as cluster, Client(cluster) as client:
+        executor = client if bare else client.get_executor(pure=False)
+        with pytest.warns(UserWarning, match="ran here"):
+            assert workers.ordered_map(lambda i: lock and i, [1, 2], executor) == [1, 2]
+        client.close()
+        with pytest.warns(UserWarning, match="ran here"):
+            assert who_runs(executor) == ["here"] * 2

@@ -16,6 +16,7 @@ _COUNT_NAME = re.compile(  # a weight may be Hamming's, and is no count
 )
 _SHARE_NAME = re.compile(r"(?:quasi[ _-]?)?prob(?:s|ability|abilities)?")
 _NUMBERED_NAME = re.compile(r"[a-z]*[_ \[]?[0-9]+\]?")
+_BYTES = re.compile(r"[0-9a-f]{2}(?:,[0-9a-f]{2})++|0x[0-9a-f]{2}(?:,0x[0-9a-f]{2})++")
 _ENOUGH_DIGITS = 8  # so many 0s and 1s are seldom decimal by chance
 
 
@@ -39,6 +40,15 @@ def is_list(grid: Grid, format: Format) -> bool:
     sample = ",".join(grid.rows[:1000])[:100_000].split(",")
     bits = sample.count("0") + sample.count("1")
     return bits <= max(2, len(sample) // 2) and not grid.is_binary()
+
+
+def is_bytes(grid: Grid) -> bool:
+    """Whether the rows may be bytes in hex. Two columns of digits are rather bits and a count."""
+    if grid.header or grid.flat or len(grid.rows) < 2 or not all(map(_BYTES.fullmatch, grid.rows)):
+        return False
+    text = "".join(grid.rows)
+    plausible = re.search("[a-fx]", text) or (grid.widths()[0] > 2 and re.search("[2-9]", text))
+    return bool(plausible) and len(set(grid.widths())) == 1
 
 
 def point_columns(grid: Grid, format: Format, notes: list[str]) -> Grid:
@@ -114,7 +124,7 @@ def _by_content(grid: Grid, format: Format) -> Sequence[int]:
     found = [j for j in wide if _holds_vectors(grid.column(j))]
     if len(found) > 1 and grid.header:  # tallies such as 10 and 11 have no leading zero
         found = [j for j in found if any(cell[0] == "0" for cell in grid.column(j))]
-    if len(found) != 1 or format.form not in (None, "bits", "hex"):
+    if len(found) != 1 or format.form not in (None, "bits", "hex") or is_bytes(grid):
         return ()
     column = grid.column(found[0])
     numbers = [hex(int(cell, 2)) if is_bits(cell) else cell for cell in column]

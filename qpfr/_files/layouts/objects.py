@@ -15,6 +15,8 @@ _WRAPPED = re.compile(
     r"""\s*+(?:\w+ *= *)?(?P<call>Counter\()?(?P<object>\{\s*+["'].*\})(?(call)\))\s*""", re.DOTALL
 )
 _USUAL_KEYS = ("points", "set", "vectors", "codewords", "words", "values", "table", "sbox", "data")
+_SHOT_KEYS = ("shots", "samples", "memory", "bitstrings", "measurements")
+_OF_SETTINGS = re.compile("qubit|wire|register|layout", re.IGNORECASE)
 
 
 class _Numeral(str):
@@ -65,7 +67,13 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
             raise ValueError("the objects are nested: save the table as a list of rows")
         return _grid([{"key": k.replace(" ", ""), "value": v} for k, v in data.items()], None)
     keys = [key for key in data if key.lower().removeprefix("truth_") in _USUAL_KEYS]
-    keys = keys or [key for key, value in data.items() if isinstance(value, list)]
+    lists = [key for key, value in data.items() if isinstance(value, list)]
+    keys = keys or [key for key in lists if key.lower() in _SHOT_KEYS]
+    if not keys and (tally := next((key for key in data if _is_tally(data[key])), None)):
+        raise ValueError(
+            f"{shown(tally)} may hold the data: name it 'counts', or name a list 'points'"
+        )
+    keys = keys or [key for key in lists if not _OF_SETTINGS.search(key)]
     if len(keys) != 1:
         raise ValueError("the object must hold one list, or name the data 'points' or 'values'")
     notes.append(f"Read the key {shown(keys[0])}.")
@@ -74,6 +82,12 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
         raise ValueError(f"the key 'n' must be a positive whole number, not {shown(n)}")
     items = data[keys[0]]
     return _grid(items if isinstance(items, list) else [items], None if n is None else int(n))
+
+
+def _is_tally(value: Any) -> bool:
+    """Whether it is an object whose keys are outcomes."""
+    outcome = re.compile("[01 ]{2,}|0x[0-9a-fA-F]+").fullmatch
+    return isinstance(value, dict) and bool(value) and all(map(outcome, value))
 
 
 def _grid(items: list[Any], n: int | None) -> Grid:

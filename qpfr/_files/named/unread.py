@@ -10,6 +10,9 @@ _MARKS = {
     r"^[ \t]*\.v[ \t]+\w": "the .qc format is not read: export the circuit as OpenQASM",
     r"^[ \t]*\.(?:inputs|names)\b": "BLIF is not read: export it as PLA or as a truth table",
     r"^[ \t]*p[ \t]+cnf\b": "DIMACS CNF is not read: export it as PLA or as a truth table",
+    r"\A\s*shot(?: [MDL][0-9]+)*\s+shot\b": (
+        "stim's dets format does not say how many bits a shot has: write it with --out_format 01"
+    ),
     r"\Aaag [0-9]+ ": "AIGER is not read: export it as PLA or as a truth table",
 }
 

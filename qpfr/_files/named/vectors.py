@@ -13,6 +13,7 @@ class Vectors(NamedTuple):
     Attributes:
         is_table: They are the values of a function, with f(0) first.
         stated: The file states n. Otherwise that is the least that holds them.
+        counts: How often each occurred, if the file says so.
     """
 
     rows: Rows
@@ -20,6 +21,7 @@ class Vectors(NamedTuple):
     form: str
     is_table: bool
     stated: bool = True
+    counts: Sequence[int] | None = None
 
     @classmethod
     def of(cls, values: Sequence[int], n: int | None, form: str, *, is_table: bool) -> "Vectors":

@@ -11,7 +11,7 @@ from qpfr._inputs.limits import require_qubits
 from qpfr._quantum.calls.engine import Engine
 from qpfr._quantum.calls.options import Options, check_options
 from qpfr._quantum.copies.preparation import Preparation, prepare_state
-from qpfr._quantum.hardware.devices import Device, find_device
+from qpfr._quantum.hardware.devices import Device, confined, find_device
 from qpfr._quantum.hardware.policy import DEVICE_SHOTS
 from qpfr._quantum.journal.default_folder import (
     JOURNALS,
@@ -117,7 +117,7 @@ def quantum_call(
 ) -> Iterator[Call]:
     check_options(options)
     max_shots = None if max_shots is None else whole_number(max_shots, "max_shots")
-    device = find_device(backend, sampler)
+    device = confined(find_device(backend, sampler), options.get("physical_qubits"))
     if device and options.get("simulation", "auto") not in ("auto", "circuits"):
         raise ValueError("a backend or sampler runs whole circuits: leave out simulation")
     meter, status, seeded = Meter(), Status(), seed is not None
@@ -128,6 +128,11 @@ def quantum_call(
         status.notes.append(
             f"{type(device.sampler).__name__} is taken to be noisy and to cost money. If it is an "
             "ideal simulator, give backend='aer' too"
+        )
+    if device and device.truncates:
+        status.notes.append(
+            "Aer truncates its matrix products here, so it is taken to be noisy. The figures are "
+            "of the truncated state, which may be far from the given one"
         )
     with showing(meter, options.get("progress")) as progress, ExitStack() as exits:
         yield Call(

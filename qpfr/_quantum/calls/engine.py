@@ -42,6 +42,7 @@ class Engine:
     default_budget: bool = False
     learned: Learned | None = None
     rounding: float = 0.0  # the angle between the state that was simulated and the given one
+    qubits: tuple[int, ...] | None = None  # of the device
     superseded: bool = False  # by a later search in the journal, whose result is the one to keep
 
     def learn(
@@ -69,6 +70,7 @@ class Engine:
         if done is None:
             before = len(status.notes)
             learned = learner(lab := self._lab(seller, preparation, policy))
+            learned = learned._replace(figures=lab.figures or None)
             status.complete &= not lab.cut
             if self.device and self.device.paid:
                 status.notes += unreturned(self.journal.jobs())
@@ -77,6 +79,8 @@ class Engine:
             self.journal.finish(done)
         else:
             status.notes += done.notes
+        if isinstance(seller, Jobs):
+            self.qubits = seller.qubits_used()
         vars(meter).update(done.spent)
         if preparation.calls_input:
             meter.merge_quantum_queries()
@@ -96,6 +100,7 @@ class Engine:
             method="bootstrap",
             simulation=simulation,
             backend=simulation and self.header.backend,
+            physical_qubits=self.qubits,
             trace=self.learned.trace if self.learned else (),
             **answer,
             **spent(self.run),
@@ -113,7 +118,7 @@ class Engine:
         if device := self.device:
             device.require_pair(preparation.width, "the state")
             first = preparation.readout(bell_experiment(preparation.n))
-            compiler = Compiler.choosing(preparation, device.backend, first)
+            compiler = Compiler.choosing(preparation, device.backend, first, device.physical_qubits)
             self.header = replace(self.header, simulation="circuits")
             return Jobs(device, compiler, preparation, self.journal, self.run.progress)
         name = self.options.get("simulation", "auto")

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import Any, TypedDict, TypeVar
 
@@ -17,6 +17,7 @@ class Options(TypedDict, total=False):
     """Beside ``seed``, ``backend``, ``sampler`` and ``max_shots``."""
 
     simulation: str
+    physical_qubits: Iterable[int] | None
     restarts: int | None
     precision: float
     journal: str | os.PathLike[str] | None
@@ -31,6 +32,7 @@ Keyword Args:
     backend: ``"aer"``, a device model such as ``"fake_fez"``, a device such as ``"ibm_fez"``,
         a ``BackendV2``, or IBM's ``Batch`` or ``Session``.
     sampler: A ``SamplerV2`` that gets every circuit, compiled for ``backend``.
+    physical_qubits: The qubits of a device that the run may use. Two copies must fit into them.
     max_shots: The budget of the whole run, resumed parts included. When it runs out, the best
         answer so far has ``complete=False``. Under noise the default is 200,000.
     restarts: The number of descents that share the Bell shots. By default, 64.

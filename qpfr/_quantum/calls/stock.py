@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ from qpfr._run.meter import Meter
 from qpfr._run.run import Status
 
 _PARTS = 16  # where circuits must have equal shots, the largest is run at most this many times
+_SAFE = 1 << 14  # shots of one circuit, which fit a job even at half a second each
 _PAIRED = 1024  # shots, below which their noise hides the bias of one circuit's readout
 
 
@@ -49,6 +51,9 @@ class Seller(Protocol):
 
     def shots_run(self, asked: int) -> int:
         """The shots that are run and charged for a circuit that asks for this many."""
+
+    def most_shots(self, experiment: Experiment) -> float:
+        """Those of one circuit that fit into a job."""
 
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         """The jobs that ran the experiments, with their shots."""
@@ -78,6 +83,9 @@ class Simulated:
 
     def shots_run(self, asked: int) -> int:
         return asked
+
+    def most_shots(self, experiment: Experiment) -> float:
+        return math.inf
 
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         job, outcomes = self.journal.new_job(experiments), self.source.run(experiments)
@@ -146,6 +154,10 @@ class Stock:
                 min(e.shots, short[e.measurement]) for e in experiments if e.measurement in short
             ]
             unit = max(min(filter(None, sizes)), -(-max(sizes) // _PARTS))
+            if unit > _SAFE:
+                unit = -(
+                    -unit // max(math.ceil(unit / self._seller.most_shots(m)) or 1 for m in short)
+                )
             halves = 2 if self._seller.misreads and unit >= _PAIRED else 1
             units = dict.fromkeys(short, -(-unit // halves))
         order = [replace(m, shots=self._seller.shots_run(unit)) for m, unit in units.items()]

@@ -135,11 +135,12 @@ def find_job(service: Any, job_id: str | None, tag: str) -> Any:
     return None
 
 
-def seconds_left(backend: Any) -> float | None:
-    """The device time left to the instance of ``backend``, if it is known to have a limit."""
+def usage_left(backend: Any) -> tuple[float | None, float | None]:
+    """The seconds and the resource units left to the instance of ``backend``, where it is known to
+    have a limit in them. The service gives no rate between the two, except that none is none."""
     service = service_in_instance(backend)
     usage = {} if service is None else service.usage()
-    if usage.get("usage_limit_reached"):  # which may be the limit of the whole account
-        return 0.0
-    left = usage.get("usage_remaining_seconds")
-    return None if left is None else float(left)
+    left = (usage.get(f"usage_remaining_{unit}") for unit in ("seconds", "ru"))
+    seconds, units = (None if value is None else float(value) for value in left)
+    spent = usage.get("usage_limit_reached")  # which may be the limit of the whole account
+    return 0.0 if spent or (units is not None and units <= 0) else seconds, units

@@ -25,16 +25,24 @@ _SMALL = 12  # qubits of a copy; beyond them, most syntheses are long and slow t
 
 @dataclass(frozen=True)
 class Compiler:
-    """Turns readouts into circuits for ``backend``, or for Aer if that is ``None``."""
+    """Turns readouts into circuits for ``backend``, or for Aer if that is ``None``.
+
+    They keep to the ``allowed`` qubits of a device, if those are given.
+    """
 
     preparation: QuantumCircuit
     backend: BackendV2 | None = None
+    allowed: tuple[int, ...] | None = None
     _patches: dict[int, tuple[list[int] | None, list[list[int]]]] = field(default_factory=dict)
     _routed: dict[Experiment, QuantumCircuit] = field(default_factory=dict)
 
     @classmethod
     def choosing(
-        cls, preparation: Preparation, backend: BackendV2 | None, first_round: Readout
+        cls,
+        preparation: Preparation,
+        backend: BackendV2 | None,
+        first_round: Readout,
+        allowed: tuple[int, ...] | None = None,
     ) -> "Compiler":
         """With the synthesis of the oracles that gives the first round the fewest CNOTs."""
         if backend is None or not has_layout(backend.target):
@@ -43,7 +51,9 @@ class Compiler:
             len(preparation.listed.core) if preparation.listed else preparation.width
         ) <= _SMALL
         syntheses = preparation.syntheses if small else preparation.syntheses[-1:]
-        rivals = [cls(native(preparation.build(synthesis)), backend) for synthesis in syntheses]
+        rivals = [
+            cls(native(preparation.build(synthesis)), backend, allowed) for synthesis in syntheses
+        ]
         if len(rivals) == 1:
             return rivals[0]
         return min(rivals, key=lambda rival: two_qubit_gates(rival.compile(first_round)))
@@ -96,7 +106,7 @@ class Compiler:
             plain, routing = in_basis(circuit), copies**2  # two copies need swaps
             uses = min(_MOST_USES, max(1, routing * two_qubit_gates(plain) / size))
             idle = routing * plain.depth(lambda step: len(step.qubits) == 2) * _IDLE
-            self._patches[size] = good_patches(target, size, uses, idle)
+            self._patches[size] = good_patches(target, size, uses, idle, self.allowed)
         line, balls = self._patches[size]
         choices: list[tuple[list[int], list[int] | None]] = [(ball, None) for ball in balls]
         if line:

@@ -2,9 +2,11 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from numbers import Integral
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -17,7 +19,7 @@ from qpfr._quantum.hardware.account import (
     job_mode,
     load_calibration,
     open_device,
-    seconds_left,
+    usage_left,
 )
 from qpfr._quantum.hardware.client import BackendError as BackendError
 from qpfr._quantum.hardware.client import (
@@ -30,9 +32,10 @@ from qpfr._quantum.hardware.client import (
     sampler_within,
     service_of,
 )
+from qpfr._quantum.hardware.compiling import has_layout
 from qpfr._quantum.hardware.conflicts import require_agreement
 from qpfr._quantum.hardware.internals import twirl_divider
-from qpfr._quantum.hardware.known import has_noise_model, is_local, is_simulator
+from qpfr._quantum.hardware.known import has_noise_model, is_local, is_simulator, truncates
 from qpfr._quantum.hardware.pauli_noise import run_with_pauli_noise
 from qpfr._quantum.hardware.sampler_options import require_usable, twirls
 from qpfr._quantum.hardware.seeding import (
@@ -43,6 +46,7 @@ from qpfr._quantum.hardware.seeding import (
     on_sampler,
     one_by_one,
 )
+from qpfr._quantum.hardware.timing import duration
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class Device:
         service: Where earlier jobs can be fetched, which only a real device has.
         pauli_noise: Whether a model's noise is approximated, since Aer would be too slow.
         unknown: Whether its jobs go to something that is neither IBM's nor a known simulator.
+        physical_qubits: Those that the caller confines a run to, in increasing order.
     """
 
     backend: BackendV2 | None
@@ -66,6 +71,7 @@ class Device:
     service: Any = None
     pauli_noise: bool = False
     unknown: bool = False
+    physical_qubits: tuple[int, ...] | None = None
 
     @property
     def real(self) -> bool:
@@ -85,11 +91,19 @@ class Device:
     def noisy(self) -> bool:
         """Whether shots are dear: anything but a noiseless simulator."""
         layers = self.ibm_options and self.ibm_options.simulator.layer_noise_model
-        if self.unknown or layers or has_noise_model(self.sampler):
+        if self.unknown or layers or has_noise_model(self.sampler) or self.truncates:
             return True
         if isinstance(self.backend, AerSimulator):
             return self.backend.options.noise_model is not None
         return self.backend is not None
+
+    @property
+    def truncates(self) -> bool:
+        return truncates(self.backend) or truncates(self.sampler)
+
+    @property
+    def has_layout(self) -> bool:
+        return self.backend is not None and has_layout(self.backend.target)
 
     @property
     def name(self) -> str:
@@ -98,7 +112,9 @@ class Device:
     @property
     def qubits(self) -> float:
         """The width of the widest circuit that it takes."""
-        return getattr(self.backend, "num_qubits", None) or math.inf
+        return (
+            len(self.physical_qubits or ()) or getattr(self.backend, "num_qubits", None) or math.inf
+        )
 
     @property
     def ibm_options(self) -> Any:
@@ -122,15 +138,20 @@ class Device:
         older = getattr(options.environment, "max_execution_time", None)
         return options.max_execution_time or older or math.inf
 
-    def allowance(self) -> float | None:
-        """The device seconds left to the instance that would run the jobs.
+    def allowance(self) -> tuple[float | None, float | None]:
+        """The device seconds and the resource units left to the instance that would run the jobs.
 
-        ``None`` if the device is not real, or the time is unlimited or cannot be learned.
+        Each is ``None`` if the device is not real, or it is unlimited or cannot be learned.
         """
-        try:
-            return seconds_left(self.backend) if self.real else None
-        except Exception:  # it is only advice, which must not stop a run
-            return None
+        with suppress(Exception):  # it is only advice, which must not stop a run
+            if self.real:
+                return usage_left(self.backend)
+        return None, None
+
+    def shot_seconds(self, circuit: QuantumCircuit) -> float:
+        """What one shot takes, with the delay before the next. It is 0 if that is not known."""
+        each = duration(circuit, self.backend.target) if self.backend else 0
+        return each and each + (self.rep_delay or 0)
 
     def shots_run(self, asked: int) -> int:
         """The shots that a circuit really gets. Twirling runs equal shots of each random twirl."""
@@ -145,8 +166,8 @@ class Device:
         """Refuse a state of which two copies do not fit."""
         if 2 * qubits > self.qubits:
             raise TooLarge(
-                f"two copies of {what} would need {2 * qubits} qubits, and {self.name} has "
-                f"{self.qubits}"
+                f"two copies of {what} would need {2 * qubits} qubits, and "
+                f"{'physical_qubits' if self.physical_qubits else self.name} has {self.qubits}"
             )
 
     def submit(self, pubs: list[Pub], seeds: Sequence[int], tag: str) -> Any:
@@ -204,6 +225,26 @@ def find_device(backend: Any, sampler: Any) -> Device | None:
         known = device.mode is not None or is_simulator(device.backend)
     vouched = backend == "aer" or isinstance(backend, AerSimulator)
     return replace(device, unknown=not (device.real or known or vouched))
+
+
+def confined(device: Device | None, qubits: Any) -> Device | None:
+    """The device, held to the caller's ``physical_qubits`` if there are any."""
+    if qubits is None:
+        return device
+    if device is None or not device.has_layout:
+        raise ValueError("physical_qubits needs a device or a device model as backend")
+    listed = list(qubits) if isinstance(qubits, Iterable) and not isinstance(qubits, str) else []
+    if not listed or not all(isinstance(q, Integral) and type(q) is not bool for q in listed):
+        raise TypeError(f"physical_qubits must be a list of qubit numbers, not {qubits!r}")
+    for q in listed:
+        if not 0 <= q < device.qubits or listed.count(q) > 1:
+            fault = (
+                "twice"
+                if listed.count(q) > 1
+                else f"but {device.name} has 0 to {device.qubits - 1}"
+            )
+            raise ValueError(f"physical_qubits has {q}, {fault}")
+    return replace(device, physical_qubits=tuple(sorted(map(int, listed))))
 
 
 def _device(backend: Any, sampler: Any) -> Device | None:

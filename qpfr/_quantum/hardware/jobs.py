@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -14,29 +14,23 @@ from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import REGISTER, Readout
 from qpfr._quantum.hardware.account import find_job
 from qpfr._quantum.hardware.client import BackendError, http_status, is_ibm, is_transport
-from qpfr._quantum.hardware.compiling import Compiler, two_qubit_gates
+from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.hardware.devices import Device
+from qpfr._quantum.hardware.job_limits import TooLong, into_jobs, most_shots
 from qpfr._quantum.hardware.models import as_simulated
+from qpfr._quantum.hardware.noise import active_qubits
 from qpfr._quantum.hardware.plan import first_round
 from qpfr._quantum.hardware.policy import noisy_policy
 from qpfr._quantum.hardware.sampler_options import rehearse
 from qpfr._quantum.hardware.seeding import Pub
-from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
 from qpfr._quantum.hardware.waiting import await_end, patiently
 from qpfr._quantum.journal.journal import Journal, new_tag
 from qpfr._quantum.journal.records import Job
-from qpfr._quantum.journal.spending import MOST_EXECUTIONS
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
 from qpfr._quantum.measuring.lab import Policy
 from qpfr._quantum.simulation.sources import CIRCUIT_SHOTS
 from qpfr._run.progress import Progress
 from qpfr._run.run import Status
-
-# IBM's limits: 10 million executions, 300 MB and three hours a job; 5 million gates a circuit.
-MOST_OPERATIONS = 2_000_000  # at up to 150 bytes each
-MOST_SECONDS = 9_000
-MOST_TWO_QUBIT_GATES = 5_000_000
-_SHOT_SECONDS, _LAYER_SECONDS = 5e-4, 1e-6  # generous, for the limit on time
 
 _FINAL_ERRORS = {"RuntimeJobFailureError", "RuntimeJobMaxTimeoutError", "RuntimeInvalidStateError"}
 _GONE = (404, 410)  # as is the result of a private job that has been read
@@ -51,6 +45,7 @@ class Jobs:
     preparation: Preparation
     journal: Journal
     progress: Progress
+    used: set[int] = field(default_factory=set)
 
     @property
     def equal_shots(self) -> bool:
@@ -90,14 +85,28 @@ class Jobs:
     def buy(self, experiments: Sequence[Experiment]) -> Iterator[Job]:
         readouts = [self.preparation.readout(experiment) for experiment in experiments]
         circuits = [self._compile(readout) for readout in readouts]
-        done = 0
-        while done < len(experiments):
-            left = circuits[done:], experiments[done:]
-            part = slice(done, done + min(_fitting(*left), self._in_time(*left)))
-            job, done = self.journal.new_job(experiments[part]), part.stop
+        try:
+            parts = into_jobs(self.device, circuits, [e.shots for e in experiments])
+        except TooLong as error:
+            raise self._failure(str(error)) from None
+        for part in parts:
+            job = self.journal.new_job(experiments[part])
             job.readings = [readout.reading for readout in readouts[part]]
+            if self.device.has_layout:
+                job.qubits = sorted(set().union(*map(active_qubits, circuits[part])))
+                self.used.update(job.qubits)
             self._receive(job, self._send(job, circuits[part]))
             yield job
+
+    def qubits_used(self) -> tuple[int, ...] | None:
+        """By this run and those that it continues, if the device's qubits are told apart."""
+        earlier = (job.qubits or () for job in self.journal.jobs())
+        return tuple(sorted(self.used.union(*earlier))) or None
+
+    def most_shots(self, experiment: Experiment) -> float:
+        if not self.device.paid:
+            return math.inf
+        return most_shots(self.device, self._compile(self.preparation.readout(experiment)))
 
     def collect(self, job: Job) -> None:
         if (handle := self._find(job)) is not None:
@@ -107,22 +116,6 @@ class Jobs:
         if self.device.unknown and self.device.backend is None:  # it may have an optimizer
             return readout.circuit(self.compiler.preparation, fenced=True)
         return self.compiler.compile(readout)
-
-    def _in_time(self, circuits: list[QuantumCircuit], experiments: Sequence[Experiment]) -> int:
-        """How many circuits fit the caller's limit on a job, which is billed though cancelled."""
-        device, limit = self.device, self.device.time_limit
-        if device.backend is None or math.isinf(limit):
-            return len(circuits)
-        seconds = [
-            e.shots * (duration(circuit, device.backend.target) + (device.rep_delay or 0))
-            for circuit, e in zip(circuits, experiments, strict=True)
-        ]
-        if (least := JOB_SECONDS + max(seconds)) > limit:
-            raise self._failure(
-                f"a job of about {least:.1f} s was not sent, since the sampler's "
-                f"max_execution_time of {limit} s would cancel it: raise that"
-            )
-        return sum(JOB_SECONDS + total <= limit for total in itertools.accumulate(seconds))
 
     def _find(self, job: Job) -> Any:
         """The job on the service, if an earlier run sent it."""
@@ -268,17 +261,3 @@ class Jobs:
         folder = self.journal.folder
         again = "run the same again" + " with that as journal=" * self.journal.single_use
         return f"The shots so far are in {folder}: {again} to resume" if folder else ""
-
-
-def _fitting(circuits: list[QuantumCircuit], experiments: Sequence[Experiment]) -> int:
-    """How many of the circuits, and at least one, fit the service's limits for a job."""
-    executions, operations, seconds = 0, 0, 0.0
-    for count, (circuit, e) in enumerate(zip(circuits, experiments, strict=True)):
-        if (gates := two_qubit_gates(circuit)) > MOST_TWO_QUBIT_GATES:
-            raise ValueError(f"a circuit of {gates:,} two-qubit gates is over the service's limit")
-        operations += len(circuit.data)
-        seconds += e.shots * (_SHOT_SECONDS + circuit.depth() * _LAYER_SECONDS)
-        executions += e.shots
-        if executions > MOST_EXECUTIONS or operations > MOST_OPERATIONS or seconds > MOST_SECONDS:
-            return max(1, count)
-    return len(circuits)

@@ -5,6 +5,7 @@ Routing within a patch touches no other qubit, which keeps a device model quick 
 
 import math
 import statistics
+from collections.abc import Collection
 from random import Random
 
 import rustworkx
@@ -20,17 +21,18 @@ _HOT, _COLD = 0.1, 0.002  # from a poor qubit's cost down to the differences amo
 
 
 def good_patches(
-    target: Target, size: int, uses: float, idle: float
+    target: Target, size: int, uses: float, idle: float, allowed: Collection[int] | None = None
 ) -> tuple[list[int] | None, list[list[int]]]:
     """The line of ``size`` qubits with the least error, if there is one, and the best balls.
 
     A link counts ``uses`` times, and a readout once. Each qubit waits for ``idle`` seconds.
+    Only the qubits that are ``allowed`` are taken, if those are given.
     """
     graph = rustworkx.PyGraph(multigraph=False)
     for q in range(target.num_qubits):
         t2 = target.qubit_properties and target.qubit_properties[q].t2
         graph.add_node(error_of(target, "measure", (q,)) + (idle / t2 / 2 if t2 else 0))
-    working = {q for q in graph.node_indices() if _works(target, q)}
+    working = {q for q in allowed or graph.node_indices() if _works(target, q)}
     for name in target.operation_names:
         for qubits in target[name]:
             linked = qubits and len(qubits) == 2 and working.issuperset(qubits)
@@ -44,7 +46,8 @@ def good_patches(
     balls = (sorted(_ball(graph, centre, size)) for centre in working)
     whole = sorted({tuple(ball) for ball in balls if len(ball) == size})
     if not whole:
-        raise TooLarge(f"the device has no {size} qubits that working links connect")
+        where = "physical_qubits" if allowed else "the device"
+        raise TooLarge(f"{where} has no {size} qubits that working links connect")
     return _line(graph, size), sorted(map(list, whole), key=cost)[:_BALLS]
 
 

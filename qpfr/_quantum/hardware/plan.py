@@ -19,10 +19,10 @@ from qpfr._quantum.hardware.compiling import (
 )
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.noise import active_qubits
-from qpfr._quantum.hardware.timing import JOB_SECONDS, duration
+from qpfr._quantum.hardware.timing import JOB_SECONDS
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
 from qpfr._quantum.measuring.lab import Policy
-from qpfr._run.spelling import printable
+from qpfr._run.spelling import printable, ranges
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,7 +32,8 @@ class Plan:
     Attributes:
         backend: The name of what would run the circuits.
         real: Whether that is a real device, or cannot be told from one, so shots may be billed.
-        qubits: The qubits used.
+        qubits: The number of qubits used.
+        physical_qubits: On a device or its model, those that the two ``circuits`` use.
         two_qubit_gates: In the device's gates, or in CNOTs on a simulator.
         depth: In the same gates.
         fidelity: The chance that no gate or readout fails, by the device's calibration.
@@ -40,6 +41,7 @@ class Plan:
         jobs: The most jobs, on a noisy backend. Elsewhere the state decides, and this is ``None``.
         qpu_seconds: An estimate of the time billed for the whole budget, if durations are known.
         allowance: The seconds that the account has left, if the service tells.
+        allowance_units: The same in IBM's resource units, if its limit is in those.
         seed: The seed of the run that is planned.
         journal: The folder that would record it, if any.
         circuits: The compiled ``"bell"`` circuit, and the ``"single"`` one of a measured copy.
@@ -48,6 +50,7 @@ class Plan:
     backend: str
     real: bool
     qubits: int
+    physical_qubits: list[int] | None = None
     two_qubit_gates: int
     depth: int
     fidelity: float
@@ -55,6 +58,7 @@ class Plan:
     jobs: int | None = None
     qpu_seconds: float | None = None
     allowance: float | None = None
+    allowance_units: float | None = None
     seed: int
     journal: str | None
     circuits: dict[str, QuantumCircuit] = field(compare=False)
@@ -83,6 +87,7 @@ class Plan:
         lines = {
             "backend": self.backend + " (shots may be billed)" * self.real,
             "qubits": self.qubits,
+            "physical qubits": self.physical_qubits and ranges(self.physical_qubits),
             "two-qubit gates": f"{self.two_qubit_gates:,}",
             "depth": f"{self.depth:,}",
             "expected circuit fidelity": f"{self.fidelity:.3g}",
@@ -90,6 +95,7 @@ class Plan:
             "jobs": self.jobs and f"at most {self.jobs}",
             "device time": seconds and f"up to about {seconds:.0f} s (an estimate)",
             "allowance left": None if self.allowance is None else f"{self.allowance:.0f} s{short}",
+            "resource units left": self.allowance_units,
             "seed": self.seed,
             "journal": self.journal or "none",
         }
@@ -109,8 +115,9 @@ def first_round(preparation: Preparation, compiler: Compiler) -> dict[str, Any]:
     circuits = {e.kind: compiler.compile(preparation.readout(e).untwirled()) for e in experiments}
     if target is not None and not has_layout(target):
         circuits = {kind: in_basis(circuit) for kind, circuit in circuits.items()}
-    bell = circuits["bell"]
+    bell, used = circuits["bell"], set().union(*map(active_qubits, circuits.values()))
     return {
+        "physical_qubits": sorted(used) if target is not None and has_layout(target) else None,
         "qubits": len(active_qubits(bell)),
         "two_qubit_gates": two_qubit_gates(bell),
         "depth": bell.depth(),
@@ -124,10 +131,9 @@ def price(device: Device | None, bell: QuantumCircuit, policy: Policy) -> dict[s
     if device is None or math.isinf(policy.jobs):
         return {}
     shots, jobs = policy.budget, int(policy.jobs) + 1
-    each = duration(bell, device.backend.target) if device.backend else 0
-    seconds = jobs * JOB_SECONDS + shots * (each + (device.rep_delay or 0))
+    each = device.shot_seconds(bell)
     return {
         "jobs": jobs,
-        "qpu_seconds": seconds if each else None,
-        "allowance": device.allowance(),
+        "qpu_seconds": jobs * JOB_SECONDS + shots * each if each else None,
+        **dict(zip(("allowance", "allowance_units"), device.allowance(), strict=True)),
     }

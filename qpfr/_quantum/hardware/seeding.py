@@ -7,6 +7,7 @@ would then move together, and no interval would hold.
 import copy
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit
@@ -59,9 +60,10 @@ def _reseeded(sampler: Any, seed: int) -> Any:
     """A copy of one of Qiskit's or Aer's own samplers."""
     if isinstance(sampler, StatevectorSampler):
         return StatevectorSampler(seed=seed)
+    of_run = {k: v for k, v in (sampler.options.run_options or {}).items() if k != "seed_simulator"}
     if isinstance(sampler, BackendSamplerV2):
-        options = vars(sampler.options) | {"seed_simulator": seed}
+        options = vars(sampler.options) | {"seed_simulator": seed, "run_options": of_run}
         return BackendSamplerV2(backend=sampler.backend, options=options)
-    sampler = copy.copy(sampler)
-    sampler._seed = seed  # Aer's has no public way to set it
+    sampler = copy.copy(sampler)  # Aer's has no public way to set these
+    sampler._seed, sampler._options = seed, replace(sampler.options, run_options=of_run)
     return sampler

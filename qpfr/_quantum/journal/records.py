@@ -59,7 +59,8 @@ class Job:
     ``tag`` is stored before the job is sent, ``id`` before it is awaited, and ``shots`` on
     arrival. ``failed`` has the ids of attempts that ended without shots. From a sampler, ``shots``
     are the circuits' bits, which ``readings`` explain. From a simulation they are the outcomes
-    that passed post-selection, and ``prepared`` counts the raised flags.
+    that passed post-selection, and ``prepared`` counts the raised flags. ``qubits`` are those
+    of a device that its circuits use, where that was recorded.
     """
 
     index: int
@@ -70,6 +71,7 @@ class Job:
     failed: list[str] = field(default_factory=list)
     shots: list[Rows] | None = None
     prepared: list[int] | None = None
+    qubits: list[int] | None = None
 
     def results(self) -> list[tuple[int, Outcomes]]:
         """For each experiment, how many shots really came, and what they showed."""
@@ -94,6 +96,7 @@ class Job:
         return cls(
             **{name: data[name] for name in ("index", "tag", "id", "failed", "prepared")},
             experiments=[_experiment(e) for e in data["experiments"]],
+            qubits=data.get("qubits"),
             readings=readings and [_reading(r) for r in readings],
             shots=shots and [decode_rows(array) for array in shots],
         )
@@ -119,7 +122,9 @@ class Finished:
     def from_json(cls, data: Json) -> "Finished":
         stored = data["learned"]
         states = [Near(StabilizerGroup(g), F, tuple(i)) for g, F, i in stored["states"]]
-        learned = Learned(states, stored["heard"], tuple(stored["trace"]))
+        learned = Learned(
+            states, stored["heard"], tuple(stored["trace"]), figures=stored.get("figures")
+        )
         if (undetermined := stored.get("undetermined")) is not None:
             learned = learned._replace(undetermined=tuple(undetermined))
         return cls(data["settings"], learned, data["complete"], data["spent"], data["notes"])

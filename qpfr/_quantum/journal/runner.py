@@ -14,6 +14,7 @@ from qiskit_aer.noise import NoiseModel
 
 from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.journal.files import Json
+from qpfr._run.spelling import ranges
 
 # Options that change no distribution, and those that must not be written down.
 _LEFT_OUT = re.compile(
@@ -28,9 +29,10 @@ def describe_runner(device: Device | None) -> Json:
     """The sampler's class, and each option that it or its simulator has other than by default."""
     if device is None:
         return {"sampler": "qpfr's simulation"}
+    facts = {"physical_qubits": ranges(device.physical_qubits)} if device.physical_qubits else {}
     if device.sampler is not None:
-        return _of_sampler(device.sampler)
-    facts = {"sampler": "IBM's service" if device.real else "the backend's own"}
+        return facts | _of_sampler(device.sampler)
+    facts |= {"sampler": "IBM's service" if device.real else "the backend's own"}
     return facts | _changed("options", device.options) | _of_simulator(device.backend)
 
 

@@ -48,5 +48,6 @@ def estimate(
 
 def note_purity(lab: Lab, shots: Rows) -> None:
     if lab.policy.noisy and len(shots):
-        figure = describe(*purity(shots, lab.n))
+        lab.figures["purity"] = purity(shots, lab.n)
+        figure = describe(*lab.figures["purity"])
         lab.run.status.notes.append(f"the purity is {figure}, with the Bell circuit's own errors")

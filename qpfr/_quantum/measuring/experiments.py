@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from qpfr._algebra.bits import Rows
 from qpfr._phase_space.weyl import Weyl
@@ -75,9 +75,13 @@ class Supply(Protocol):
 
 class Learned(NamedTuple):
     """States, best first; whether the shots showed more than noise; the masses on the way;
-    and the generators of the best state that the shots did not settle, if that is known."""
+    and the generators of the best state that the shots did not settle, if that is known.
+
+    ``figures`` are what a noisy run measured beside the fidelity, as plain JSON values.
+    """
 
     states: list[Near]
     heard: bool
     trace: tuple[float, ...]
     undetermined: tuple[str, ...] | None = None
+    figures: dict[str, Any] | None = None

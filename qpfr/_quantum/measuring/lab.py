@@ -4,7 +4,8 @@ import math
 import time
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._quantum.measuring.experiments import Experiment, Outcomes, Supply
@@ -63,6 +64,7 @@ class Lab:
         restarts: The descents that run side by side, if the caller has set their number.
         earlier: The states that a run with a smaller budget learned.
         cut: Whether the budget has cut a job short.
+        figures: What was measured on the way, for the result: see ``Learned``.
     """
 
     supply: Supply
@@ -77,6 +79,7 @@ class Lab:
     jobs: int = 0
     cut: bool = False
     explained: bool = False
+    figures: dict[str, Any] = field(default_factory=dict)
 
     def shots_for(self, kept: float, mass: float = 1, copies: int = 1) -> int:
         """The shots that leave about ``kept`` after each copy passes with probability ``mass``."""

@@ -16,13 +16,15 @@ from qpfr._algebra.bits import Rows, random_vector, unpack_matrix
 from qpfr._algebra.packed import inner_products
 from qpfr._phase_space.stabilizer import StabilizerGroup, operators_of
 from qpfr._phase_space.weyl import Weyl, product
-from qpfr._quantum.measuring.experiments import Experiment
+from qpfr._quantum.measuring.experiments import Experiment, Outcomes
 from qpfr._quantum.measuring.lab import Lab
 from qpfr._results.near import Near
-from qpfr._statistics.intervals import CONFIDENCE, Interval, student
+from qpfr._statistics.intervals import CONFIDENCE, Interval, binomial_interval, student
 
 _MEMBERS = 200  # circuits of a job, each of which is compiled; a smaller group is measured whole
 _LEAST = 24  # circuits for each state, so that their scatter is known
+_GENERATOR_SHARE = 1 / 4  # circuits for the generators' own values, for each of a member
+_GENERATOR_SHOTS = 16  # a circuit, below which a generator's own value would show nothing
 _BLANKS = 8  # independent batches of blank shots
 _BLANK_SHARE = 1 / 2  # blank circuits for each of the others, since all members share them
 
@@ -34,10 +36,16 @@ def through_noise(lab: Lab, states: Sequence[StabilizerGroup], precision: float)
     lab.cut |= shots < wanted
     most = int(min(max(_LEAST, _MEMBERS / (len(states) or 1)), shots / (len(states) or 1) / 4))
     samples = [_members(state, most, lab.run.streams.learner) for state in states]
-    count = sum(map(len, samples))
+    count, own = sum(map(len, samples)), operators_of(states[0]) if len(states) == 1 else ()
     twins = 2 * max(1, round(_BLANK_SHARE * count / _BLANKS / 2))  # circuits of a batch
-    each = int(shots / (count + twins * _BLANKS))
-    tests = [Experiment("single", (W,), (), each) for sample in samples for W in sample]
+    count += twins * _BLANKS
+    repeats = 2 * max(
+        1, int(_GENERATOR_SHARE * most / lab.n / 2)
+    )  # twins even out a readout's bias
+    extra = [W for W in own if samples[0].count(W) < 2 for _ in range(repeats)]
+    extra = extra if shots >= _GENERATOR_SHOTS * (count + len(extra)) else []
+    each = int(min(shots / count, (lab.policy.budget - lab.supply.paid) / (count + len(extra))))
+    tests = [Experiment("single", (W,), (), each) for sample in (*samples, extra) for W in sample]
     blank = Experiment("blank", (), tuple(Weyl(0, 1 << j) for j in range(lab.n)), twins * each)
     results = lab.measure([blank] * _BLANKS + tests) if tests and each else []
     blanks, outcomes, found = [o.rows for o in results[:_BLANKS]], iter(results[_BLANKS:]), []
@@ -50,9 +58,15 @@ def through_noise(lab: Lab, states: Sequence[StabilizerGroup], precision: float)
         factors = np.array([_factors(rows, sample) for rows in blanks])
         found.append(Near(state, *fidelity_of(means, factors, lab.n, each)))
         if len(states) == 1:
+            raw, interval = fidelity_of(means, np.ones_like(factors), lab.n, each)
+            measured = list(zip([*sample, *extra], results[_BLANKS:], strict=True))
+            lab.figures["raw_fidelity"] = raw, interval
+            lab.figures["values"] = [
+                _value_of(W, [o for V, o in measured if V == W], blanks) for W in own
+            ]
             lab.run.status.notes.append(
                 "the fidelity is that of the prepared state. Readout errors lower it to "
-                f"{max(0.0, means.mean() + (1 - means.mean()) * 2.0**-lab.n):.3f}, and were "
+                f"{raw:.3f}, and were "
                 "measured in the same job on |0...0⟩, which is taken to be exact. The device's "
                 "calibration was trusted only to choose qubits"
             )
@@ -87,6 +101,22 @@ def fidelity_of(means: NDArray, factors: NDArray, n: int, trials: int) -> tuple[
     ends = min(1, max(-1, mean)) + np.array([0, -radius, radius])
     F, low, high = np.clip(2.0**-n + (1 - 2.0**-n) * ends, 0, 1).tolist()
     return F, (low, high)
+
+
+def _value_of(W: Weyl, seen: list[Outcomes], blanks: list[Rows]) -> tuple[float, Interval] | None:
+    """⟨W⟩ without the readout's errors, if it was measured and the readout shows anything of it."""
+    factors = np.array([_factors(rows, [W])[0] for rows in blanks])
+    doubt = student(len(factors) - 1) * factors.std(ddof=1) / len(factors) ** 0.5
+    passed, trials = sum(len(o.rows) for o in seen), sum(o.prepared for o in seen)
+    if not trials or factors.mean() <= doubt:
+        return None
+    shares = passed / trials, *binomial_interval(passed, trials)
+    value, low, high = (2 * np.array(shares) - 1) / factors.mean()
+    doubt *= abs(value) / factors.mean()
+    inside = min(1, max(-1, value))
+    ends = inside, inside - math.hypot(value - low, doubt), inside + math.hypot(high - value, doubt)
+    value, low, high = np.clip(ends, -1, 1).tolist()
+    return value, (low, high)
 
 
 def _members(state: StabilizerGroup, most: int, rng: np.random.Generator) -> list[Weyl]:

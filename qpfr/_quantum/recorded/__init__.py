@@ -1,0 +1,1 @@
+"""Learning from Bell shots that were already taken."""
