@@ -15,8 +15,8 @@ _WRAPPED = re.compile(
     r"""\s*+(?:\w+ *= *)?(?P<call>Counter\()?(?P<object>\{\s*+["'].*\})(?(call)\))\s*""", re.DOTALL
 )
 _USUAL_KEYS = ("points", "set", "vectors", "codewords", "words", "values", "table", "sbox", "data")
-_SHOT_KEYS = ("shots", "samples", "memory", "bitstrings", "measurements")
-_OF_SETTINGS = re.compile("qubit|wire|register|layout", re.IGNORECASE)
+SHOT_KEYS = ("shots", "samples", "memory", "bitstrings", "measurements")
+_OF_SETTINGS = re.compile("(?:measured|physical)?_?(?:qubits|wires)|layout", re.IGNORECASE)
 
 
 class _Numeral(str):
@@ -68,12 +68,12 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
         return _grid([{"key": k.replace(" ", ""), "value": v} for k, v in data.items()], None)
     keys = [key for key in data if key.lower().removeprefix("truth_") in _USUAL_KEYS]
     lists = [key for key, value in data.items() if isinstance(value, list)]
-    keys = keys or [key for key in lists if key.lower() in _SHOT_KEYS]
+    keys = keys or [key for key in lists if key.lower() in SHOT_KEYS]
     if not keys and (tally := next((key for key in data if _is_tally(data[key])), None)):
         raise ValueError(
             f"{shown(tally)} may hold the data: name it 'counts', or name a list 'points'"
         )
-    keys = keys or [key for key in lists if not _OF_SETTINGS.search(key)]
+    keys = keys or [key for key in lists if not _OF_SETTINGS.fullmatch(key)]
     if len(keys) != 1:
         raise ValueError("the object must hold one list, or name the data 'points' or 'values'")
     notes.append(f"Read the key {shown(keys[0])}.")

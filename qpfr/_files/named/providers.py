@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.bits import pack, pack_matrix, unpack_matrix
-from qpfr._files.layouts.objects import parse_json
+from qpfr._files.layouts.objects import SHOT_KEYS, parse_json
 from qpfr._files.limits import MAX_BYTES, check_size, within
-from qpfr._files.named.arrays import is_binary, packed_rows, read_array
+from qpfr._files.named.arrays import packed_rows, read_array
 from qpfr._files.named.vectors import Vectors
 from qpfr._files.options import Format
 from qpfr._files.source import shown
@@ -32,14 +32,15 @@ _ROUNDING = 0.05  # of a shot, in a probability times the shots
 
 def read_provider(text: str, format: Format, notes: list[str]) -> Vectors | None:
     """The shots of one circuit, or None for other text."""
-    found = None
+    found, remarks = None, list[str]()
     if re.match(r"\s*+[\[{]", text) and _MARK.search(text):
         try:
-            found = _shots(parse_json(text), format, notes)
+            found = _shots(parse_json(text), format, remarks)
         except (AttributeError, LookupError, TypeError, OverflowError, zlib.error) as error:
             raise ValueError(f"the result is damaged ({type(error).__name__}: {error})") from None
     if found is None and (format.register or format.circuit):
         raise ValueError("--format register= and circuit= are for a sampler's saved result")
+    notes += remarks * (found is not None)
     return found
 
 
@@ -78,13 +79,10 @@ def _braket(data: Mapping[str, Any], notes: list[str]) -> Vectors | None:
     data = {key.replace("_", "").lower(): value for key, value in data.items()}
     notes.append("Read Braket's result, whose first measured qubit is the bit on the left.")
     if shots := data.get("measurements"):
-        if (
-            len(set(map(len, shots))) > 1
-            or not is_binary(matrix := np.array(shots))
-            or matrix.ndim != 2
-        ):
+        matrix = np.array(shots).astype(str) if len(set(map(len, shots))) == 1 else np.array([])
+        if matrix.ndim != 2 or not np.isin(matrix, ("0", "1")).all():  # some are saved as strings
             raise ValueError("Braket's measurements must be rows of 0/1, all of one length")
-        return Vectors(*packed_rows(matrix, None), "Braket's measurements", False)
+        return Vectors(*packed_rows(matrix == "1", None), "Braket's measurements", False)
     if not (counts := data.get("measurementcounts")):
         total = (data.get("taskmetadata") or {}).get("shots")
         if not (total and (shares := data.get("measurementprobabilities"))):
@@ -119,6 +117,8 @@ def _tally(counts: Mapping[str, Any], n: int, form: str) -> Vectors:
 def _joined(data: Any, format: Format, notes: list[str]) -> Vectors | None:
     if not isinstance(data, dict):
         return None
+    if "num_bits" in data and "array" not in data and (format.form or not _numbers(data)):
+        return None  # a user's own object, whose rows or bit strings show their width
     fields = {"": data} if "num_bits" in data else data.get("fields", data)
     fields = {name: _plain(value) for name, value in fields.items()}
     # The order of a JSON object's keys means nothing, so without a list it is that of the names.
@@ -142,11 +142,18 @@ def _padded(digits: re.Match[str]) -> str:
     return digits[0].zfill(9)
 
 
+def _numbers(data: Mapping[str, Any]) -> list[Any]:
+    """The samples beside a ``num_bits``, if they are hex strings or ints."""
+    shots: list[Any] = next(
+        (data[key] for key in (*SHOT_KEYS, "points") if isinstance(data.get(key), list)), []
+    )
+    return shots if all(type(shot) is int or str(shot)[:2] == "0x" for shot in shots) else []
+
+
 def _register(data: Mapping[str, Any]) -> NDArray[np.uint8]:
     n = data["num_bits"]
     if "array" not in data:
-        lists = [value for value in data.values() if isinstance(value, list)]
-        return _bits(lists[0] if len(lists) == 1 else data["samples"], n)
+        return _bits(_numbers(data) or data["samples"], n)
     if data["array"]["__type__"] != "ndarray":
         raise ValueError(
             f"an object of the type {shown(data['array']['__type__'])} is never decoded"
