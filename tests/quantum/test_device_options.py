@@ -74,7 +74,7 @@ def test_the_values_of_the_generators_are_those_of_the_noisy_state(n, tmp_path):
             each.append(error.to_quantumchannel(), [0])
         each.cx(range(n - 1), range(1, n))
     sampler = SamplerV2(options={"backend_options": {"noise_model": noise}})
-    result = qpfr.learn_stabilizer(circuit, sampler=sampler, seed=1, precision=0.02)
+    result = qpfr.learn_stabilizer(circuit, sampler=sampler, seed=1)
     state, figures = DensityMatrix(noisy), (result.generator_values, result.generator_intervals)
     for label, value, interval in zip(result.generators, *figures, strict=True):
         if label[1] == "Z":

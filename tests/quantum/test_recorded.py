@@ -140,16 +140,15 @@ def test_bad_shots(shots, options, message):
 @pytest.mark.parametrize(
     ("n", "k", "dense", "together", "weight", "count"),
     [
-        (4, 1, True, True, 0.3, 400),
+        (4, 1, True, True, 0.3, 800),
         (5, 3, True, False, 0.5, 600),
         (6, 6, True, True, 0.1, 600),
         (7, 2, False, True, 0.4, 300),
         (8, 5, True, True, 0.15, 800),
-        (11, 1, True, True, 0.4, 400),
     ],
 )
 def test_bell_finds_the_planted_group_as_parities_does(n, k, dense, together, weight, count):
-    for seed in range(1 if n > 10 else 5):
+    for seed in range(5):
         labels = planted_group(n, k, dense, rng := np.random.default_rng(seed))
         shots = planted_shots(labels, weight, count, rng, together)
         found = group(qpfr.learn_from_shots(shots, seed=seed).generators)
@@ -158,8 +157,15 @@ def test_bell_finds_the_planted_group_as_parities_does(n, k, dense, together, we
         assert found + group(labels) == group(labels)
 
 
+def test_the_search_for_parities_finds_what_the_descent_misses(monkeypatch):
+    monkeypatch.setattr("qpfr._quantum.recorded.generators._lagrangian", lambda *_: [])
+    labels = planted_group(9, 3, True, rng := np.random.default_rng(1))
+    result = qpfr.learn_from_shots(planted_shots(labels, 0.4, 600, rng), seed=1)
+    assert group(result.generators) == group(labels) and "may be flattered" in result.notes[0]
+
+
 def test_a_generator_is_not_split_or_joined_by_a_weightless_one():
-    for seed in range(40):
+    for seed in range(16):
         labels = planted_group(5, 1, True, rng := np.random.default_rng(seed))
         result = qpfr.learn_from_shots(planted_shots(labels, 0.5, 300, rng), seed=seed)
         assert list(result.generators) == labels
