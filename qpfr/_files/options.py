@@ -58,6 +58,8 @@ def parse_format(format: str | None, allowed: tuple[str, ...]) -> Format:
             if chosen.setdefault(meaning, word) != word:
                 raise ValueError(f"--format cannot be both {chosen[meaning]} and {word}")
         elif word != "auto":
+            if f"{key}=K" in allowed:
+                raise ValueError(f"--format {key}=K needs a whole number K, counted from 1")
             raise ValueError(f"--format {word} is unknown here: choose from {', '.join(allowed)}")
     words: dict[str, Any] = {**chosen, **numbers}
     return Format(**words)

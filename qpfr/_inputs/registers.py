@@ -58,8 +58,8 @@ def unpacked(octets: NDArray[np.uint8], bits: int) -> NDArray[np.uint8]:
     """From the bytes of a ``BitArray``."""
     if (settings := int(np.prod(octets.shape[:-2]))) != 1:
         raise ValueError(
-            f"the shots are of {settings} settings of the parameters: pass those of one, by "
-            "indexing the BitArray"
+            f"the shots are of {settings} settings of the parameters: pass or save those of one, "
+            "by indexing the BitArray"
         )
     octets = octets.reshape(octets.shape[-2:])[:, ::-1]
     return np.unpackbits(octets, axis=1, count=bits, bitorder="little")

@@ -14,9 +14,10 @@ from qpfr._algebra.row_set import distinct, labels
 from qpfr._inputs.limits import within
 from qpfr._inputs.registers import holds_qiskit_shots, qiskit_shots
 from qpfr._inputs.sets import PointSet, rows_of
-from qpfr._inputs.vectors import read_vectors
+from qpfr._inputs.vectors import read_vectors, without_frame
 
 MAX_SAMPLES = 1 << 53  # floats count exactly up to here
+_SERIES = "Took the values of the Series as samples. If they are counts, pass its to_dict()."
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +87,12 @@ def as_samples(given: Any, n: int | None = None) -> Samples:
     if isinstance(given, Mapping) or _is_series_of_counts(given):
         keys, counts = list(given.keys()), [_count(key, count) for key, count in given.items()]
         return tallied(*read_vectors(keys, n, "key"), _notation(next(iter(keys), "")), counts)
+    notes = [_SERIES] * (_is_series(given) and given.dtype.kind in "iu")
+    given = without_frame(given)
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | np.ndarray):
         given = list(given)
     rows, n = read_vectors(given, n, "sample")
-    return tallied(rows, n, _notation(next(iter(given), "")))
+    return replace(tallied(rows, n, _notation(next(iter(given), ""))), notes=tuple(notes))
 
 
 def _notation(vector: Any) -> str:
@@ -107,11 +110,14 @@ def _count(key: Any, count: Any) -> int:
     return within(int(float(count)), MAX_SAMPLES - 1, "samples")
 
 
+def _is_series(given: Any) -> bool:
+    return any(kind.__name__ == "Series" for kind in type(given).__mro__)
+
+
 def _is_series_of_counts(given: Any) -> bool:
-    """A pandas Series of numbers, unless its index merely numbers them, when they are samples."""
-    if not any(kind.__name__ == "Series" for kind in type(given).__mro__):
+    """One of pandas that holds numbers, unless its index may merely number them."""
+    if not (_is_series(given) and given.dtype.kind in "iuf"):
         return False
-    return given.dtype.kind in "iuf" and (
-        given.index.dtype.kind not in "iu"
-        or str(given.name).lower() in ("count", "counts", "proportion")
-    )
+    counted = str(given.name).lower() in ("count", "counts", "proportion")
+    grouped = given.index.name is not None and given.name is None  # as by groupby(...).size()
+    return given.index.dtype.kind not in "iu" or counted or grouped

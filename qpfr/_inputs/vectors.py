@@ -23,7 +23,7 @@ def read_vectors(vectors: Iterable[Vector], n: int | None, what: str = "point") 
     if isinstance(vectors, str | bytes) or not isinstance(vectors, Iterable):
         hint = reader_hint(vectors, "read_set") * (what == "point")
         raise TypeError(f"expected a collection of {what}s, not {type(vectors).__name__}{hint}")
-    n = None if n is None else whole_number(n, "n")
+    n, vectors = None if n is None else whole_number(n, "n"), without_frame(vectors)
     if isinstance(vectors, np.ndarray) and vectors.ndim == 2 and _is_binary(vectors):
         if n not in (None, vectors.shape[1]):
             raise ValueError(f"the {what}s have {vectors.shape[1]} bits, but n is {n}")
@@ -47,6 +47,20 @@ def read_vectors(vectors: Iterable[Vector], n: int | None, what: str = "point") 
         index = values.index(largest)
         raise ValueError(f"{what} {index} needs {largest.bit_length()} bits, but {reason}")
     return pack(values, n), n
+
+
+def without_frame(vectors: Any) -> Any:
+    """The rows of a pandas DataFrame, which would itself give the labels of its columns."""
+    if not any(kind.__name__ == "DataFrame" for kind in type(vectors).__mro__):
+        return vectors
+    if (array := vectors.to_numpy()).shape[1] == 1:
+        return array[:, 0]
+    if not np.isin(array, (0, 1)).all():
+        raise ValueError(
+            "a DataFrame must have one column, or columns of 0/1: pass the column of vectors, or "
+            "a Series of counts that is indexed by them"
+        )
+    return array.astype(np.uint8)
 
 
 def _is_binary(array: np.ndarray) -> bool:

@@ -1,5 +1,6 @@
 """From whatever a user gives to a :class:`State`. No other code asks what class a state has."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from qpfr._states.vectors import VectorState, amplitudes_of
 
 def as_state(value: Any, meter: Meter | None = None) -> State:
     """The state that ``value`` stands for. Queries to a function are charged to ``meter``."""
+    if isinstance(value, list | tuple) and value and all(map(_is_label, value)):
+        value = StabilizerGroup(value)
     if isinstance(value, StabilizerGroup):
         return GroupState(value)
     if isinstance(value, BooleanFunction | Function):
@@ -51,6 +54,10 @@ def holds_amplitudes(value: Any) -> bool:
         return any(isinstance(entry, float | complex | np.inexact) for entry in value)
     array = np.asarray(value if hasattr(value, "__array__") else 0)
     return array.ndim == 1 and array.dtype.kind in "fc"
+
+
+def _is_label(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch("[+-]?[IXYZ]+", value))
 
 
 def _is_of_a_library(value: Any) -> bool:

@@ -101,6 +101,15 @@ def test_containers_in_memory():
     assert strings(as_samples([a, b, a])) == {"10": 2, "01": 1}
     for series in (pd.Series(Counter(SHOTS)), pd.Series(SHOTS).value_counts(), pd.Series(SHOTS)):
         assert strings(as_samples(series)) == Counter(SHOTS)
+    frame = pd.DataFrame([list(map(int, shot)) for shot in SHOTS])
+    for table in (frame, frame.value_counts(), pd.DataFrame({"shot": SHOTS})):
+        assert strings(as_samples(table)) == Counter(SHOTS)
+    assert list(qpfr.PointSet(frame)) == [3, 5, 14]
+    with pytest.raises(ValueError, match="one column, or columns of 0/1"):
+        as_samples(pd.DataFrame({"shot": SHOTS, "count": 2}))
+    grouped = pd.DataFrame({"x": [0, 1, 1]}).groupby("x").size()
+    assert strings(as_samples(grouped)) == {"0": 1, "1": 2}
+    assert "If they are counts" in as_samples(pd.Series({0: 240, 1: 9})).notes[0]
     numbers = pd.Series([3, 5, 3, 14])
     assert strings(as_samples(numbers.value_counts(), 5)) == strings(as_samples(numbers, 5))
 

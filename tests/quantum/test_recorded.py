@@ -225,9 +225,21 @@ def test_a_symmetric_state_cannot_tell_layouts_apart_whatever_its_noise():
         shots = bits ^ (rng.random(bits.shape) < 0.2 * (np.arange(8) == bad))
         result = qpfr.learn_from_shots(shots, reference=ghz, seed=1)
         assert result.fitting_layouts == ("default", "qubit-0-first")
-        assert "cannot tell it from 'qubit-0-first'" in str(result)
+        assert "cannot be told from 'qubit-0-first'" in str(result)
     result = qpfr.learn_from_shots(rng.integers(2, size=(500, 8)), reference=ghz, seed=1)
     assert result.fitting_layouts == () and "in no layout" in str(result)
+
+
+def test_another_state_is_not_taken_for_a_wrong_layout():
+    pairs = QuantumCircuit(4)
+    pairs.h(0)
+    pairs.cx(0, 1)
+    shots = taken(pairs, 600)
+    result = qpfr.learn_from_shots(shots, reference=["+XXXX", "+ZZII", "+IZZI", "+IIZZ"], seed=1)
+    assert result.fitting_layouts == () and "another state" in str(result)
+    others = (random_clifford(4, seed=seed) for seed in range(20))
+    found = [qpfr.learn_from_shots(shots, reference=other, seed=1) for other in others]
+    assert not any(result.fitting_layouts for result in found)
 
 
 @pytest.mark.parametrize("state", [ASYMMETRIC, with_t_gates()])
@@ -257,5 +269,7 @@ def test_the_bell_shots_of_a_journal(tmp_path, capsys):
         assert group(json.loads(text)["signed_generators"]) == right
         assert main(["verify", str(tmp_path / "found.json"), str(path)]) == 0
         capsys.readouterr()
+    with pytest.raises(ValueError, match="default layout"):
+        qpfr.learn_from_shots(journal, layout="swapped")
     with pytest.raises(ValueError, match="no journal"):
         qpfr.learn_from_shots(tmp_path)

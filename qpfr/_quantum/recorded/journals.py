@@ -15,7 +15,10 @@ def journal_shots(path: Path) -> Samples:
     """Those of the whole state, with no post-selection, in a journal's folder or one job's file."""
     journal = Journal(path if path.is_dir() else path.parent)
     if journal.header is None:
-        raise JournalError(f"{path} is no journal, nor a job in one: a journal has a journal.json")
+        raise JournalError(
+            f"{path} is no journal, nor a job in one. A file of shots is read by the command "
+            "'qpfr bell'; in Python, pass the shots themselves"
+        )
     if journal.header.circuit is None:
         raise JournalError(f"{path} has format 1: repeat its call once, which converts it")
     taken = [

@@ -59,6 +59,8 @@ def learn_from_shots(
     >>> result.generators, result.share
     (('ZZ', 'XX'), 1.0)
     """
+    if isinstance(shots, os.PathLike) and layout_words(layout):
+        raise ValueError("a journal's shots have the default layout: leave out layout")
     samples = bell_samples(recorded(shots), n if n is None else whole_number(n, "n"))
     n, layout = samples.n // 2, ",".join(layout_words(layout)) or "default"
     effort, meant = (

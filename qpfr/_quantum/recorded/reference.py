@@ -17,6 +17,7 @@ from qpfr._run.run import Run
 from qpfr._states.core import Core
 
 _ERRORS = 4  # standard errors by which one layout must fit better than another
+_MOST_ABSENT = 1 / 4  # of the heavy operators; an unrelated state shares one or two by chance
 _FITTED = 1 << 14  # shots on which the layouts are compared, which show a mean weight of 0.03
 _ZERO = 1e-4  # a mean below this is rounding, as the gates of a wide circuit may be rounded
 
@@ -37,8 +38,20 @@ def against(
             * (len(signed) < len(found))
         )
     probes = [*intended, *(u for u in heavy if u not in exact)]
-    fitting = _fitting_layouts(core, shots[:_FITTED], probes, n, layout)
-    notes.append(_layout_note(layout, fitting))
+    best, absent = _best_layouts(core, shots[:_FITTED], probes, n, layout)
+    fitting = best if absent < _MOST_ABSENT * len(probes) else ()
+    if best and not fitting:
+        notes.append(
+            f"The shots fit the reference in no layout, and may be of another state: even in "
+            f"{(layout if layout in best else best[0])!r}, they lack {absent} of its "
+            f"{len(probes)} heavy operators."
+        )
+    else:
+        notes.append(_layout_note(layout, fitting))
+    if len(intended) < n:
+        notes.append(
+            f"The reference is no stabilizer state: it has {len(intended)} of {n} generators."
+        )
     weights, intervals = weights_of(shots, intended, n)
     return {
         "signed_generators": signed,
@@ -54,10 +67,11 @@ def _signed(core: Core, points: Sequence[int], n: int) -> tuple[str, ...]:
     return tuple(Weyl.from_point(u, n, int(m < 0)).to_label(n) for u, m in means if abs(m) > _ZERO)
 
 
-def _fitting_layouts(
+def _best_layouts(
     core: Core, shots: Rows, probes: list[int], n: int, given: str
-) -> tuple[str, ...]:
-    """The layout in which the ``probes`` weigh most, and those that cannot be told from it.
+) -> tuple[tuple[str, ...], int]:
+    """The layout in which the ``probes`` weigh most, with those that cannot be told from it, and
+    how many of the probes are clearly absent even there.
 
     The shots may be too few for that. Or a symmetry of the state may only trade its stabilizers for
     others, which a device's noise would favour or not.
@@ -68,10 +82,11 @@ def _fitting_layouts(
         return (-1) ** dot(u >> n, u) * core.expectation(Weyl.from_point(u, n)) ** 2
 
     masks = [swap_halves(u, n) for u in probes]
-    due, scores = np.array(list(map(bias, masks))), {}
+    due, scores, means = np.array(list(map(bias, masks))), {}, {}
     for layout in EVERY_LAYOUT:
         odd = pair_signs(images(shots, moves(given, layout, n), 2 * n), probes, n)
-        scores[layout] = (1 - 2.0 * unpack_matrix(odd, len(probes))) @ abs(due)
+        signs = 1 - 2.0 * unpack_matrix(odd, len(probes))
+        scores[layout], means[layout] = signs @ abs(due), signs.mean(axis=0)
 
     def exceeds(difference: np.ndarray) -> bool:
         return bool(difference.sum() > _ERRORS * np.linalg.norm(difference))
@@ -82,8 +97,11 @@ def _fitting_layouts(
 
     best = max(scores, key=lambda layout: scores[layout].sum())
     if not exceeds(scores[best]):
-        return ()
-    return tuple(L for L in scores if not exceeds(scores[best] - scores[L]) or is_alike(L))
+        return (), len(probes)
+    dimmed = abs(due) * scores[best].mean() / (due @ due)  # if noise lowered every weight alike
+    absent = (means[best] < dimmed / 3) & (means[best] < dimmed - _ERRORS / len(shots) ** 0.5)
+    alike = (L for L in scores if not exceeds(scores[best] - scores[L]) or is_alike(L))
+    return tuple(alike), int(absent.sum())
 
 
 def _layout_note(given: str, fitting: tuple[str, ...]) -> str:
@@ -93,5 +111,8 @@ def _layout_note(given: str, fitting: tuple[str, ...]) -> str:
     if given not in fitting:
         alike = " The state and these shots cannot tell those apart." * (len(fitting) > 1)
         return f"The layout is wrong: the shots fit the reference in the layout {others}.{alike}"
-    alike = f", but the state and these shots cannot tell it from {others}" * bool(others)
+    alike = (
+        f", but cannot be told from {others}: the state has that symmetry, or the shots are too few"
+        * bool(others)
+    )
     return f"The layout fits the reference best{alike}."
