@@ -66,6 +66,16 @@ def test_a_file_is_known_by_its_structure(content):
     assert set(qpfr.read_set(io.StringIO(json.dumps(content, cls=RuntimeEncoder)))) == {3, 5, 14}
 
 
+def test_a_file_that_was_edited_by_hand():
+    text = json.dumps({"results": [{"data": {"meas": REST}}]})
+    assert read(f"// from the device\n{text[:-1]},}}") == Counter(SHOTS)
+
+
+def test_a_users_own_records_may_have_a_providers_key():
+    lines = (json.dumps({"num_bits": 5, "word": shot}) for shot in SHOTS)
+    assert list(qpfr.read_set(io.StringIO("\n".join(lines)))) == [3, 5, 14]
+
+
 def test_qiskits_own_files_say_what_was_taken():
     result = StatevectorSampler(seed=1).run([two_registers(), two_registers(11)], shots=50).result()
     first, second = (pub.join_data().get_counts() for pub in result)

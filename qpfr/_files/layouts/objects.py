@@ -33,6 +33,10 @@ def parse_json(text: str, **options: Any) -> Any:
         raise ValueError(f"too many levels of nesting: the limit is {MAX_DEPTH}") from None
 
 
+def without_last_commas(text: str) -> str:
+    return re.sub(r",(?=\s*+[]}])", "", text)
+
+
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
@@ -52,7 +56,7 @@ def read_objects(text: str, notes: list[str]) -> Grid | None:
     if start[1] == "'":  # as Python prints a dictionary
         text = text.replace("'", '"').replace("True", "true").replace("False", "false")
         text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text)
-    text = re.sub(r",(?=\s*+[]}])", "", text)
+    text = without_last_commas(text)
     if re.search(r"}[ \t]*\n\s*+{", text):  # one record a line
         text = "[" + re.sub(r"}(?=[ \t]*\n\s*+{)", "},", text) + "]"
     numeral = lru_cache(maxsize=256)(_Numeral)

@@ -7,6 +7,7 @@ import base64
 import re
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpfr._algebra.bits import pack, pack_matrix, unpack_matrix
-from qpfr._files.layouts.objects import SHOT_KEYS, parse_json
+from qpfr._files.layouts.comments import without_comments
+from qpfr._files.layouts.objects import SHOT_KEYS, parse_json, without_last_commas
 from qpfr._files.limits import MAX_BYTES, check_size, within
 from qpfr._files.named.arrays import packed_rows, read_array
 from qpfr._files.named.vectors import Vectors
@@ -25,6 +27,7 @@ from qpfr._inputs.registers import register_order, unpacked
 _MARK = re.compile(
     r'"(?:__type__|num_bits|memory_slots|measured_?[qQ]ubits|braketSchemaHeader|cirq_type)"\s*:'
 )
+_START = re.compile(r"\s*+[\[{]")
 _OF_BRAKET = {"measuredQubits", "measured_qubits", "braketSchemaHeader"}
 _WRAPPERS = ("PrimitiveResult", "SamplerPubResult", "PubResult", "DataBin", "BitArray")
 _ROUNDING = 0.05  # of a shot, in a probability times the shots
@@ -33,15 +36,24 @@ _ROUNDING = 0.05  # of a shot, in a probability times the shots
 def read_provider(text: str, format: Format, notes: list[str]) -> Vectors | None:
     """The shots of one circuit, or None for other text."""
     found, remarks = None, list[str]()
-    if re.match(r"\s*+[\[{]", text) and _MARK.search(text):
+    if _MARK.search(text) and (data := _parsed(text)) is not None:
         try:
-            found = _shots(parse_json(text), format, remarks)
+            found = _shots(data, format, remarks)
         except (AttributeError, LookupError, TypeError, OverflowError, zlib.error) as error:
             raise ValueError(f"the result is damaged ({type(error).__name__}: {error})") from None
     if found is None and (format.register or format.circuit):
         raise ValueError("--format register= and circuit= are for a sampler's saved result")
     notes += remarks * (found is not None)
     return found
+
+
+def _parsed(text: str) -> Any:
+    """None if it is no JSON, whose faults the reader of other objects then reports."""
+    with suppress(ValueError):
+        return parse_json(
+            without_last_commas(text if _START.match(text) else without_comments(text))
+        )
+    return None
 
 
 def _shots(data: Any, format: Format, notes: list[str]) -> Vectors | None:
