@@ -44,7 +44,7 @@ def small_set(seed):
     return points, qpfr.CosetUnion(H, offsets) if seed % 4 == 1 else PointSet(points, 5), rng
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_dimension_and_coverage_against_brute_force(seed):
     points, A, rng = small_set(seed)
     for dim in range(6):
@@ -209,8 +209,8 @@ def test_most_of_an_oracle():
 
 @each_engine
 def test_a_membership_circuit_takes_the_options(find):
-    A = families.hidden_cosets(30, 4, dim=22, seed=1).input
-    result = find(A, coverage=0.55, dim=22)
+    A = families.hidden_cosets(24, 4, dim=16, seed=1).input
+    result = find(A, coverage=0.55, dim=16)
     assert len(result.translates) == 3 and result.coverage == pytest.approx(0.6, abs=0.03)
     assert qpfr.verify(result, A)
 

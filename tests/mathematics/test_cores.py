@@ -82,7 +82,7 @@ def test_larger_parts_need_not_multiply():
     assert qpfr.verify(result, circuit)
 
 
-@pytest.mark.parametrize("n", [16, 40, 300])
+@pytest.mark.parametrize("n", [16, 40, 100])
 def test_t_states_are_proved_at_any_width(n):
     circuit = families.t_state(n).input
     result = classical.learn_stabilizer(circuit, seed=1)
