@@ -14,7 +14,7 @@ from qpfr._algebra.row_set import distinct, labels
 from qpfr._inputs.limits import within
 from qpfr._inputs.registers import holds_qiskit_shots, qiskit_shots
 from qpfr._inputs.sets import PointSet, rows_of
-from qpfr._inputs.vectors import read_vectors, without_frame
+from qpfr._inputs.vectors import is_named, read_vectors, without_frame
 
 MAX_SAMPLES = 1 << 53  # floats count exactly up to here
 _SERIES = "Took the values of the Series as samples. If they are counts, pass its to_dict()."
@@ -87,7 +87,7 @@ def as_samples(given: Any, n: int | None = None) -> Samples:
     if isinstance(given, Mapping) or _is_series_of_counts(given):
         keys, counts = list(given.keys()), [_count(key, count) for key, count in given.items()]
         return tallied(*read_vectors(keys, n, "key"), _notation(next(iter(keys), "")), counts)
-    notes = [_SERIES] * (_is_series(given) and given.dtype.kind in "iu")
+    notes = [_SERIES] * (is_named(given, "Series") and given.dtype.kind in "iu")
     given = without_frame(given)
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | np.ndarray):
         given = list(given)
@@ -110,13 +110,9 @@ def _count(key: Any, count: Any) -> int:
     return within(int(float(count)), MAX_SAMPLES - 1, "samples")
 
 
-def _is_series(given: Any) -> bool:
-    return any(kind.__name__ == "Series" for kind in type(given).__mro__)
-
-
 def _is_series_of_counts(given: Any) -> bool:
     """One of pandas that holds numbers, unless its index may merely number them."""
-    if not (_is_series(given) and given.dtype.kind in "iuf"):
+    if not (is_named(given, "Series") and given.dtype.kind in "iuf"):
         return False
     counted = str(given.name).lower() in ("count", "counts", "proportion")
     grouped = given.index.name is not None and given.name is None  # as by groupby(...).size()

@@ -49,9 +49,14 @@ def read_vectors(vectors: Iterable[Vector], n: int | None, what: str = "point") 
     return pack(values, n), n
 
 
+def is_named(value: Any, name: str) -> bool:
+    """Whether it is of a class with this name. Asking so leaves that class's library unloaded."""
+    return any(kind.__name__ == name for kind in type(value).__mro__)
+
+
 def without_frame(vectors: Any) -> Any:
     """The rows of a pandas DataFrame, which would itself give the labels of its columns."""
-    if not any(kind.__name__ == "DataFrame" for kind in type(vectors).__mro__):
+    if not is_named(vectors, "DataFrame"):
         return vectors
     if (array := vectors.to_numpy()).shape[1] == 1:
         return array[:, 0]

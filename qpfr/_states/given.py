@@ -7,6 +7,7 @@ import numpy as np
 
 from qpfr._inputs.functions import BooleanFunction, Function
 from qpfr._inputs.sets import GivenSet, known_of
+from qpfr._inputs.vectors import is_named
 from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._run.meter import Meter
 from qpfr._states.functions import FunctionState
@@ -44,7 +45,7 @@ def is_state_object(value: Any) -> bool:
         square = value.ndim == 2 and value.shape[0] == value.shape[1]
         column = value.ndim == 2 and value.shape[1] == 1
         return (square or column) and value.dtype.kind in "fc" and not np.isin(value, (0, 1)).all()
-    is_table = any(kind.__name__ == "Statevector" for kind in type(value).__mro__)
+    is_table = is_named(value, "Statevector")
     return isinstance(value, StabilizerGroup) or (_is_of_a_library(value) and not is_table)
 
 
