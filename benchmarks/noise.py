@@ -19,14 +19,14 @@ from table import Rows, main
 import qpfr
 from qpfr._algebra.bits import pack_matrix
 from qpfr._phase_space.weyl import local_basis
-from qpfr._quantum.calls.stock import Stock
+from qpfr._quantum.calls.shot_cache import ShotCache
 from qpfr._quantum.copies.preparation import Preparation, prepare_state
 from qpfr._quantum.hardware.policy import DEVICE_SHOTS
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Job
 from qpfr._quantum.measuring.experiments import Experiment
-from qpfr._quantum.measuring.lab import Lab, Policy
 from qpfr._quantum.measuring.members import through_noise
+from qpfr._quantum.measuring.runner import ExperimentRunner, Policy
 from qpfr._run.arguments import PRECISION
 from qpfr._run.run import running
 from qpfr._states.given import as_state
@@ -122,8 +122,10 @@ def intervals(arguments: Namespace) -> Rows:
         for seed in range(arguments.runs):
             with running(seed) as run:
                 seller = Noisy(noisy, preparation, run.streams.checking)
-                stock = Stock(seller, [], preparation, run.meter, seed)
-                lab = Lab(stock, run, Policy(1 << 14, 1 << 14, DEVICE_SHOTS), n, 1, PRECISION)
+                stock = ShotCache(seller, [], preparation, run.meter, seed)
+                lab = ExperimentRunner(
+                    stock, run, Policy(1 << 14, 1 << 14, DEVICE_SHOTS), n, 1, PRECISION
+                )
                 found += through_noise(lab, [state], PRECISION)
         yield _row(name, true, found)
 

@@ -72,7 +72,7 @@ def promise(arguments: Namespace) -> Rows:
 
 def _variations(names: tuple[str, ...]) -> Iterator[tuple[str, str, Any, Any]]:
     """Each constant of these modules, halved and doubled."""
-    for factor in (0.5, 2) if "racing" in names else ():
+    for factor in (0.5, 2) if "best_state" in names else ():
         yield f"HITS × {factor}", "HITS", sequential.HITS, sequential.HITS * factor
         yield f"DOUBT × {factor}", "SURE", sequential.SURE, -ndtri(sequential.DOUBT * factor)
     for module in (m for m in MODULES if m.__name__.split(".")[-1] in names):
@@ -86,13 +86,15 @@ def _variations(names: tuple[str, ...]) -> Iterator[tuple[str, str, Any, Any]]:
 
 def constants(_: Namespace) -> Rows:
     cases = [(kind, 7 + i % 5, 0) for i, kind in enumerate(KINDS + HELD_OUT)]
-    yield from _varied(cases, ("bases", "descents", "projections", "racing", "registers", "search"))
+    yield from _varied(
+        cases, ("bases", "beam_search", "projections", "best_state", "registers", "search")
+    )
 
 
 def wide_constants(_: Namespace) -> Rows:
     """Those of the search beyond 10 qubits matter only where no light operator is heavy."""
     cases = [(planted, 11, 0), (planted, 12, 1), (overrotated, 12, 0)]
-    yield from _varied(cases, ("descents", "weights"))
+    yield from _varied(cases, ("beam_search", "weights"))
 
 
 def _varied(cases: list[Any], names: tuple[str, ...]) -> Rows:

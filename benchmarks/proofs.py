@@ -18,6 +18,7 @@ import classical
 import qpfr
 from qpfr import families
 from qpfr._exact.states import nearest_state
+from qpfr._phase_space.density import pure
 from qpfr._run.run import running
 from qpfr._states.aer import statevector
 
@@ -108,7 +109,7 @@ def costs(_: Namespace) -> Rows:
             vector = np.sqrt(1 - fidelity) * noise / np.linalg.norm(noise)
             vector[0] = np.sqrt(fidelity)
             with running(1) as run:
-                found, seconds = timed(nearest_state, vector, fidelity, run, 20, None)
+                found, seconds = timed(nearest_state, pure(vector), fidelity, run, 20, None)
             cells.append(f"{seconds:.2g} s" if found.finished else found.advice.split()[-1])
         yield f"{n} qubits, fidelity 0.5, 0.3, 0.15, 0.1", "20", "", ", ".join(cells), _memory()
 

@@ -35,8 +35,10 @@ def _figures(result: qpfr.BellResult) -> str:
     if not result.signal:
         return f"no generator, purity {result.purity:.2f}"
     weights, (low, high) = sorted(result.weights), result.fidelity_interval
-    found = f"{len(weights)} generators of weight {weights[0]:.2f} to {weights[-1]:.2f}"
-    found += f", share {result.share:.3f}"
+    found = (
+        f"{len(weights)} generators of squared expectation {weights[0]:.2f} to {weights[-1]:.2f}"
+    )
+    found += f", pass rate {result.share:.3f}"
     return f"{found}, fidelity {low:.2f} to {high:.2f}, purity {result.purity:.2f}"
 
 

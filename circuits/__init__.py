@@ -3,6 +3,7 @@
 They return plain ``QuantumCircuit`` objects and run nothing. Bit i of an int is qubit i.
 """
 
+from circuits._choi import choi_preparation
 from circuits._clifford import clifford_circuit, measurement_rotation, stabilizer_preparation
 from circuits._measurements import bell_measurement, swap_test
 from circuits._membership import oracles_from_membership
@@ -12,6 +13,7 @@ from circuits._states import function_preparation, state_preparation
 __all__ = [
     "SYNTHESES",
     "bell_measurement",
+    "choi_preparation",
     "clifford_circuit",
     "function_oracle",
     "function_preparation",

@@ -12,7 +12,14 @@ _TO_Z = {1: "H", 2: "SQRT_X"}  # by stim's index of X and of Y
 
 
 def clifford_circuit(tableau: stim.Tableau) -> QuantumCircuit:
-    """The Clifford unitary of ``tableau``, up to a global phase."""
+    """The Clifford unitary of ``tableau``, up to a global phase.
+
+    Args:
+        tableau: The Clifford.
+
+    Returns:
+        A circuit of H, S and CX gates.
+    """
     return _to_qiskit(tableau.to_circuit("elimination"), len(tableau))
 
 
@@ -20,6 +27,12 @@ def stabilizer_preparation(tableau: stim.Tableau) -> QuantumCircuit:
     """The state that ``tableau`` prepares from |0...0⟩, as a graph state and local gates.
 
     It takes under half the two-qubit gates of :func:`clifford_circuit`.
+
+    Args:
+        tableau: A Clifford that prepares the state.
+
+    Returns:
+        A circuit that starts from |0...0⟩.
     """
     return _to_qiskit(tableau.to_circuit("graph_state"), len(tableau))
 

@@ -10,6 +10,12 @@ def bell_measurement(n: int) -> QuantumCircuit:
     two shots (a, b) is a Bell difference sample, and for any u = (c, d) the mean of
     (-1)^(a·d + b·c + |c∘d|) is ⟨W(u)⟩².
 
+    Args:
+        n: The qubits of one copy.
+
+    Returns:
+        A circuit of 2n qubits and 2n classical bits.
+
     >>> dict(bell_measurement(2).count_ops())
     {'measure': 4, 'cx': 2, 'h': 2}
     """
@@ -26,6 +32,12 @@ def swap_test(n: int) -> QuantumCircuit:
     """The SWAP test of qubits 0 to n - 1 against the next n, with qubit 2n as the control.
 
     Its one bit is 0 with probability (1 + |⟨ψ|φ⟩|²) / 2.
+
+    Args:
+        n: The qubits of each state.
+
+    Returns:
+        A circuit of 2n + 1 qubits and one classical bit.
     """
     first, second = QuantumRegister(n, "first"), QuantumRegister(n, "second")
     control, bit = QuantumRegister(1, "control"), ClassicalRegister(1, "differ")

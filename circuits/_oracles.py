@@ -34,6 +34,9 @@ def set_oracle(points: Iterable[int], m: int, *, synthesis: str = "auto") -> Qua
         m: The bits of a point.
         synthesis: One of :data:`SYNTHESES`, or ``"auto"`` for the one that Aer runs fastest.
 
+    Returns:
+        The circuit, with t on qubit m.
+
     >>> dict(set_oracle([0b11], 2).count_ops())
     {'ccx': 1}
     """
@@ -51,6 +54,9 @@ def function_oracle(table: Sequence[int], n: int, *, synthesis: str = "auto") ->
         table: The values, with f(0) first.
         n: The bits of a value.
         synthesis: One of :data:`SYNTHESES`, or ``"auto"`` for the one that Aer runs fastest.
+
+    Returns:
+        The circuit, with x on the first m qubits.
 
     >>> dict(function_oracle([0b00, 0b01, 0b11, 0b10], 2).count_ops())
     {'cx': 3}

@@ -32,6 +32,17 @@ def state_preparation(
     about π / (4 √density) calls to O_S. If the density is only an estimate, ``check`` sets the flag
     by one more call, so that it never rises in error. That takes one more qubit, which is last.
 
+    Args:
+        m: The bits of x.
+        n: The bits of y.
+        O_S: The circuit that tests membership in S.
+        O_f: The circuit that computes f.
+        density: |S| / 2^m, for amplitude amplification.
+        check: Whether one more call sets the flag, as described above.
+
+    Returns:
+        The circuit that prepares the state from |0...0⟩.
+
     >>> from circuits import function_oracle, set_oracle
     >>> O_S, O_f = set_oracle([0, 1, 2], 2), function_oracle([0, 1, 1, 0], 1)
     >>> [step.name for step in state_preparation(2, 1, O_S=O_S, O_f=O_f)]
@@ -105,6 +116,13 @@ def function_preparation(values: ArrayLike, *, synthesis: str = "diagonal") -> Q
     If |f| is 1 everywhere, this is Hadamards and a phase oracle. Otherwise qubit n is a flag,
     and the state is there when it reads 1, which has probability E|f|². ``synthesis`` is
     ``"diagonal"`` or ``"parities"``.
+
+    Args:
+        values: The table, with f(0) first.
+        synthesis: How the phases are made.
+
+    Returns:
+        A circuit of n qubits, or of n + 1 with the flag.
 
     >>> function_preparation([1, 1, 1, -1]).num_qubits, function_preparation([1, 0.5]).num_qubits
     (2, 2)

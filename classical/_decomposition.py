@@ -54,6 +54,9 @@ def decompose(
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
+    Returns:
+        The terms, and the two error parts g and h with their norms.
+
     >>> from qpfr import Function
     >>> f = Function(6, lambda x: 0.6 * (-1) ** (x & x >> 1 & 1) + 0.3j * (-1) ** (x >> 5))
     >>> result = decompose(f, 0.1, seed=1)

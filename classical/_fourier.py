@@ -39,6 +39,9 @@ def goldreich_levin(
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
+    Returns:
+        The frequencies and their coefficients, which it gives as a dict does.
+
     >>> from qpfr import BooleanFunction
     >>> f = BooleanFunction(40, lambda x: (x & x >> 1 ^ x >> 5) & 1)  # x0*x1 + x5
     >>> result = goldreich_levin(f, 0.4, seed=1)

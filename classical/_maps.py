@@ -47,8 +47,8 @@ def find_affine_map(
     """An affine map that equals f on as much of the domain as can be found.
 
     This is "Homomorphism testing" in the paper and, with a domain, "Algorithmic restricted
-    homomorphism": if f respects a share 1/K of the additive quadruples, then it agrees with an
-    affine map on a share 1/poly(K) of the points.
+    homomorphism": if f respects a fraction 1/K of the additive quadruples, then it agrees with an
+    affine map on a fraction 1/poly(K) of the points.
 
     Args:
         f: A map from F_2^m to F_2^n. It is never called outside the domain.
@@ -61,6 +61,9 @@ def find_affine_map(
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    Returns:
+        The map, its agreement with f, and for a table the inputs on which they agree.
 
     >>> from qpfr import VectorFunction
     >>> f = VectorFunction(40, 41, lambda x: x ^ x << 1 ^ 5 if x % 3 else x // 3)
@@ -101,6 +104,9 @@ def find_linear_map(
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    Returns:
+        The matrix, the values of f(x) + Mx, and the fraction of x that they cover.
 
     >>> from qpfr import VectorFunction
     >>> f = VectorFunction(40, 41, lambda x: x ^ x << 1 ^ (1, 2, 4)[x % 3])

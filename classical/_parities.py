@@ -38,6 +38,9 @@ def find_parities(
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
+    Returns:
+        The checks with their pass rates, and the samples that fail any.
+
     >>> result = find_parities({"000": 24, "011": 27, "101": 22, "110": 25, "100": 2}, seed=1)
     >>> result.checks, result.values, result.inside, result.outliers
     ((7,), (0,), 98, (4,))

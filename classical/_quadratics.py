@@ -51,6 +51,9 @@ def find_quadratic(
         seed: An int or a ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
+    Returns:
+        The polynomial, its correlation with an interval, and for a table its distance and a bound.
+
     >>> from qpfr import BooleanFunction
     >>> f = BooleanFunction(30, lambda x: (x & x >> 29 ^ x >> 1) & 1 ^ (x % 11 == 0))
     >>> result = find_quadratic(f, seed=1)
@@ -87,6 +90,9 @@ def gowers_inverse(
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
+    Returns:
+        The polynomial, its correlation with an interval, and for a table its distance and a bound.
+
     >>> from qpfr import BooleanFunction
     >>> gowers_inverse(BooleanFunction(3, lambda x: x == 7), 0.8, seed=1).correlation
     0.75
@@ -119,6 +125,9 @@ def self_correct(
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    Returns:
+        The polynomial, its correlation with an interval, and for a table its distance and a bound.
 
     >>> from qpfr import BooleanFunction
     >>> result = self_correct(BooleanFunction.from_table("0001 0001 0101 0001"), seed=1)

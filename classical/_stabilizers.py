@@ -1,6 +1,6 @@
 """The stabilizer states near a function or a vector."""
 
-import math
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -32,6 +32,7 @@ _SAMPLES = 1 << 14  # nonzero values behind a reported fidelity
 def learn_stabilizer(
     state: Any,
     *,
+    qubits: Iterable[int] | None = None,
     method: str = "auto",
     effort: int = 1,
     executor: Executor | None = None,
@@ -39,16 +40,17 @@ def learn_stabilizer(
     seed: Seed = None,
     progress: bool | None = None,
 ) -> StabilizerResult:
-    """The stabilizer state φ of the greatest fidelity |⟨φ, f⟩|² / ‖f‖² that can be found.
+    """The stabilizer state φ of the greatest fidelity ⟨φ|ρ|φ⟩ that can be found.
 
     This is agnostic stabilizer learning, dequantized: the best state of the paper's
-    "List-decoding stabilizer states". Where the state is written out, an exact search then proves
+    "List-decoding stabilizer states". Where the state is explicit, an exact search then proves
     the best fidelity if its budget allows, and otherwise bounds it.
 
     Args:
-        state: A function, a vector of 2^n amplitudes of any norm, or another pure state of Qiskit
-            or stim. A circuit may be of any width, if its non-Clifford part falls into parts of
-            at most 26 qubits.
+        state: A function, a vector of 2^n amplitudes of any norm, a density matrix, or another
+            state of Qiskit or stim. A circuit may be of any width, if its non-Clifford part falls
+            into parts of at most 26 qubits, or of 13 where it has noise.
+        qubits: Those whose reduced state is meant. Qubit i of the answer is ``qubits[i]``.
         method: With ``"auto"`` the exact search may give the answer. With ``"bootstrap"`` that is
             the paper's algorithm's, and the search only checks it.
         effort: A factor on the work of the exact search, which is about two seconds.
@@ -57,26 +59,31 @@ def learn_stabilizer(
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
+    Returns:
+        The state with its generators, its fidelity with an interval, and any proved bound.
+
     >>> round(learn_stabilizer([0, 1, 1, 0, 1, 0, 0, 0], seed=1).fidelity, 6)  # the W state
     0.75
     """
     check_bootstrap_only(method, "learn_stabilizer")
     precision, effort = checked_precision(precision), whole_number(effort, "effort")
     with running(seed, progress) as run:
-        if target := _sampled(state := as_state(state, run.meter), run):
+        if target := _sampled(state := as_state(state, run.meter, qubits), run):
             found = nearest(target, floor=_LEAST_FIDELITY)
             best = target.certify(found.state if found else _default(target), precision)
             signal = found is not None and has_signal(best)
             name, bound, (best,) = "bootstrap", dict[str, Any](), _supported([best], run)
         else:
-            best, name, bound = _nearest_to_core(_read(state, run), method, run, effort, executor)
+            best, name, bound = nearest_to_core(
+                read_core(state, method, run), method, run, effort, executor
+            )
             signal = has_signal(best)
-        answer: dict[str, Any] = vars(best) | bound | {"signal": signal}
+        answer: dict[str, Any] = vars(best) | bound | {"signal": signal, "qubits": state.qubits}
         result = StabilizerResult(engine="classical", method=name, **answer, **spent(run))
         return delivered(result, run)
 
 
-def _nearest_to_core(
+def nearest_to_core(
     core: Core, method: str, run: Run, effort: int, executor: Executor | None
 ) -> tuple[Near, str, dict[str, Any]]:
     """The answer, the method that gave it, and its bound."""
@@ -84,11 +91,11 @@ def _nearest_to_core(
     found = nearest_to(core, 0, run, _GLANCE, executor) if auto else None
     if run.status.interrupted and not (found and found.state):
         raise KeyboardInterrupt
-    # One descent mostly gives the search its start. The others are made only if it does not finish.
-    for descents in (1, None) if auto else (None,):
+    # One attempt mostly gives the search its start. The others are made only if it does not finish.
+    for attempts in (1, None) if auto else (None,):
         if found and (found.state or best) and (found.finished or run.status.interrupted):
             break
-        learned = _learned(core, run, descents)
+        learned = _learned(core, run, attempts)
         if best is None or (found and learned.fidelity > found.best + tie(found.best)):
             best, found = learned, nearest_to(core, learned.fidelity, run, effort, executor)
     assert found is not None
@@ -104,19 +111,22 @@ def _nearest_to_core(
     return widened(best, core.rounding), name, bound
 
 
-def _learned(core: Core, run: Run, descents: int | None) -> Near:
-    """The paper's algorithm on each part."""
-    each = []
-    for target in (Listed(part.vector, run) for part in core.parts):
-        found = nearest(target, floor=2.0 ** -(target.n + 1), most=descents)
-        each.append(found or target.measure(_default(target)))
-    return exactly(core.lift([near.state for near in each]), math.prod(n.fidelity for n in each))
+def _learned(core: Core, run: Run, attempts: int | None) -> Near:
+    """The paper's algorithm on each part, or on the leading eigenvector of a mixed one."""
+    each, fidelity = [], 1.0
+    for part in core.parts:
+        target = Listed(part.vector, run)
+        found = nearest(target, floor=2.0 ** -(target.n + 1), most=attempts)
+        each.append(state := found.state if found else _default(target))
+        fidelity *= min(1.0, part.density.fidelity(state))
+    return exactly(core.lift(each), fidelity)
 
 
 def list_stabilizers(
     state: Any,
     tau: float,
     *,
+    qubits: Iterable[int] | None = None,
     method: str = "auto",
     effort: int = 1,
     executor: Executor | None = None,
@@ -128,13 +138,14 @@ def list_stabilizers(
 
     This is "List-decoding stabilizer states" in the paper. As there, the list aims at the
     approximate local maximizers: it omits states that are near only because a better one is.
-    Where the state is written out and an exact search finishes, the list is ``exhaustive``.
+    Where the state is explicit and an exact search finishes, the list is ``exhaustive``.
 
     Args:
-        state: A function, a vector of 2^n amplitudes of any norm, or another pure state of Qiskit
-            or stim. A circuit may be of any width, if its non-Clifford part falls into parts of
-            at most 26 qubits.
+        state: A function, a vector of 2^n amplitudes of any norm, a density matrix, or another
+            state of Qiskit or stim. A circuit may be of any width, if its non-Clifford part falls
+            into parts of at most 26 qubits, or of 13 where it has noise.
         tau: The least fidelity of a listed state.
+        qubits: Those whose reduced state is meant. Qubit i of the answer is ``qubits[i]``.
         method: With ``"auto"`` the exact search may give the answer. With ``"bootstrap"`` that is
             the paper's algorithm's, and the search only checks it.
         effort: A factor on the work of the exact search, which is about two seconds.
@@ -142,6 +153,9 @@ def list_stabilizers(
         precision: The half-width wanted of a figure that comes from samples.
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
+
+    Returns:
+        The states with their fidelities, nearest first, and whether the list is proved whole.
 
     >>> result = list_stabilizers([1, (1 + 1j) / 2**0.5], 0.8, seed=1)  # the T state
     >>> sorted(near.generators for near in result.states)
@@ -151,10 +165,10 @@ def list_stabilizers(
     tau, effort = fraction(tau, "tau"), whole_number(effort, "effort")
     precision = checked_precision(precision)
     with running(seed, progress) as run:
-        if target := _sampled(state := as_state(state, run.meter), run):
+        if target := _sampled(state := as_state(state, run.meter, qubits), run):
             states, name, exhaustive = _learned_list(target, tau, precision), "bootstrap", None
         else:
-            core = _read(state, run)
+            core = read_core(state, method, run)
             states, name, exhaustive = _list_for_core(core, tau, method, run, effort, executor)
             states = [widened(near, core.rounding) for near in states]
         return StabilizerListResult(
@@ -164,6 +178,7 @@ def list_stabilizers(
             signal=any(map(has_signal, states)),
             states=tuple(NearState(**vars(near)) for near in _supported(states, run)),
             exhaustive=exhaustive,
+            qubits=state.qubits,
             **spent(run),
         )
 
@@ -182,6 +197,9 @@ def _list_for_core(
     try:
         found = _learned_list(Listed(core.whole.parts[0].vector, run), tau, PRECISION)
         states = [replace(near, state=core.whole.lift([near.state])) for near in found]
+        if not core.is_pure:
+            states = [exactly(near.state, core.fidelity(near.state)) for near in states]
+            states = [near for near in states if _may_reach(near, tau)]
     except TooLarge:
         states = [near for near in [_learned(core, run, None)] if near.fidelity >= tau]
     if isinstance(whole, str):
@@ -219,9 +237,11 @@ def _default(target: Target) -> StabilizerGroup:
     return phase_state(affine_function(target.n))
 
 
-def _read(state: State, run: Run) -> Core:
+def read_core(state: State, method: str, run: Run) -> Core:
     core = state.read(run)
     run.status.notes += [*state.notes, *rounding_notes(core.rounding)]
+    if method == "bootstrap" and not core.is_pure:
+        run.status.notes.append("the paper's algorithm ran on the state's leading eigenvector")
     return core
 
 

@@ -9,6 +9,7 @@ from ._commands.verify import verify as verify
 from ._comparison.tables import compare as compare
 from ._comparison.tables import sweep as sweep
 from ._files.sets import read_set as read_set
+from ._files.states import read_gate as read_gate
 from ._files.states import read_state as read_state
 from ._files.tables import read_function as read_function
 from ._files.tables import read_map as read_map
@@ -24,9 +25,11 @@ from ._inputs.sets import OracleSet as OracleSet
 from ._inputs.sets import PointSet as PointSet
 from ._phase_space.quadratic import Quadratic as Quadratic
 from ._quantum.calls.planning import plan as plan
+from ._quantum.cliffords import learn_clifford as learn_clifford
 from ._quantum.hardware.devices import BackendError as BackendError
 from ._quantum.hardware.plan import Plan as Plan
 from ._quantum.journal.files import JournalError as JournalError
+from ._quantum.magic import measure_magic as measure_magic
 from ._quantum.maps import find_affine_map as find_affine_map
 from ._quantum.maps import find_linear_map as find_linear_map
 from ._quantum.quadratics import find_quadratic as find_quadratic
@@ -35,17 +38,20 @@ from ._quantum.stabilizers import learn_stabilizer as learn_stabilizer
 from ._quantum.stabilizers import list_stabilizers as list_stabilizers
 from ._quantum.subspace import find_subspace as find_subspace
 from ._results.bell import BellResult as BellResult
+from ._results.clifford import CliffordResult as CliffordResult
 from ._results.comparison import Comparison as Comparison
 from ._results.comparison import Sweep as Sweep
 from ._results.cover import CoverResult as CoverResult
 from ._results.decomposition import DecompositionResult as DecompositionResult
 from ._results.fourier import FourierResult as FourierResult
+from ._results.magic import MagicResult as MagicResult
 from ._results.maps import AffineResult as AffineResult
 from ._results.maps import LinearResult as LinearResult
 from ._results.parities import ParitiesResult as ParitiesResult
 from ._results.quadratic import QuadraticResult as QuadraticResult
 from ._results.stabilizer import StabilizerListResult as StabilizerListResult
 from ._results.stabilizer import StabilizerResult as StabilizerResult
+from ._results.sums import StabilizerSumResult as StabilizerSumResult
 from ._states.stabilizer_state import StabilizerState as StabilizerState
 
 __version__: str

@@ -1,5 +1,12 @@
+import os
+
 import pytest
-from guessing import ENGINES, replace_learner
+
+# Each core runs its own tests, so a library's threads would only wait for one another.
+for library in ("OMP", "OPENBLAS", "RAYON"):
+    os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+from guessing import ENGINES, replace_learner  # noqa: E402
 
 
 def pytest_addoption(parser):

@@ -30,7 +30,7 @@ _TABLE_WIDTH = 32
 
 
 def sample_states(f: Queries, n: int, least: float, run: Run) -> Candidates | None:
-    """One descent towards the stabilizer states φ with |⟨f, φ⟩|² ≥ ``least``.
+    """One attempt towards the stabilizer states φ with |⟨f, φ⟩|² ≥ ``least``.
 
     The list is empty after a dead end, and None if no derivative of f has a peak at all.
     """

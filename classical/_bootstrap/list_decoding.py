@@ -1,7 +1,7 @@
 """The theorem "List-decoding stabilizer states".
 
-A descent is drawn to the heaviest state. So each state found is subtracted, which uncovers those
-orthogonal to it; and when that brings nothing, a descent starts afresh on the whole function.
+An attempt is drawn to the heaviest state. So each state found is subtracted, which uncovers those
+orthogonal to it; and when that brings nothing, an attempt starts afresh on the whole function.
 """
 
 from dataclasses import dataclass, field
@@ -13,25 +13,25 @@ from qpfr._results.near import Near
 from qpfr._statistics.intervals import Interval
 
 _SLACK = 0.75  # a search goes this far below its aim, since its weights are estimates
-_MOST_DESCENTS = 64
-_PATIENCE = 3  # fruitless descents in a row; one fewer when only a rival to the best is sought
+_MOST_ATTEMPTS = 64
+_PATIENCE = 3  # fruitless attempts in a row; one fewer when only a rival to the best is sought
 _ENTRIES, _BROADEST = 16, 32  # a list of so many more gets as wide a beam again, up to a factor
 ROUNDING = 1e-9
 
 
 def nearest(target: Target, *, floor: float, most: int | None = None) -> Near | None:
-    """The nearest state found, if its fidelity may reach ``floor``, in at ``most`` descents."""
+    """The nearest state found, if its fidelity may reach ``floor``, in at ``most`` attempts."""
     search = _Search(target)
-    while search.descents != most and search.may_go_on(
+    while search.attempts != most and search.may_go_on(
         _PATIENCE - 1 if search.found else _PATIENCE
     ):
         best = search.best
-        if (reached := search.descend(max(floor, best), share=1)) is None:
+        if (reached := search.attempt(max(floor, best), share=1)) is None:
             break
         low, high = reached
         if low > UNBEATABLE:
             break
-        if low < best < high:  # queries are dear: two descents that agree settle it
+        if low < best < high:  # queries are dear: two attempts that agree settle it
             break
         search.judge(fruitful=low > best + ROUNDING)
     return next(iter(search.ranked()), None)
@@ -43,7 +43,7 @@ def list_decode(target: Target, *, floor: float, share: float = 0) -> list[Near]
     while search.may_go_on(_PATIENCE):
         best, on_remainder = search.best, not search.afresh
         aim = max(floor, share * best)
-        reached = search.descend(aim, share)
+        reached = search.attempt(aim, share)
         if reached is None and not (on_remainder and search.breadth > 1):
             break
         low, high = reached or (0, 0)
@@ -61,11 +61,11 @@ def list_decode(target: Target, *, floor: float, share: float = 0) -> list[Near]
 
 @dataclass
 class _Search:
-    """Descents on ``target`` and on what is left of it, and the states that they have found."""
+    """Attempts on ``target`` and on what is left of it, and the states that they have found."""
 
     target: Target
     found: dict[StabilizerGroup, Near] = field(default_factory=dict)
-    descents: int = 0
+    attempts: int = 0
     failures: int = 0
     breadth: int = 1
 
@@ -79,19 +79,19 @@ class _Search:
 
     @property
     def afresh(self) -> bool:
-        """Whether the next descent is on the whole function: after every other failure."""
+        """Whether the next attempt is on the whole function: after every other failure."""
         return self.failures % 2 == 1
 
     def may_go_on(self, patience: int) -> bool:
-        if self.failures < patience and self.descents == _MOST_DESCENTS:
+        if self.failures < patience and self.attempts == _MOST_ATTEMPTS:
             note_unfinished(self.target.run)
-        return self.failures < patience and self.descents < _MOST_DESCENTS
+        return self.failures < patience and self.attempts < _MOST_ATTEMPTS
 
-    def descend(self, aim: float, share: float) -> Interval | None:
-        """The interval of the best state that a descent meets, or None if it sees no structure."""
+    def attempt(self, aim: float, share: float) -> Interval | None:
+        """The interval of the best state that an attempt meets, or None if it sees no structure."""
         for state in self._to_subtract:
             self._rest = self._rest.minus(state)
-        self.descents += 1
+        self.attempts += 1
         states = (self.target if self.afresh else self._rest).search(
             _SLACK * aim, share, self.breadth
         )

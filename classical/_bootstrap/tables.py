@@ -1,4 +1,4 @@
-"""Lagrangian sampling on a state that is written out, with exact transforms.
+"""Lagrangian sampling on an explicit state, with exact transforms.
 
 Each projection halves the table. So no choice has to be left to chance: the most promising
 projections are all followed, level by level, until no qubit is left.

@@ -1,4 +1,4 @@
-"""The two forms of the function being decoded: written out, or behind queries."""
+"""The two forms of the function being decoded: explicit, or behind queries."""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,13 +18,13 @@ from qpfr._run.run import Run
 from qpfr._states.vectors import unit_vector
 from qpfr._statistics.intervals import CONFIDENCE, Interval, bernstein_radius
 
-SMALL = 16  # up to this n, reading f whole costs about as much as one descent
+SMALL = 16  # up to this n, reading f whole costs about as much as one attempt
 _READABLE = 22  # up to this n, a weak or sparse function can take 2^n queries to sample
 _SAMPLES = 1 << 11  # nonzero values behind a fidelity, which gives it to about 0.02
 _SPARE = 1.3  # on the samples that a precision seems to need
 _RISK = (1 - CONFIDENCE) / 2  # for each of the overlap and the norm
 _WIDTH = 256  # projections followed at once in a table
-_RUNNERS_UP = 16  # states of one descent that are worth the queries to measure
+_RUNNERS_UP = 16  # states of one attempt that are worth the queries to measure
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Affine maps on listed sets that are sparse but have dense parts, such as Hamming balls.
+"""Affine maps on explicit sets that are sparse but have dense parts, such as Hamming balls.
 
 A flat grows from one point, each time by the coset that holds the most of the set. Once the map
 is decoded there, the same growth on the graph of f carries it to the rest.

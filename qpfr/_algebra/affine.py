@@ -21,7 +21,12 @@ UNBEATABLE = 3 / 4  # two affine maps agree on at most half of a space, so no ot
 
 @dataclass(frozen=True)
 class AffineMap:
-    """The map x ↦ Mx + offset into F_2^n, where ``columns[i]`` is M times bit i.
+    """The map x ↦ Mx + offset into F_2^n.
+
+    Attributes:
+        n: The bits of a value.
+        columns: ``columns[i]`` is M times bit i.
+        offset: The image of zero.
 
     >>> AffineMap(2, columns=(0b01, 0b11), offset=0b10)(0b11)
     0

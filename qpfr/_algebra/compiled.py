@@ -49,12 +49,17 @@ def _ingredients(module: dict[str, Any], seen: set[str]) -> Iterator[bytes]:
                 yield from _ingredients(function.__globals__, seen)
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile on first use, cache on disk if possible, and release the GIL."""
-    compiled: Any = numba.njit(nogil=True)(function)
+    compiled: Any = numba.njit(nogil=True, **options)(function)
     with suppress(RuntimeError):  # numba found no folder that it may write to
         compiled._cache = _Cache(function)  # what cache=True does with numba's own class
     return compiled
+
+
+def summing(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel whose sums of floats may be taken in any order, so that they can be vectorized."""
+    return kernel(function, fastmath={"reassoc", "contract"})
 
 
 @intrinsic

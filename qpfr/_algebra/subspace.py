@@ -43,8 +43,12 @@ def collection(values: Iterable[Any], name: str) -> Iterable[Any]:
 class Subspace:
     """The span of some vectors of F_2^n.
 
-    ``basis`` is in reduced echelon form and increasing, with each vector's highest bit as its
-    pivot, so equal subspaces compare equal.
+    It has ``v in V``, iteration, the sum ``V + W`` and the intersection ``V & W``.
+
+    Attributes:
+        n: The length of a vector.
+        basis: It is kept in reduced echelon form and increasing, with each vector's highest bit as
+            its pivot, so equal subspaces compare equal.
 
     >>> V = Subspace(3, [0b110, 0b011, 0b101])
     >>> V.dim, 0b101 in V, list(V.complement())
@@ -127,7 +131,12 @@ class Subspace:
 
 @dataclass(frozen=True)
 class Coset:
-    """The set ``offset + subspace``. The offset is kept as the coset's least vector."""
+    """The set ``offset + subspace``.
+
+    Attributes:
+        subspace: The differences of its points.
+        offset: It is kept as the coset's least vector.
+    """
 
     subspace: Subspace
     offset: int = 0

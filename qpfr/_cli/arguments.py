@@ -12,6 +12,15 @@ from qpfr._run.spelling import printable
 _DESCRIPTION = """The algorithmic Polynomial Freiman-Ruzsa theorem, quantum and classical.
 Results go to stdout and progress to stderr. A file name of - is stdin."""
 
+_INPUTS = {
+    "SET": "a file of vectors, or a circuit that tests membership in the set",
+    "SAMPLES": "a file of bit strings, with or without counts",
+    "STATE": "a circuit, a vector of amplitudes or a density matrix",
+    "GATE": "a circuit, a unitary matrix or Kraus operators",
+    "SHOTS": "a file of Bell shots, with or without counts, or a journal's folder",
+    "TABLE": "a truth table, an S-box or polynomials",
+}
+
 _READERS = (flag for e in ENTRIES if e.check for flag in e.flags if flag.to == "reader")
 READING = [flag for flag in _READERS if flag.name != "start"]
 """The flags with which ``verify`` reads an input as its run did."""
@@ -33,13 +42,16 @@ def parser() -> argparse.ArgumentParser:
     for command in dict.fromkeys(entry.command for entry in ENTRIES if entry.command):
         name, file, text = command
         sub = commands.add_parser(name, help=text, description=text)
-        sub.add_argument("input", metavar=file)
-        _add(sub, (flag for e in ENTRIES if e.command == command for flag in flags_of(e)))
+        sub.add_argument("input", metavar=file, help=_INPUTS[file])
+        entries = [entry for entry in ENTRIES if entry.command == command]
+        draws = any(entry.picture for entry in entries)
+        _add(sub, (f for e in entries for f in flags_of(e) if draws or f.name != "plot"))
     text = "recheck a saved result against its input"
     sub = commands.add_parser("verify", help=text, description=text)
-    sub.add_argument("result", metavar="RESULT")
-    sub.add_argument("input", metavar="INPUT")
-    sub.add_argument("--effort", type=int, default=10, help="the most to spend on a proof (10)")
+    sub.add_argument("result", metavar="RESULT", help="a result that was saved as JSON")
+    sub.add_argument("input", metavar="INPUT", help="the file that the result is about")
+    text = "the most effort to spend on repeating a proof (default: 10)"
+    sub.add_argument("--effort", type=int, default=10, help=text)
     _add(sub, (*EVERYWHERE, *READING))
     return top
 

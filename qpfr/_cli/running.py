@@ -38,13 +38,25 @@ def _solve(arguments: Namespace) -> int:
     entry = next((e for e in entries if e.when and e.when.name in given), entries[0])
     engine = arguments.engine or ("quantum" if entry.quantum else "classical")
     flags = [flag for flag in flags_of(entry) if flag.name in given]
+    for other in entries:
+        for flag in (f for f in other.flags if f.name in given and f not in flags):
+            raise ValueError(
+                f"{flag} does not go with {entry.when}"
+                if entry.when
+                else f"{flag} needs {other.when}"
+            )
     for flag in flags:
         if flag.engine not in (None, engine):
             raise ValueError(f"{flag} needs --engine {flag.engine}")
     if arguments.plot is not None:
         if not entry.picture:
-            raise ValueError(f"a {entry.kind} has no picture, so {entry.when} takes no --plot")
+            raise ValueError(f"a run with {entry.when} has no picture, so it takes no --plot")
         check_plot(arguments.plot)
+
+    for name in ("qasm", "plot"):
+        with suppress(OSError):
+            if name in given and os.path.samefile(given[name], arguments.input):
+                raise ValueError(f"--{name} would write over the input: name another file")
 
     notes: list[str] = []
     value, extras = entry.load("reader")(arguments, notes)
@@ -63,13 +75,17 @@ def _solve(arguments: Namespace) -> int:
         elif "executor" in inspect.signature(function).parameters:
             options["executor"] = executor
         elif executor is not None:
-            notes.append("this classical algorithm has no independent restarts, so no worker ran")
+            notes.append("this classical algorithm has no independent tasks, so no worker ran")
         try:
             result = function(value, **options)
         except Interrupted as interruption:
             _print(interruption.result, entry, notes, arguments)
             raise KeyboardInterrupt from None
     _print(result, entry, notes, arguments)
+    if arguments.qasm is not None:
+        from qiskit import qasm2  # only this needs Qiskit
+
+        Path(arguments.qasm).write_text(qasm2.dumps(result.to_circuit()) + "\n", encoding="utf-8")
     if arguments.plot is not None:
         save_plot(arguments.plot, entry.load("picture")(result, value, **extras))
     return 0
@@ -77,7 +93,7 @@ def _solve(arguments: Namespace) -> int:
 
 def _print(result: Result, entry: Entry, notes: list[str], arguments: Namespace) -> None:
     remarks = entry.load("remarks")(result, notes) if entry.remarks else ()
-    result = replace(result, notes=(*notes, *remarks, *result.notes))
+    result = replace(result, notes=tuple(dict.fromkeys([*notes, *remarks, *result.notes])))
     _show(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
 
 

@@ -46,51 +46,127 @@ def qubit_list(text: str) -> list[int]:
 
 
 EVERYWHERE = (
-    Flag("json", bool, "print JSON instead of a report", to="program"),
-    Flag("seed", int, "repeat a run"),
-    Flag("format", str, "settle an ambiguous file, as in: bits, decimal, hex", to="reader"),
+    Flag("json", bool, "print the result as JSON, which verify reads", to="program"),
+    Flag(
+        "seed", int, "the random seed; every report states its own, so that the run can be repeated"
+    ),
+    Flag("format", str, "how to read an ambiguous file, such as bits, decimal or hex", to="reader"),
 )
-N = Flag("n", int, "the dimension, where the file does not show it", to="reader")
-BIT = Flag("bit", int, "take this output bit of an S-box", to="reader")
+N = Flag("n", int, "the number of bits or variables, where the file does not show it", to="reader")
+BIT = Flag(
+    "bit", int, "take this output bit of an S-box; bit 0 is the least significant", to="reader"
+)
 MEMBERSHIP = (
-    Flag("basis", str, "for a circuit: vectors whose span holds the set", "SET", "reader"),
-    Flag("size", int, "for a circuit: the number of its members", to="reader"),
+    Flag(
+        "basis",
+        str,
+        "for a membership circuit: a file of vectors whose span contains the set",
+        "SET",
+        "reader",
+    ),
+    Flag("size", int, "for a membership circuit: the number of points in the set", to="reader"),
 )
-EFFORT = Flag("effort", int, "search or prove this many times as long")
+QUBITS = Flag(
+    "qubits", qubit_list, "take the reduced state of these qubits, as in 0-3,7", "LIST", "reader"
+)
+EFFORT = Flag(
+    "effort", int, "multiply the work of the classical search or proof by this (default: 1)"
+)
 SHOWING = (
-    Flag("plot", str, "draw the result, as .png, .svg or .pdf", "FILE", "program"),
+    Flag("plot", str, "draw the result in a .png, .svg or .pdf file", "FILE", "program"),
     Flag("quiet", bool, "show no progress", to="program"),
 )
 WORKERS = (
-    Flag("workers", int, "use N local processes", "N", "program", excludes="executor"),
-    Flag("scheduler", str, "use a Dask cluster", "ADDRESS", "program", excludes="executor"),
+    Flag("workers", int, "run in N local processes", "N", "program", excludes="executor"),
+    Flag(
+        "scheduler",
+        str,
+        "run on a Dask cluster whose workers have qpfr",
+        "ADDRESS",
+        "program",
+        excludes="executor",
+    ),
 )
-_SIMULATIONS = ("auto", "circuits", "one-copy", "clifford-frame", "matrix-product")
-_BACKENDS = "aer (default), a model (fake_fez) or a device (ibm_fez)"
+_SIMULATIONS = (
+    "auto",
+    "circuits",
+    "one-copy",
+    "clifford-frame",
+    "matrix-product",
+    "density-matrix",
+    "stim",
+)
+_BACKENDS = "aer (the default), a device model such as fake_fez, or a device such as ibm_fez"
 SHOTS = (
-    Flag("precision", float, "the half-width of a sampled figure (0.01)"),
+    Flag(
+        "precision",
+        float,
+        "the half-width wanted of an interval, and how near the best "
+        "the quantum learner aims to come (default: 0.01)",
+    ),
     *WORKERS,
     Flag("backend", str, _BACKENDS, engine="quantum"),
     Flag(
         "physical_qubits",
         qubit_list,
-        "those of the device to keep to, as in 3-7,16",
+        "the qubits of the device that the run may use, as in 3-7,16",
         "LIST",
         engine="quantum",
     ),
-    Flag("max_shots", int, "the whole run's budget", "N", engine="quantum"),
-    Flag("restarts", int, "the descents that share the shots", "N", engine="quantum"),
-    Flag("simulation", _SIMULATIONS, "the source of shots without a backend", engine="quantum"),
-    Flag("journal", str, "record the run there, or resume it", "DIR", engine="quantum"),
-    Flag("dry_run", bool, "print the plan and submit nothing", None, "program", "quantum"),
-    Flag("export", str, "write the plan's circuits as OpenQASM 3", "DIR", "program", "quantum"),
+    Flag("max_shots", int, "the most shots that the whole run may take", "N", engine="quantum"),
+    Flag(
+        "restarts",
+        int,
+        "the width of the learner's beam search (default: 64)",
+        "N",
+        engine="quantum",
+    ),
+    Flag(
+        "simulation",
+        _SIMULATIONS,
+        "how shots are simulated when there is no backend",
+        engine="quantum",
+    ),
+    Flag(
+        "journal",
+        str,
+        "record the shots in this folder, or resume the run that it holds",
+        "DIR",
+        engine="quantum",
+    ),
+    Flag(
+        "dry_run",
+        bool,
+        "print what the run would cost, and submit nothing",
+        None,
+        "program",
+        "quantum",
+    ),
+    Flag(
+        "export",
+        str,
+        "write the first circuits to this folder as OpenQASM 3",
+        "DIR",
+        "program",
+        "quantum",
+    ),
     Flag("yes", bool, "do not ask before using a real device", to="program"),
 )
 """Those of a function that takes shots."""
 
 ENGINES = (
-    Flag("engine", ("quantum", "classical"), "quantum by default", to="program"),
-    Flag("method", ("auto", "bootstrap", "direct"), "the classical algorithm", engine="classical"),
+    Flag(
+        "engine",
+        ("quantum", "classical"),
+        "learn from measurements (quantum, the default), or with no circuit (classical)",
+        to="program",
+    ),
+    Flag(
+        "method",
+        ("auto", "bootstrap", "direct"),
+        "the classical algorithm: the paper's (bootstrap), qpfr's own (direct), or auto",
+        engine="classical",
+    ),
     *SHOTS,
 )
 """Those of a function that both engines have."""

@@ -16,9 +16,14 @@ from qpfr._results.result import FORMAT, Result
 def load_result(source: Source) -> Result:
     """Read the JSON that ``Result.save`` and ``--json`` write.
 
-    ``source`` is a path, ``"-"`` for standard input, or an open file. The form of the result is
-    checked, and not its truth: ``qpfr verify`` checks that against the input. A key that this
-    release does not know is left out, with a warning.
+    The form of the result is checked, and not its truth: ``qpfr verify`` checks that against the
+    input. A key that this release does not know is left out, with a warning.
+
+    Args:
+        source: A path, ``"-"`` for standard input, or an open file.
+
+    Returns:
+        The result, of the class that its ``kind`` names.
 
     Raises:
         ValueError: If the file is damaged, or was written in a newer format.

@@ -72,16 +72,24 @@ def _file_or_oracle(flags: Namespace, notes: list[str]) -> tuple[Any, Any]:
 
 
 def a_state(flags: Namespace, notes: list[str]) -> Given:
-    return Given(qpfr.read_state(flags.input, format=flags.format, notes=notes))
+    state = qpfr.read_state(flags.input, format=flags.format, notes=notes)
+    return Given(state, {"qubits": flags.qubits} if flags.qubits else {})
+
+
+def a_gate(flags: Namespace, notes: list[str]) -> Given:
+    return Given(qpfr.read_gate(flags.input, format=flags.format, notes=notes))
 
 
 def anything(flags: Namespace, notes: list[str]) -> Given:
     """A set, unless a flag says what else it is."""
+    if flags.qubits and not flags.state:
+        raise ValueError("--qubits is for a state: pass --state too")
     if flags.state or flags.function:
         kind, reader = ("state", a_state) if flags.state else ("function", a_function)
         if flags.basis is not None or flags.size is not None:
             raise ValueError(f"--basis and --size are for a set, and not for a {kind}")
-        return Given(reader(flags, notes).value, {"kind": kind})
+        value, options = reader(flags, notes)
+        return Given(value, {"kind": kind, **options})
     return a_set(flags, notes)
 
 

@@ -3,11 +3,11 @@
 Code is named as ``module:name``, and loads on first use, so that ``--help`` stays quick.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import Any
 
-from qpfr._commands.flags import BIT, EFFORT, ENGINES, MEMBERSHIP, SHOTS, Flag, N
+from qpfr._commands.flags import BIT, EFFORT, ENGINES, MEMBERSHIP, QUBITS, SHOTS, WORKERS, Flag, N
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +44,22 @@ class Entry:
         return (name := getattr(self, part)) and resolve_name(name)
 
 
-_STATES = ("stabilizer", "CIRCUIT", "learn the nearest stabilizer state")
+_STATES = ("stabilizer", "STATE", "learn the stabilizer state nearest to a given state")
 _MAPS = ("affine", "TABLE", "find an affine map near an S-box")
-_DOMAIN = Flag("domain", str, "the inputs on which the map counts", "SET", "reader")
+_DOMAIN = Flag("domain", str, "a file of the inputs on which agreement is counted", "SET", "reader")
+_SUM = Entry(
+    kind="stabilizer_sum",
+    result="qpfr:StabilizerSumResult",
+    command=("decompose", "STATE", "write a pure state as a sum of few stabilizer states"),
+    flags=(
+        Flag("infidelity", float, "stop once the fidelity is within this of 1 (default: 0.01)"),
+        Flag("terms", int, "stop at this many terms"),
+        QUBITS,
+    ),
+    reader="qpfr._commands.readers:a_state",
+    classical="classical:decompose_state",
+    check="qpfr._verification.sums:sum_checks",
+)
 
 ENTRIES = (
     Entry(
@@ -54,8 +67,12 @@ ENTRIES = (
         result="qpfr:CoverResult",
         command=("cover", "SET", "cover a set by few translates of a subspace"),
         flags=(
-            Flag("dim", int, "the subspace's dimension; by default, the most that the size allows"),
-            Flag("coverage", float, "the least share of the set to cover (1)"),
+            Flag(
+                "dim",
+                int,
+                "the subspace's dimension (default: the most that the set's size allows)",
+            ),
+            Flag("coverage", float, "the least fraction of the set to cover (default: 1)"),
             Flag("start", str, "a basis of your own subspace, to improve on", "FILE", "reader"),
             *(N, *MEMBERSHIP, EFFORT, *ENGINES),
         ),
@@ -79,7 +96,7 @@ ENTRIES = (
         kind="stabilizer",
         result="qpfr:StabilizerResult",
         command=_STATES,
-        flags=(EFFORT, *ENGINES),
+        flags=(QUBITS, EFFORT, *ENGINES),
         reader="qpfr._commands.readers:a_state",
         quantum="qpfr:learn_stabilizer",
         classical="classical:learn_stabilizer",
@@ -90,12 +107,46 @@ ENTRIES = (
         kind="stabilizer-list",
         result="qpfr:StabilizerListResult",
         command=_STATES,
-        when=Flag("tau", float, "list the states of this fidelity or more"),
-        flags=(EFFORT, *ENGINES),
+        when=Flag("tau", float, "list the stabilizer states that have at least this fidelity"),
+        flags=(QUBITS, EFFORT, *ENGINES),
         reader="qpfr._commands.readers:a_state",
         quantum="qpfr:list_stabilizers",
         classical="classical:list_stabilizers",
         check="qpfr._verification.states:list_checks",
+    ),
+    Entry(
+        kind="magic",
+        result="qpfr:MagicResult",
+        command=("magic", "STATE", "measure stabilizer entropies and witnesses of magic"),
+        flags=(QUBITS, replace(EFFORT, engine="classical"), *ENGINES),
+        reader="qpfr._commands.readers:a_state",
+        quantum="qpfr:measure_magic",
+        classical="classical:measure_magic",
+        check="qpfr._verification.magic:magic_checks",
+        picture="qpfr.plots._panels:of_magic",
+    ),
+    Entry(
+        kind="clifford",
+        result="qpfr:CliffordResult",
+        command=("clifford", "GATE", "learn the Clifford nearest to a gate or a channel"),
+        flags=(
+            Flag("qasm", str, "write the Clifford as OpenQASM 2", "FILE", "program"),
+            EFFORT,
+            *ENGINES,
+        ),
+        reader="qpfr._commands.readers:a_gate",
+        quantum="qpfr:learn_clifford",
+        classical="classical:learn_clifford",
+        check="qpfr._verification.states:clifford_checks",
+    ),
+    _SUM,
+    replace(
+        _SUM,
+        when=Flag(
+            "extent", bool, "prove the stabilizer extent, and find its exact sum", to="program"
+        ),
+        flags=(QUBITS, EFFORT, *WORKERS),
+        classical="classical:stabilizer_extent",
     ),
     Entry(
         kind="bell",
@@ -103,9 +154,19 @@ ENTRIES = (
         command=("bell", "SHOTS", "find the stabilizers that recorded Bell shots show"),
         flags=(
             N,
-            Flag("layout", str, "some of swapped, interleaved and qubit-0-first, with commas"),
             Flag(
-                "reference", str, "the state that was meant, for signs and layout", "FILE", "reader"
+                "layout",
+                str,
+                "the order of a shot's bits. By default, the second copy's are on the left, and "
+                "qubit 0 is last in each. Any of swapped, interleaved and qubit-0-first, with "
+                "commas, change that",
+            ),
+            Flag(
+                "reference",
+                str,
+                "the intended state, which gives signs and checks the layout",
+                "FILE",
+                "reader",
             ),
             EFFORT,
         ),
@@ -118,7 +179,17 @@ ENTRIES = (
         kind="quadratic",
         result="qpfr:QuadraticResult",
         command=("quadratic", "TABLE", "find a quadratic polynomial near a table or an oracle"),
-        flags=(N, BIT, Flag("epsilon", float, "how near the best to aim (0.1)"), EFFORT, *ENGINES),
+        flags=(
+            N,
+            BIT,
+            Flag(
+                "epsilon",
+                float,
+                "how far below the best correlation the answer may be (default: 0.1)",
+            ),
+            EFFORT,
+            *ENGINES,
+        ),
         reader="qpfr._commands.readers:a_function",
         quantum="qpfr:find_quadratic",
         classical="classical:find_quadratic",
@@ -141,7 +212,9 @@ ENTRIES = (
         kind="linear",
         result="qpfr:LinearResult",
         command=_MAPS,
-        when=Flag("linear", bool, "find M with few values of f(x) + Mx", to="program"),
+        when=Flag(
+            "linear", bool, "find a matrix M such that f(x) + Mx takes few values", to="program"
+        ),
         flags=(N, _DOMAIN, EFFORT, *ENGINES),
         reader="qpfr._commands.readers:a_map",
         quantum="qpfr:find_linear_map",
@@ -156,8 +229,8 @@ ENTRIES = (
         flags=(
             Flag("function", bool, "the input is a function", to="reader", excludes="kind"),
             Flag("state", bool, "the input is a state", to="reader", excludes="kind"),
-            Flag("success", float, "find each least budget with this success rate"),
-            *(N, BIT, *MEMBERSHIP, *SHOTS),
+            Flag("success", float, "give each method the least budget that succeeds at this rate"),
+            *(N, BIT, QUBITS, *MEMBERSHIP, *SHOTS),
         ),
         reader="qpfr._commands.readers:anything",
         quantum="qpfr:compare",

@@ -65,7 +65,7 @@ class Method:
 
     def _greedy(self, seed: int | None) -> Row:
         if (known := known_of(self.input)) is None:
-            return {"note": "it needs the set written out"}
+            return {"note": "it needs an explicit set"}
         start = time.perf_counter()
         goal = Goal.of(self.input.n, self.input.size, **asked_of(self.options))
         cover = greedy_cover_size(known, goal, Streams(whole_seed(seed)).fitting)

@@ -1,5 +1,6 @@
 """The three problems on which methods are compared: covers, quadratics and stabilizer states."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -78,8 +79,14 @@ def _precision(options: dict[str, Any]) -> float:
 
 
 def _nearest_state(state: Any, name: str, thrift: float, **options: Any) -> StabilizerResult:
-    shared = {k: options[k] for k in ("seed", "progress", "effort", "executor") if k in options}
+    shared = {
+        k: options[k] for k in ("seed", "progress", "effort", "executor", "qubits") if k in options
+    }
     return classical.learn_stabilizer(state, method="auto" if name == "exact" else name, **shared)
+
+
+def _is_narrow_state(state: Any) -> bool:
+    return math.prod(getattr(state, "shape", ())) <= _COUNTED_GATES >= as_state(state).length
 
 
 def _is_narrow_set(A: Any) -> bool:
@@ -129,7 +136,7 @@ _PROBLEMS = {
             ("quantum", "bootstrap", "exact"),
             learn_stabilizer,
             _nearest_state,
-            lambda state: as_state(state).length <= _COUNTED_GATES,
+            _is_narrow_state,
             _of_state,
         ),
     )

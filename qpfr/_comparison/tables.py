@@ -51,7 +51,10 @@ def compare(
         seed: An int or a numpy ``Generator``.
         progress: Whether to show progress. By default, on a terminal and in a notebook.
         options: For the quantum engine, such as ``backend``. ``precision`` applies to all, and so
-            do a cover's ``dim``, ``coverage``, ``start`` and ``effort``.
+            do a cover's ``dim``, ``coverage``, ``start`` and ``effort``, and a state's ``qubits``.
+
+    Returns:
+        A table with one row for each method: its answer's figure and its cost.
 
     >>> [row["cover"] for row in compare([0, 1, 2, 3, 8], seed=1).rows]
     [2, 2, 2, 2, 2]
@@ -95,6 +98,9 @@ def sweep(
         seed: An int or a numpy ``Generator``.
         executor: A ``concurrent.futures.Executor`` that the inputs are spread over.
         options: As for :func:`compare`.
+
+    Returns:
+        A table with one row for each value, seed and method.
 
     >>> from qpfr.families import coset_union
     >>> result = sweep(lambda r, seed: coset_union(3, r, seed=seed), [3, 7], methods=["direct"])

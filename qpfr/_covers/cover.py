@@ -19,6 +19,7 @@ from qpfr._covers.translates import count_for, left_out, of_list, of_samples
 from qpfr._exact.states import Nearest, nearest_state
 from qpfr._inputs.oracles import SetOracle
 from qpfr._inputs.sets import Known, rows_of
+from qpfr._phase_space.density import pure
 from qpfr._results.bounded import bounded
 from qpfr._results.cover import Asked, LearnedCoset
 from qpfr._run.arguments import PRECISION
@@ -43,7 +44,7 @@ def cover_from(
 ) -> dict[str, Any]:
     """Fit a cover with the learned coset and without it, and credit the coset with the difference.
 
-    A set that is written out is fitted modulo its periods. Any other is fitted on a ``survey``,
+    An explicit set is fitted modulo its periods. Any other is fitted on a ``survey``,
     which a learner may have begun.
 
     Returns:
@@ -117,7 +118,7 @@ def best_coset(A: Known, fidelity: float, run: Run, effort: float, beyond: float
     """A stabilizer state is nearer to a set's without its phases, so the nearest is a coset."""
     if A.span().subspace.dim - A.periods.dim > _COSET_SPAN:
         return Nearest(fidelity, None, None, "the set's span is too wide for an exact search")
-    return nearest_state(table_on_span(A.offsets)[1], fidelity, run, effort, None, beyond)
+    return nearest_state(pure(table_on_span(A.offsets)[1]), fidelity, run, effort, None, beyond)
 
 
 def greedy_cover_size(A: Known, goal: Goal, rng: np.random.Generator) -> int:
@@ -128,7 +129,7 @@ def greedy_cover_size(A: Known, goal: Goal, rng: np.random.Generator) -> int:
 
 
 def score(coset: Coset, A: SetOracle, samples: Rows) -> LearnedCoset:
-    """The coset C with |A ∩ C|² / (|A| |C|), which comes from ``samples`` unless A is written out.
+    """The coset C with |A ∩ C|² / (|A| |C|), which comes from ``samples`` unless A is explicit.
 
     It is at most the share of A in C, and C holds at most |C| points.
     """

@@ -1,4 +1,4 @@
-"""The periods of a listed set: the h with A + h = A."""
+"""The periods of an explicit set: the h with A + h = A."""
 
 import numpy as np
 

@@ -12,7 +12,7 @@ from qpfr._run.run import Run
 
 
 class Rivals:
-    """They are fitted modulo the periods H of a set that is written out, or on a survey's samples.
+    """They are fitted modulo the periods H of an explicit set, or on a survey's samples.
 
     After :meth:`search`, ``best`` is the answer, ``unaided`` the translates that it would have
     without the learned coset, and ``bound`` holds for both.

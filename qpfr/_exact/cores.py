@@ -1,7 +1,9 @@
 """Proofs about the stabilizer states near a core, which may be a product of parts.
 
-Stabilizer fidelities multiply over parts of up to three qubits (Bravyi, Browne, Calpin, Campbell,
-Gosset and Howard, "Simulation of quantum circuits by low-rank stabilizer decompositions").
+Stabilizer fidelities multiply over pure parts of up to three qubits (Bravyi, Browne, Calpin,
+Campbell, Gosset and Howard, "Simulation of quantum circuits by low-rank stabilizer
+decompositions"). That of a single qubit, pure or mixed, is a factor beside any state: see
+``docs/explanations/proofs.md``.
 """
 
 import math
@@ -38,7 +40,7 @@ def nearest_to(
     elif found.upper_bound != found.best:
         try:
             start = found.best if found.state else fidelity
-            whole = nearest_state(core.whole.parts[0].vector, start, run, effort, executor, beyond)
+            whole = nearest_state(core.whole.parts[0].density, start, run, effort, executor, beyond)
             state = core.whole.lift([whole.state]) if whole.state else found.state
             bounds = (b for b in (whole.upper_bound, found.upper_bound) if b is not None)
             found = whole._replace(state=state, upper_bound=min(bounds, default=None))
@@ -49,6 +51,12 @@ def nearest_to(
     return found
 
 
+def multiplies(core: Core) -> bool:
+    """Whether the stabilizer fidelity of any pure parts of these sizes is the product of theirs."""
+    sizes = sorted(len(part.qubits) for part in core.parts)
+    return sizes[-1] <= _MULTIPLIES or max(sizes[:-1], default=1) == 1
+
+
 def _part_by_part(
     core: Core, fidelity: float, run: Run, effort: float, executor: Executor | None
 ) -> Nearest:
@@ -56,15 +64,22 @@ def _part_by_part(
 
     A stabilizer state of Schmidt rank 2^m across the small parts and the others has a fidelity of
     at most F 2^(-m/2) ⟨Π⟩, where F is that of the small parts and Π projects the others on a code
-    of m qubits. ⟨Π⟩ is at most 1, and at most 2^m times their fidelity G. So F √G is a bound.
+    of m qubits. ⟨Π⟩ is at most 1, and at most 2^m times their fidelity G. So F √G is a bound,
+    and F G is one if the small parts are single qubits.
     """
-    tables = {part.vector.tobytes(): part for part in core.parts}
-    share = effort / max(1, sum(len(part.qubits) > _MULTIPLIES for part in tables.values()))
-    own = {k: nearest_state(part.vector, 0, run, share, executor) for k, part in tables.items()}
-    each = [(own[part.vector.tobytes()], len(part.qubits) > _MULTIPLIES) for part in core.parts]
-    bound = math.prod(found.upper_bound or 1 for found, large in each if not large)
-    bound *= math.sqrt(min((found.upper_bound or 1 for found, large in each if large), default=1))
-    best, states = math.prod(found.best for found, _ in each), [found.state for found, _ in each]
+    keys = [p.vector.tobytes() if p.density.is_pure else id(p.density) for p in core.parts]
+    tables = dict(zip(keys, core.parts, strict=True))
+    large = {
+        k: len(p.qubits) > (_MULTIPLIES if p.density.is_pure else 1) for k, p in tables.items()
+    }
+    share = effort / max(1, sum(large.values()))
+    own = {k: nearest_state(part.density, 0, run, share, executor) for k, part in tables.items()}
+    bound = math.prod(own[k].upper_bound or 1 for k in keys if not large[k])
+    least = min((own[k].upper_bound or 1 for k in keys if large[k]), default=1)
+    bound *= (
+        math.sqrt(least) if any(len(tables[k].qubits) > 1 for k in keys if not large[k]) else least
+    )
+    best, states = math.prod(own[k].best for k in keys), [own[k].state for k in keys]
     if None not in states and best > fidelity + tie(best):
         return Nearest(best, core.lift([*filter(None, states)]), max(bound, best), "")
     bound = max(bound, sys.float_info.min)  # in place of a product that underflows
@@ -81,7 +96,7 @@ def list_above(
         if bound < least - tie(least):
             return []
     try:
-        found = states_above(core.whole.parts[0].vector, least, run, effort, executor)
+        found = states_above(core.whole.parts[0].density, least, run, effort, executor)
     except TooLarge:
         return "a list that is proved whole would need a table of all the parts together"
     if isinstance(found, str):

@@ -11,6 +11,10 @@ A node's *moves* lead to its children. Move 0 keeps the table. Move 1 + 2b + k a
 With ``phases``, only the moves with k = 0 are taken. The leaves are then the quadratic phases,
 which meet every slice. A table is two rows of float32, with the real and the imaginary parts, or
 one row if it is real and stays so.
+
+A mixed state has two rows for each vector of its mixture, and an entry's *weight* is the sum of
+their squares, which is the diagonal of ρ. No entry of ρ exceeds the roots of the two on the
+diagonal, so all of the above holds with m_y² the largest weight.
 """
 
 import math
@@ -38,7 +42,7 @@ from qpfr._algebra.lanes import (
 Floats = NDArray[np.float32]
 
 SCREENED = 4  # the first level whose slices fill a vector on every processor
-_ULP = 2.0**-24  # the relative error of one operation in float32
+ULP = 2.0**-24  # the relative error of one operation in float32
 _FLOOR = 0.75  # of what a slice must reach on average; from 0.6 to 0.9 the time hardly changes
 
 
@@ -48,23 +52,26 @@ def take_move(table: Floats, level: int, move: int, child: Floats, weights: Floa
     length, bit = table.shape[1], 1 << level
     mask, k = bit | (move - 1) >> 1, (move - 1) & 1
     half, real = splat(math.sqrt(0.5)), len(table) == 1
-    for x in range(0, length, LANES):
-        z, re = signs(x, bit), load(table, x)
-        if real:
-            re = half * (z * re + partners(table, x ^ mask)) if move else re
-            store(child, x, re)
-            store(weights, x, re * re)
-            continue
-        im = load(table, length + x)
-        if move:
-            other_re, other_im = partners(table, x ^ mask), partners(table, x ^ mask ^ length)
-            if k:
-                re, im = half * z * (re + other_im), half * z * (im - other_re)
-            else:
-                re, im = half * (z * re + other_re), half * (z * im + other_im)
-        store(child, x, re)
-        store(child, length + x, im)
-        store(weights, x, re * re + im * im)
+    for row in range(0, len(table) * length, 2 * length):
+        for x in range(0, length, LANES):
+            z, at = signs(x, bit), row + x
+            re = load(table, at)
+            if real:
+                re = half * (z * re + partners(table, x ^ mask)) if move else re
+                store(child, x, re)
+                store(weights, x, re * re)
+                continue
+            im = load(table, length + at)
+            if move:
+                other_re, other_im = partners(table, at ^ mask), partners(table, at ^ mask ^ length)
+                if k:
+                    re, im = half * z * (re + other_im), half * z * (im - other_re)
+                else:
+                    re, im = half * (z * re + other_re), half * (z * im + other_im)
+            store(child, at, re)
+            store(child, length + at, im)
+            weight = re * re + im * im
+            store(weights, x, load(weights, x) + weight if row else weight)
 
 
 @kernel
@@ -103,16 +110,17 @@ def screen(
 
     A child's entries are (a ± i^k c) / √2, for entries a and c of two slices that differ by b. Two
     light entries stay below a floor. So only the few heavy ones are paired with all the others,
-    and the 2^(level + 1) children together cost about as much as three would.
+    and the 2^(level + 1) children together cost about as much as three would. Given only the
+    roots of the weights as a real table, it bounds the children of any state with those weights.
     """
     length, width, slices = table.shape[1], 1 << level, 1 << (n - level - 1)
     t = least**2 / slices
     cut, zero, half = splat(_FLOOR * t / 2), splat(0.0), splat(0.5)
     sums[: 4 * width], pairs = 0, 0
     for start in range(0, length, 2 * width):
-        count, floor = _heavy_entries(weights, start, 2 * width, cut, heavy), cut + cut
+        count, floor = heavy_entries(weights, start, 2 * width, cut, heavy), cut + cut
         if count > width:  # one whole slice against the other is then less work
-            count, floor = _heavy_entries(weights, start, width, splat(-1.0), heavy), zero
+            count, floor = heavy_entries(weights, start, width, splat(-1.0), heavy), zero
         pairs += count * width
         for b in range(0, width, LANES):
             peak_x = peak_y = floor
@@ -122,12 +130,17 @@ def screen(
                 a_re, c_re = splat(table[0, x]), partners(table, other)
                 if len(table) == 1:
                     both = size(a_re) + size(c_re)
-                    peak_x = larger(peak_x, half * both * both)
+                    peak_x = peak_y = larger(peak_x, half * both * both)
                     continue
                 a_im, c_im = splat(table[1, x]), partners(table, other ^ length)
                 mean = half * (splat(weights[x]) + partners(weights, other))
-                peak_x = larger(peak_x, mean + size(a_re * c_re + a_im * c_im))
-                peak_y = larger(peak_y, mean + size(a_re * c_im - a_im * c_re))
+                re, im = a_re * c_re + a_im * c_im, a_re * c_im - a_im * c_re
+                for row in range(2, len(table), 2):
+                    a_re, c_re = splat(table[row, x]), partners(table, row * length + other)
+                    a_im = splat(table[row + 1, x])
+                    c_im = partners(table, (row + 1) * length + other)
+                    re, im = re + a_re * c_re + a_im * c_im, im + a_re * c_im - a_im * c_re
+                peak_x, peak_y = larger(peak_x, mean + size(re)), larger(peak_y, mean + size(im))
             store(sums, b, load(sums, b) + root(peak_x))
             if not phases:
                 store(sums, width + b, load(sums, width + b) + root(peak_y))
@@ -140,7 +153,7 @@ def screen(
 
 
 @kernel
-def _heavy_entries(
+def heavy_entries(
     weights: Floats, start: int, count: int, cut: Any, heavy: NDArray[np.int32]
 ) -> int:
     """List the places above ``cut``. Most of the time goes to mispredicted ends of the inner loop,
@@ -162,10 +175,10 @@ def _overlap(sizes: Any, excess: Any, n: int, slices: int, least: float, phases:
     overlap = sizes * splat(1 / math.sqrt(slices))
     if not phases:
         overlap = larger(overlap, root(excess + splat(least**2 / 2)))
-    return overlap * splat(1 + (slices + 16) * _ULP) + splat(drift(n))
+    return overlap * splat(1 + (slices + 16) * ULP) + splat(drift(n))
 
 
 @kernel
 def drift(n: int) -> float:
     """The most by which rounding has moved a unit table after n moves, and so any bound."""
-    return (1 + 4 * n) * _ULP
+    return (1 + 4 * n) * ULP

@@ -70,7 +70,7 @@ def nearest_quadratic(
         with run.status.interruptible():
             basis = random_basis(run.streams.proof, q.n, q.n)
             vector = table[images(all_rows(q.n), basis, q.n)[:, 0]] / complex(norm * length**0.5)
-            tree = Tree(vector, step - TIED if step else TIED / 2, phases=True)
+            tree = Tree.of_phases(vector, step - TIED if step else TIED / 2)
             search = Search(tree, bulk if clear else effort * WORK, run, executor)
             prove(search, proof, _SPARE * (bulk if effort == 1 else search.budget))
     if proof.leaf:

@@ -41,7 +41,7 @@ class Search:
     leaves: list[Leaf] = field(default_factory=list)
 
     def foresee(self, least: float) -> Forecast:
-        samples = min(_SAMPLES, math.ceil(self.budget / LEAST_NODES / len(self.tree.vector)))
+        samples = min(_SAMPLES, math.ceil(self.budget / LEAST_NODES / self.tree.node_work))
         horizon = max(HORIZON * WORK, _ROUGH * self.budget)
         forecast = foresee(self.tree, least, horizon, samples, self.run.streams.proof)
         self.spent += forecast.work
@@ -53,7 +53,7 @@ class Search:
     def round(self, tasks: list[Task], least: float, done: float, allowed: float) -> list[Task]:
         """Walk some ``tasks`` of a pass that has ``done`` so much work. Those that are left."""
         size = min(done, allowed / _ROUNDS)
-        each = min(max(size / _TASKS, _SHORTEST, _NODES * len(self.tree.vector)), _LONGEST)
+        each = min(max(size / _TASKS, _SHORTEST, _NODES * self.tree.node_work), _LONGEST)
         tasks = _split([Task(t.path, t.stack[t.stack[:, 0] >= least]) for t in tasks], size / each)
         count = math.ceil(size / each) or 1
         left = []
@@ -67,7 +67,7 @@ class Search:
 
     def _walks(self, tasks: list[Task], least: float, each: float) -> Iterator[Walked]:
         walk = partial(self.tree.walk, least, each)
-        threads = max(1, _ENTRIES // len(self.tree.vector))
+        threads = max(1, _ENTRIES // self.tree.entries)
         return each_result(walk, tasks, self.executor, threads) if tasks[1:] else map(walk, tasks)
 
 

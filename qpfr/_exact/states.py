@@ -1,16 +1,17 @@
-"""Proofs about the stabilizer states near a vector: the nearest, and all above a fidelity."""
+"""Proofs about the stabilizer states near a given one: the nearest, and all above a fidelity."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qpfr._algebra.compiled import kernel
-from qpfr._exact.proof import Proof, prove
+from qpfr._exact.proof import Proof, prove, weight_bound
 from qpfr._exact.search import LEAST_NODES, WORK, Search, advice
-from qpfr._exact.tree import Move, Tree
+from qpfr._exact.tree import Move, Tree, node_work
+from qpfr._phase_space.density import Density, Mixture, as_real, pure
 from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._results.bounded import TIED
 from qpfr._results.near import Near, exactly
@@ -35,44 +36,70 @@ class Nearest(NamedTuple):
 
 
 def nearest_state(
-    vector: NDArray,
+    state: Density,
     fidelity: float,
     run: Run,
     effort: float,
     executor: Executor | None,
     beyond: float = 0.0,
+    among: Callable[[StabilizerGroup], bool] | None = None,
 ) -> Nearest:
-    """For a unit ``vector`` and some state's ``fidelity``. Up to ``beyond``, none is ruled out."""
+    """Starting from some stabilizer state's ``fidelity``. Up to ``beyond``, none is ruled out.
+
+    With ``among``, only the states that it accepts count.
+    """
     overlap = min(1.0, math.sqrt(fidelity))
     # Distinct stabilizer states are π/4 apart or more.
-    rival = math.cos(max(0.0, math.pi / 4 - math.acos(overlap)))
+    rival = min(math.cos(max(0.0, math.pi / 4 - math.acos(overlap))), math.sqrt(_ceiling(state)))
     fidelity, overlap = max(fidelity, beyond), max(overlap, math.sqrt(beyond))
-    proof, moves = (
-        Proof(overlap, max(overlap, rival), advice="the search was cut short"),
-        list[Move](),
-    )
-    if not proof.finished and not can_search(len(vector), effort):
-        proof.advice = too_long(len(vector))
+    proof = Proof(overlap, max(overlap, rival), advice="the search was cut short")
+    moves: tuple[Move, ...] = ()
+    if not proof.finished and not can_search(_node_work(state), effort):
+        proof.advice = too_long(_node_work(state))
     elif not proof.finished:
         with run.status.interruptible():
-            scrambled, moves = _scrambled(vector, run.streams.proof)
-            search = Search(Tree(scrambled, TIED / 4), effort * WORK, run, executor)
+            tree = _tree(state, bool(among), run)
+            if among:
+                proof.accepts = lambda leaf: among(leaf.state(moves))
+            search, moves = Search(tree, effort * WORK, run, executor), tree.earlier
             prove(search, proof, _SPARE * search.budget)
+    proof.bound = max(proof.bound, proof.unasked)
     best = min(1.0, proof.best**2) if proof.leaf else fidelity
     bound = best if proof.finished else proof.bound**2 if proof.bound < 1 else None
-    state = proof.leaf.state(moves) if proof.leaf else None
-    return Nearest(best, state, bound, "" if proof.finished else proof.advice)
+    found = proof.leaf.state(moves) if proof.leaf else None
+    return Nearest(best, found, bound, "" if proof.finished else proof.advice)
+
+
+def _tree(state: Density, lists: bool, run: Run) -> Tree:
+    """A stabilizer state that is not real is (φ + iφ') / √2 for two that are, and its fidelity
+    with a real vector is the mean of theirs. So the nearest is among the real states."""
+    if state.is_pure and not lists and np.isrealobj(vector := as_real(state.leading)[0]):
+        return Tree.scrambled(pure(vector), TIED / 4, run.streams.proof, real=True)
+    return replace(Tree.scrambled(state, TIED / 4, run.streams.proof), lists=lists)
+
+
+def _ceiling(state: Density) -> float:
+    """A bound that needs no search. It is met where countless states tie, as in a flat mixture."""
+    if isinstance(state, Mixture):
+        return 1.0 if state.is_pure else float(state.spectrum[0][-1]) + 1e-13
+    return min(weight_bound(state), math.sqrt(state.purity) + 1e-13)
+
+
+def _node_work(state: Density) -> int:
+    return int(node_work(state.n, len(state.rows) if isinstance(state, Mixture) else 0))
 
 
 def states_above(
-    vector: NDArray, tau: float, run: Run, effort: float, executor: Executor | None
+    state: Density, tau: float, run: Run, effort: float, executor: Executor | None
 ) -> list[Near] | str:
     """Every state of fidelity ``tau`` or more, nearest first; or else what that would take."""
     aim, least = "a list that is proved whole", math.sqrt(max(0.0, tau - TIED))
-    if not can_search(len(vector), effort):
-        return too_long(len(vector))
-    scrambled, moves = _scrambled(vector, run.streams.proof)
-    search = Search(Tree(scrambled, -math.inf), effort * WORK, run, executor)
+    if _ceiling(state) < least**2:
+        return []
+    if not can_search(_node_work(state), effort):
+        return too_long(_node_work(state))
+    tree = replace(Tree.scrambled(state, 0, run.streams.proof), lists=True)
+    search = Search(tree, effort * WORK, run, executor)
     cost, tasks = search.foresee(least).cost(least), [search.tree.whole()]
     tried, most = search.affords(cost), int(effort * _LEAVES)
     with run.status.interruptible():
@@ -83,9 +110,9 @@ def states_above(
         return f"{count}, so {aim} needs a larger tau or a larger effort"
     if tasks:
         return advice(cost, search.spent, aim)
-    found = [(min(1.0, leaf.overlap**2), leaf.state(moves)) for leaf in search.leaves]
+    found = [(min(1.0, leaf.overlap**2), leaf.state(tree.earlier)) for leaf in search.leaves]
     found.sort(key=lambda pair: (-pair[0], pair[1].generators))
-    return [exactly(state, fidelity) for fidelity, state in found]
+    return [exactly(near, fidelity) for fidelity, near in found]
 
 
 def can_search(length: int, effort: float) -> bool:
@@ -95,21 +122,3 @@ def can_search(length: int, effort: float) -> bool:
 def too_long(length: int, at_least: float = 0) -> str:
     effort = math.ceil(max(at_least, LEAST_NODES * length / WORK))
     return f"a search of {length:,} values for a proof starts at effort={effort}"
-
-
-def _scrambled(vector: NDArray, rng: np.random.Generator) -> tuple[NDArray, list[Move]]:
-    """After a random Clifford, no wrong basis fits the slices much better than chance."""
-    result, n = np.array(vector, dtype=complex), len(vector).bit_length() - 1
-    moves = [Move(i, 1 << i | int(rng.integers(1 << n)), int(rng.integers(2))) for i in range(n)]
-    for move in moves:
-        _apply(result, *move)
-    return result, moves
-
-
-@kernel
-def _apply(vector: NDArray[np.complex128], qubit: int, mask: int, k: int) -> None:
-    half, turn = math.sqrt(0.5), 1j if k else 1 + 0j
-    for x in range(len(vector)):
-        if not x >> qubit & 1:
-            a, c = half * vector[x], half * vector[x ^ mask]
-            vector[x], vector[x ^ mask] = a + turn.conjugate() * c, turn * a - c

@@ -40,6 +40,9 @@ def read_set(
         n: The dimension, where the file does not show it.
         notes: A list that receives sentences on how the file was read.
 
+    Returns:
+        The points, each once.
+
     Raises:
         ValueError: If the content is damaged, ambiguous or beyond the limits.
 

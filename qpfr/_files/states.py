@@ -1,4 +1,4 @@
-"""Reading a quantum state: a circuit that prepares it, or its amplitudes."""
+"""Reading a quantum state: a circuit that prepares it, its amplitudes or its density matrix."""
 
 import math
 import os
@@ -21,8 +21,9 @@ from qpfr._files.quantum.qpy import is_qpy, read_qpy, without_layout
 from qpfr._files.source import Source, opened, plain_text
 from qpfr._inputs.circuits import unitary_part
 from qpfr._states.certainties import Certainties
+from qpfr._states.matrices import density_matrix, is_square
 from qpfr._states.stim_circuits import read_stim, without_comments
-from qpfr._states.vectors import amplitudes_of
+from qpfr._states.vectors import SINGLE, amplitudes_of
 
 _FORMATS = {
     "qasm2": "OpenQASM 2",
@@ -32,15 +33,15 @@ _FORMATS = {
     "npy": "",
     "amplitudes": "",
 }
-_ROUNDING = 1e-6  # of the norm, in single precision
 
 
 def read_state(
     source: Source, *, format: str | None = None, notes: list[str] | None = None
 ) -> QuantumCircuit | NDArray[np.complex128]:
-    """Read a circuit from OpenQASM 2 or 3, QPY or stim, or amplitudes from text or ``.npy``.
+    """Read a circuit from OpenQASM 2 or 3, QPY or stim, or an array from text or ``.npy``.
 
-    Stim may have the non-Clifford gates of tsim and clifft.
+    Stim may have noise, and the non-Clifford gates of tsim and clifft. An array holds amplitudes,
+    or a density matrix if it is square.
 
     Args:
         source: A path, ``"-"`` for standard input, or an open file.
@@ -49,25 +50,47 @@ def read_state(
         notes: A list that receives sentences on how the file was read.
 
     Returns:
-        A unit vector, or a circuit of gates alone that prepares the state from |0...0⟩. It has no
-        final measurements, and none whose outcome is certain.
+        A unit vector, the density matrix of a mixed state, or a circuit that prepares the state
+        from |0...0⟩. That has no measurements: one in mid-circuit whose outcome is random has
+        become noise, which Aer can run after ``transpile``.
 
     Raises:
-        ValueError: If the content is damaged, prepares no single state or is beyond the limits.
+        ValueError: If the content is damaged, has classical control or is beyond the limits.
 
     >>> from io import StringIO
     >>> dict(read_state(StringIO("H 0\\nCX 0 1 0 2\\nM 0 1 2")).count_ops())
     {'cx': 2, 'h': 1}
     """
-    return _read(source, format, notes, from_zero=True)
+    return _read(source, format, notes, "state")
+
+
+def read_gate(
+    source: Source, *, format: str | None = None, notes: list[str] | None = None
+) -> QuantumCircuit | NDArray[np.complex128]:
+    """Read a gate for ``learn_clifford``: a circuit or a matrix, in the formats of a state.
+
+    Args:
+        source: A path, ``"-"`` for standard input, or an open file.
+        format: As for :func:`read_state`.
+        notes: A list that receives sentences on how the file was read.
+
+    Returns:
+        The circuit with its resets, measurements and noise still in it; or a matrix; or from a
+        ``.npy`` file with three axes, a channel's Kraus operators.
+
+    >>> from io import StringIO
+    >>> dict(read_gate(StringIO("R 0\\nT 1")).count_ops())
+    {'reset': 1, 't': 1}
+    """
+    return _read(source, format, notes, "gate")
 
 
 def read_oracle(source: Source, format: str | None, notes: list[str]) -> QuantumCircuit:
     """A circuit that will act on any input, so that no outcome in its middle is certain."""
-    return _read(source, format, notes, from_zero=False)
+    return _read(source, format, notes, "oracle")
 
 
-def _read(source: Source, format: str | None, given: list[str] | None, from_zero: bool) -> Any:
+def _read(source: Source, format: str | None, given: list[str] | None, role: str) -> Any:
     format = None if format is None or format.lower() == "auto" else format.lower()
     if format is not None and format not in _FORMATS:
         raise ValueError(f"--format {format} is unknown here: choose from {', '.join(_FORMATS)}")
@@ -77,23 +100,24 @@ def _read(source: Source, format: str | None, given: list[str] | None, from_zero
         if format not in (None, binary) and (binary or format in ("npy", "qpy")):
             raise ValueError(f"the file is not in --format {format}")
         if binary == "npy":
-            return _amplitudes(read_array(data), notes)
+            return (_matrix if role == "gate" else _amplitudes)(read_array(data), notes)
         if binary == "qpy":
             format, circuit = binary, read_qpy(data)
         else:
             text = plain_text(data)
             format = format or _language(text)
             if format == "amplitudes":
-                return _amplitudes(read_amplitudes(text, notes), notes)
+                array = read_amplitudes(text, notes, matrix=role == "gate")
+                return (_matrix if role == "gate" else _amplitudes)(array, notes)
             if format == "stim":
                 check_depth(re.sub(r"\[[^]\n]*\]|[^{}[]+", "", without_comments(text)))
                 circuit = read_stim(text, given)
             else:
                 circuit = (read_qasm2 if format == "qasm2" else read_qasm3)(text, _folder(source))
-        unitary = unitary_part(
-            circuit, Certainties(circuit.num_qubits) if from_zero else None, dropped
-        )
-        unitary = without_layout(unitary, circuit.layout, notes)
+        unitary = circuit
+        if role != "gate" or circuit.layout is not None:
+            certain = Certainties(circuit.num_qubits) if role == "state" else None
+            unitary = without_layout(unitary_part(circuit, certain, dropped), circuit.layout, notes)
     notes.append(f"Read {_FORMATS[format]} with n = {circuit.num_qubits}; qubit i is bit i.")
     if counts := [f"{k} {word}{'s' * (k > 1)}" for word, k in dropped.most_common() if k]:
         notes.append(f"Dropped {', '.join(counts)}.")
@@ -123,18 +147,30 @@ def _folder(source: Source) -> Path | None:
     return None
 
 
+def _matrix(array: NDArray, notes: list[str]) -> NDArray[np.complex128]:
+    if array.dtype.kind in "SU" or array.ndim not in (2, 3):
+        raise ValueError("a gate is a circuit, a square matrix of numbers or a stack of those")
+    what = "Kraus operators" if array.ndim == 3 else "a unitary"
+    notes.append(
+        f"Took the {' × '.join(map(str, array.shape))} array for {what}; qubit i is bit i."
+    )
+    return array.astype(complex)
+
+
 def _amplitudes(array: NDArray, notes: list[str]) -> NDArray[np.complex128]:
     if array.dtype.kind in "SU":
         raise ValueError("the array holds strings, not amplitudes")
     amplitudes = np.atleast_1d(array.squeeze())
+    if is_square(shape := amplitudes.shape):
+        vector = density_matrix(amplitudes, notes.append)
+        what = "the density matrix of a pure state" if vector.ndim == 1 else "a density matrix"
+        notes.append(f"Took the {shape[0]} × {shape[0]} array for {what}; qubit i is bit i.")
+        return vector
     vector = amplitudes_of(amplitudes, notes.append)
     notes.append(f"Read {len(vector):,} amplitudes; qubit i is bit i of the index.")
-    if amplitudes.ndim == 1:
-        largest = np.argmax(abs(vector))
-        value = complex(amplitudes[largest])
-        if (
-            abs((norm := math.hypot(value.real, value.imag) / abs(vector.item(largest))) - 1)
-            > _ROUNDING
-        ):
-            notes.append(f"Scaled the vector from norm {norm:.6g} to 1.")
+    largest = np.argmax(abs(vector))
+    value = complex(amplitudes.flat[largest])
+    norm = math.hypot(value.real, value.imag) / abs(vector.item(largest))
+    if abs(norm - 1) > SINGLE:
+        notes.append(f"Scaled the vector from norm {norm:.6g} to 1.")
     return vector

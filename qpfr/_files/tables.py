@@ -43,6 +43,9 @@ def read_function(
         bit: The output bit to take of an S-box, where 0 is the least significant.
         notes: A list that receives sentences on how the file was read.
 
+    Returns:
+        A ``BooleanFunction``, or a ``Function`` if the values are not bits or signs.
+
     Raises:
         ValueError: If the content is damaged, ambiguous or beyond the limits.
 
@@ -81,6 +84,9 @@ def read_map(
             ``cycles`` or ``polynomial``; ``f0-first`` or ``f0-last``; ``from-0`` or ``from-1``.
         n: The width of the output, where the file does not show it.
         notes: A list that gets remarks on how the file was read.
+
+    Returns:
+        The map, as a table.
 
     >>> from io import StringIO
     >>> read_map(StringIO("const uint8_t S[4] = {0x0, 0x3, 0x1, 0x2};"))(1)

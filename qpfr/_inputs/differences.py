@@ -1,4 +1,4 @@
-"""The differences of a listed set, and their popularity r(a) = |A ∩ (A + a)|.
+"""The differences of an explicit set, and their popularity r(a) = |A ∩ (A + a)|.
 
 The work is done on *keys*: the points as single words, in coordinates on their span.
 """

@@ -91,6 +91,12 @@ class _Scalar(_Queryable):
 class BooleanFunction(_Scalar):
     """A function with values 0 and 1. In correlations it stands for (-1)^f.
 
+    Args:
+        n: The number of variables.
+        fn: A plain one takes an int. A batched one takes a uint64 array of shape (k, ⌈n/64⌉), with
+            bits 0 to 63 in word 0, and returns k values.
+        batched: Which of the two ``fn`` is.
+
     >>> BooleanFunction.from_table([0, 0, 0, 1])(0b11)
     1
     """
@@ -114,6 +120,12 @@ class BooleanFunction(_Scalar):
 class Function(_Scalar):
     """A function with complex values of absolute value at most 1.
 
+    Args:
+        n: The number of variables.
+        fn: A plain one takes an int. A batched one takes a uint64 array of shape (k, ⌈n/64⌉), with
+            bits 0 to 63 in word 0, and returns k values.
+        batched: Which of the two ``fn`` is.
+
     >>> Function(2, lambda x: 1j**x)(1)
     1j
     """
@@ -135,6 +147,13 @@ class Function(_Scalar):
 
 class VectorFunction(_Queryable):
     """A map from F_2^m to F_2^n. A batched one returns k ints, or k packed rows.
+
+    Args:
+        m: The bits of a point.
+        n: The bits of a value.
+        fn: A plain one takes an int. A batched one takes a uint64 array of shape (k, ⌈m/64⌉), with
+            bits 0 to 63 in word 0, and returns k values.
+        batched: Which of the two ``fn`` is.
 
     >>> VectorFunction.from_table([0, 3, 1, 2]).n
     2

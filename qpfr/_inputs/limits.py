@@ -2,12 +2,13 @@
 
 MOST_WIDTH = 4096  # qubits or variables; a stabilizer state that wide takes 40 s, within 4 GB
 MOST_QUBITS = 26  # a state vector of 1 GiB
+MOST_MIXED = MOST_QUBITS // 2  # a density matrix of as much
 MAX_BITS = 100_000  # of a vector; also variables and qubits
 MAX_GATES = 1 << 22  # with loops and gate definitions written out
 
 
 class TooLarge(ValueError):
-    """Another method, engine or backend may still take this input."""
+    """A valid input that is too large for a method. Another engine or backend may take it."""
 
 
 def within(count: int, limit: int, what: str) -> int:
@@ -28,4 +29,12 @@ def require_qubits(qubits: int, what: str) -> None:
         raise TooLarge(
             f"too wide to simulate: {what} would need {qubits} qubits, "
             f"and the limit is {MOST_QUBITS}"
+        )
+
+
+def require_mixed(qubits: int, what: str) -> None:
+    if qubits > MOST_MIXED:
+        raise TooLarge(
+            f"too wide to hold: {what} would be a density matrix of {qubits} qubits, "
+            f"and the limit is {MOST_MIXED}"
         )

@@ -1,4 +1,4 @@
-"""The measurements and resets that leave a single state, and the gates in their place."""
+"""Measurements and resets: those that read a state out, leave it pure, or make it mixed."""
 
 import warnings
 from collections import Counter
@@ -8,6 +8,8 @@ from typing import TypeAlias
 import stim
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction, Operation, Reset
+
+from qpfr._inputs.channels import Channel
 
 Step: TypeAlias = tuple[Operation, list[int]]
 Outcome: TypeAlias = Callable[[QuantumCircuit, stim.PauliString], int]
@@ -45,11 +47,15 @@ def readout_of(steps: list[Step], whole: bool) -> set[int]:
 
 
 class Gates:
-    """Adds to ``result`` the gates that leave the same state as some steps."""
+    """Adds to ``result`` the gates and the noise that leave the same state as some steps.
+
+    Without ``outcome``, the steps must be unitary.
+    """
 
     def __init__(self, result: QuantumCircuit, outcome: Outcome | None, dropped: Counter) -> None:
         self._result, self._outcome, self._dropped = result, outcome, dropped
         self._used: set[int] = set()
+        self._mixed = False
 
     def take(self, steps: list[Step], readout: set[int]) -> None:
         """A closing run of measurements resets its qubits only if all its outcomes are certain.
@@ -65,27 +71,32 @@ class Gates:
                 if place in readout and not (wanted and self._certain(operation.letters, qubits)):
                     self._dropped["final measurement"] += 1
                 else:
-                    self._measure(operation, qubits)
+                    self._measure(operation, qubits, last=place >= end)
             elif isinstance(operation, Reset):
                 self._reset(*qubits)
+            elif isinstance(operation, Channel):
+                self._mix(operation, qubits, f"noise ({operation.cause})")
             else:
                 if operation.name == "PauliEvolution":
                     warnings.warn(
                         "a PauliEvolutionGate runs as its product formula, as on a device; "
-                        "pass Statevector(circuit) for the exact evolution",
+                        "for the exact evolution, pass its Statevector or its Operator",
                         stacklevel=2,
                     )
                 self._used.update(qubits)
                 self._result.append(operation, qubits)
 
-    def _measure(self, operation: Observation, qubits: list[int]) -> None:
-        if not self._certain(operation.letters, qubits):
+    def _measure(self, operation: Observation, qubits: list[int], last: bool) -> None:
+        if self._certain(operation.letters, qubits):
+            self._dropped["certain measurement"] += 1
+        elif last and self._outcome and not self._mixed and self._used.isdisjoint(qubits):
             raise ValueError(
-                f"the circuit has a measurement in the middle: that of qubit {min(qubits)} is no "
-                f"readout of the whole state, and the outcomes of {operation.name} change the "
-                "state at random. Remove it for the state before, or prepare the one after by gates"
+                f"the circuit's {operation.name} on qubit {min(qubits)} is no readout, and its "
+                "outcomes prepare a state at random. Prepare the one that you mean by gates"
             )
-        self._dropped["certain measurement"] += 1
+        else:
+            what = f"a measurement in the middle, on qubit {min(qubits)}"
+            self._mix(Channel(operation.name, {operation.letters: 1 / 2}), qubits, what)
         if operation.resets:
             self._reset(*qubits)
             self._apply(_FROM_ZERO[operation.letters], *qubits)
@@ -99,16 +110,24 @@ class Gates:
                 self._dropped["certain reset"] += 1
                 self._apply(turn + ["x"] * (sign < 0), qubit)
                 return
-        raise ValueError(
-            f"the circuit has a reset in the middle, on qubit {qubit}, whose state is not certain"
-        )
+        self._mix(Reset(), [qubit], f"a reset in the middle, on qubit {qubit}")
+
+    def _mix(self, operation: Channel | Reset, qubits: list[int], what: str) -> None:
+        if not self._outcome:
+            raise ValueError(f"the circuit has {what}, so it is not unitary")
+        if isinstance(operation, Reset) or not operation.is_idle:
+            self._mixed = True
+            self._used.update(qubits)
+            self._result.append(operation, qubits, copy=False)
 
     def _apply(self, gates: list[str], qubit: int) -> None:
         for name in gates:
             getattr(self._result, name)(qubit)
 
     def _certain(self, letters: str, qubits: list[int]) -> int:
+        if self._mixed or not self._outcome:  # as noise, a certain outcome does no harm
+            return 0
         pauli = stim.PauliString(self._result.num_qubits)
         for letter, qubit in zip(letters, qubits, strict=True):
             pauli[qubit] = letter
-        return self._outcome(self._result, pauli) if self._outcome else 0
+        return self._outcome(self._result, pauli)

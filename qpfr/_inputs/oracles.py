@@ -82,7 +82,7 @@ class MapOracle:
 class SetOracle:
     """Membership queries to a set, and uniform samples from it, at one price for every kind.
 
-    ``known`` is the set as H + B if it is written out, and ``sparsity`` bounds |span A| / |A|.
+    ``known`` is the set as H + B if it is explicit, and ``sparsity`` bounds |span A| / |A|.
     """
 
     def __init__(self, A: Any, meter: Meter) -> None:
@@ -117,7 +117,7 @@ class _Remembering(SetOracle):
 
 
 def open_set(A: Any, run: Run) -> SetOracle:
-    """Counted access to a caller's set. One that is written out costs a sample for each entry."""
+    """Counted access to a caller's set. One that is explicit costs a sample for each entry."""
     if known := known_of(given := as_set(A)):
         run.meter.samples += known.offsets.size
     return SetOracle(given._open_(run.meter, run.status, run.streams.model), run.meter)

@@ -56,7 +56,7 @@ class AnySet(Protocol):
         """Independent uniform points."""
 
     def _known_(self) -> "Known | None":
-        """The whole set, if it is written out."""
+        """The whole set, if it is explicit."""
 
     def _sparsity_(self) -> Fraction:
         """At least the size of its span over its own."""
@@ -64,7 +64,7 @@ class AnySet(Protocol):
 
 @runtime_checkable
 class WrittenSet(AnySet, Protocol):
-    """A set that is written out."""
+    """An explicit set."""
 
     def _known_(self) -> "Known": ...
 
@@ -73,7 +73,7 @@ class WrittenSet(AnySet, Protocol):
 
 
 class Known(NamedTuple):
-    """A set that is written out, as H + B: the ``periods`` H, and B reduced modulo H."""
+    """An explicit set, as H + B: the ``periods`` H, and B reduced modulo H."""
 
     periods: Subspace
     offsets: "PointSet"
@@ -124,7 +124,7 @@ class _Ready(ABC):
         return BooleanFunction(self.n, self._contains_, batched=True)
 
     def __add__(self, other: object) -> Any:
-        """The sumset of two sets that are written out. It is a ``CosetUnion`` if either is."""
+        """The sumset of two explicit sets. It is a ``CosetUnion`` if either is."""
         if not (isinstance(self, WrittenSet) and isinstance(other, WrittenSet)):
             return NotImplemented
         if self.n != other.n:
@@ -138,10 +138,11 @@ class _Ready(ABC):
 
 
 class PointSet(_Ready):
-    """A listed subset of F_2^n, from ints, bit strings or rows of 0/1.
+    """An explicit subset of F_2^n, from ints, bit strings or rows of 0/1.
 
     Repeated points count once. Without ``n``, it is the length of the strings or rows, or else
-    the least that holds every point. Iteration gives ints in increasing order.
+    the least that holds every point. Iteration gives ints in increasing order, and ``A + B`` is the
+    sumset. Where a state is wanted, the set stands for the uniform superposition of its points.
 
     >>> A = PointSet(["011", "0 1 1", 0b101, [1, 1, 0]])
     >>> A.n, list(A), A.duplicates
@@ -198,6 +199,11 @@ class PointSet(_Ready):
 class CosetUnion(_Ready):
     """The set H + B, for a subspace H of any dimension and a short list B.
 
+    Args:
+        subspace: H, or vectors that span it.
+        offsets: The list B.
+        n: The length of a point, where the vectors do not show it.
+
     >>> CosetUnion([1 << i for i in range(100)], [0, 1 << 100, 1 << 101], n=300).size == 3 << 100
     True
     """
@@ -242,8 +248,11 @@ class CosetUnion(_Ready):
 class OracleSet(_Ready):
     """A subset of F_2^n of known ``size``, given by a membership test and a uniform sampler.
 
-    ``contains`` takes an int and returns a bool. ``sample`` takes a numpy ``Generator`` and
-    returns an int.
+    Args:
+        n: The length of a point.
+        contains: A function that takes an int, and returns whether it is in the set.
+        sample: A function that takes a numpy ``Generator``, and returns a random point as an int.
+        size: The number of points in the set.
     """
 
     def __init__(
@@ -294,7 +303,7 @@ def as_set(A: Any) -> GivenSet:
 
 
 def known_of(A: Any) -> Known | None:
-    """The whole of a caller's set, if it is written out."""
+    """The whole of a caller's set, if it is explicit."""
     given = as_set(A)
     return given._known_() if isinstance(given, WrittenSet) else None
 

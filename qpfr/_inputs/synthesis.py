@@ -5,14 +5,17 @@ orders of magnitude. Its ``UnitaryGate`` is moved to any simpler gate that is ne
 """
 
 from contextlib import suppress
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Operation
+from qiskit.circuit import CircuitInstruction, Operation
 from qiskit.circuit.library import DiagonalGate, StatePreparation, UCRYGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Statevector, random_statevector, random_unitary
+
+from qpfr._inputs.channels import Channel, is_channel
 
 _SOUND = 1e-10  # the distance from what was asked for: the rounding of 2^12 gates, with room
 _DROPPED = 1e-10  # Qiskit leaves out a multiplexed rotation below this angle
@@ -34,9 +37,23 @@ def definition_of(operation: Operation) -> QuantumCircuit:
 
 
 def in_basis(circuit: QuantumCircuit) -> QuantumCircuit:
-    """In one-qubit gates and CNOTs, with no qubit moved or taken to start in |0⟩."""
+    """In one-qubit gates and CNOTs, with no qubit moved or taken to start in |0⟩. Noise stays."""
+    if any(map(is_noise_step, circuit.data)):
+        result = circuit.copy_empty_like()
+        for noisy, steps in groupby(circuit.data, is_noise_step):
+            piece = QuantumCircuit.from_instructions(
+                steps, qubits=result.qubits, clbits=result.clbits
+            )
+            result.compose(piece if noisy else in_basis(piece), inplace=True)
+        return result
     basis = ["u", "cx"]
     return transpile(circuit, basis_gates=basis, optimization_level=0, qubits_initially_zero=False)
+
+
+def is_noise_step(step: CircuitInstruction) -> bool:
+    return not step.is_standard_gate() and (
+        is_channel(op := step.operation) or isinstance(op, Channel)
+    )
 
 
 def _loading(vector: NDArray) -> QuantumCircuit:

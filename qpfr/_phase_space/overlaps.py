@@ -8,7 +8,7 @@ from qpfr._phase_space.stabilizer import POWERS_OF_I, StabilizerGroup, operators
 
 
 def overlap(state: StabilizerGroup, vector: NDArray) -> complex:
-    """⟨φ|vector⟩, for the φ whose first nonzero amplitude is positive."""
+    """⟨φ|vector⟩, up to a phase."""
     operators = operators_of(state)
     first = sum(W.sign << (W.b.bit_length() - 1) for W in operators if not W.a)
     shifts = [(W.a, W.b, (W.a & W.b).bit_count() + 2 * W.sign) for W in operators if W.a]

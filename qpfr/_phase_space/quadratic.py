@@ -14,9 +14,12 @@ from qpfr._algebra.subspace import checked_dimension, checked_vector, collection
 
 @dataclass(frozen=True, repr=False)
 class Quadratic:
-    """The polynomial ``constant`` + Σ x_i x_j over the set bits j ≥ i of ``rows[i]``.
+    """A polynomial of degree two over F_2, which can be called and printed.
 
-    Since x_i² = x_i, the diagonal holds the linear terms.
+    Attributes:
+        rows: It has the term x_i x_j for each set bit j ≥ i of ``rows[i]``. Since x_i² = x_i, the
+            diagonal holds the linear terms.
+        constant: 0 or 1.
 
     >>> q = Quadratic.from_text("x0*x3 + x1 + 1", n=4)
     >>> q(0b1001), str(q + q)

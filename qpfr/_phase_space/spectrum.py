@@ -1,4 +1,4 @@
-"""The expectations of all Weyl operators in a state that is written out."""
+"""The expectations of all Weyl operators in an explicit state."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -126,7 +126,7 @@ class StabilizerGroup:
         return NormalForm(support, Quadratic(tuple(rows)), d)
 
     def to_vector(self) -> NDArray[np.complex128]:
-        """The 2^n amplitudes, of unit norm, in Qiskit's order."""
+        """The 2^n amplitudes, of unit norm, in Qiskit's order. The first nonzero is positive."""
         form = self.to_normal_form()
         return form.batch(all_rows(self.n)) / np.sqrt(form.support.subspace.size)
 
@@ -206,3 +206,10 @@ def beside_zeros(state: StabilizerGroup, qubits: Sequence[int], n: int) -> Stabi
     """The state of n qubits that has ``state`` on ``qubits``, and |0⟩ on the others."""
     zeros = (Weyl(0, 1 << qubit) for qubit in set(range(n)).difference(qubits))
     return fixed_by([*zeros, *(placed(W, qubits) for W in operators_of(state))])
+
+
+def placing(qubits: Sequence[int], n: int) -> stim.Tableau:
+    """The permutation of n qubits that takes the first to ``qubits``, and the rest in order."""
+    moved = np.eye(n, dtype=bool)[[*qubits, *sorted(set(range(n)).difference(qubits))]]
+    none = np.zeros_like(moved)
+    return stim.Tableau.from_numpy(x2x=moved, x2z=none, z2x=none, z2z=moved)

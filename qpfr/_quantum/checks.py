@@ -4,8 +4,10 @@ It runs once the learner has finished, and never changes the answer.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+from qpfr._exact.cliffords import nearest_clifford
 from qpfr._exact.cores import list_above, nearest_to
 from qpfr._exact.states import can_search, too_long
 from qpfr._inputs.limits import MOST_QUBITS, TooLarge
@@ -21,7 +23,7 @@ _FAR = 3  # margins of a 99% interval, which chance exceeds less than once in a 
 
 
 def check_nearest(
-    learned: Near, preparation: Preparation, engine: Engine, effort: int
+    learned: Near, preparation: Preparation, engine: Engine, effort: int, cliffords: bool = False
 ) -> dict[str, Any]:
     """``upper_bound`` and ``optimal``, with a note on what the learner missed."""
     if (core := _ideal_core(preparation, engine, effort)) is None:
@@ -30,11 +32,12 @@ def check_nearest(
         fidelity = _exact_fidelity(learned, core, engine)
     except TooLarge:
         return {}
-    found = nearest_to(core, fidelity, engine.run, effort, engine.options.get("executor"))
+    search, what = (nearest_clifford, "Clifford") if cliffords else (nearest_to, "state")
+    found = search(core, fidelity, engine.run, effort, engine.options.get("executor"))
     bound, notes = bounded(fidelity, found.upper_bound, core.rounding), engine.run.status.notes
     if found.state and not bound.get("optimal"):
         notes.append(
-            f"the check met a nearer state, of fidelity {found.best:.6g}. The learned one has "
+            f"the check met a nearer {what}, of fidelity {found.best:.6g}. The learned one has "
             f"{fidelity:.6g}, which is {found.best - fidelity:.2g} less. The classical engine "
             "returns the nearer one"
         )
@@ -70,7 +73,7 @@ def _exact_fidelity(near: Near, core: Core, engine: Engine) -> float:
     """
     low, high = fidelity_range(fidelity := core.fidelity(near.state), core.rounding)
     least, most = (near.fidelity + _FAR * (end - near.fidelity) for end in near.interval)
-    noise = engine.device and engine.learned and not engine.learned.heard
+    noise = engine.device and engine.learned and not engine.learned.significant
     if not noise and (high < least - TIED or low > most + TIED):
         raise RuntimeError(
             f"the shots give a state the fidelity {describe(near.fidelity, near.interval)}, but "
@@ -88,7 +91,13 @@ def _ideal_core(preparation: Preparation, engine: Engine, effort: int) -> Core |
     qubits, updates = preparation.prepared.core_cost()
     if qubits > MOST_QUBITS:
         return None
-    if not updates or (can_search(1 << qubits, effort) and updates <= effort * _UPDATES):
-        return preparation.prepared.core
+    if (
+        not updates
+        or engine.header.simulation == "density-matrix"
+        or (can_search(1 << qubits, effort) and updates <= effort * _UPDATES)
+    ):
+        with suppress(TooLarge):
+            return preparation.prepared.core
+        return None
     engine.run.status.notes.append(too_long(1 << qubits, updates / _UPDATES))
     return None

@@ -51,6 +51,9 @@ def find_affine_map(
         domain: A set, a collection of points, or an indicator. By default, all of F_2^m.
         effort: A factor on the time of the classical search.
 
+    Returns:
+        The map, its agreement with f, and for a table the inputs on which they agree.
+
     >>> result = find_affine_map(VectorFunction.from_table([1, 0, 3, 2, 2, 3, 0, 0]), seed=1)
     >>> result.columns, result.offset, result.agreement
     ((1, 2, 3), 1, 0.875)
@@ -79,6 +82,9 @@ def find_linear_map(
     Args:
         f: A map from F_2^m to F_2^n.
         effort: A factor on the time of the classical search that follows the learner.
+
+    Returns:
+        The matrix, the values of f(x) + Mx, and the fraction of x that they cover.
 
     >>> result = find_linear_map(VectorFunction.from_table([0, 1, 2, 3, 3, 2, 1, 1]), seed=1)
     >>> result.columns, result.errors

@@ -51,6 +51,9 @@ def find_quadratic(
         epsilon: The correlation that may be given away. The search always aims at the best.
         effort: A factor on the work of that decoder and that search.
 
+    Returns:
+        The polynomial, its correlation with an interval, and for a table its distance and a bound.
+
     >>> f = BooleanFunction(4, lambda x: (x & 3 == 3) ^ (x == 4))
     >>> result = find_quadratic(f, seed=1)
     >>> str(result.polynomial), result.distance

@@ -1,7 +1,7 @@
 """Agnostic learning and list decoding of stabilizer states."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -16,7 +16,7 @@ from qpfr._quantum.copies.preparation import Preparation, prepare_state
 from qpfr._quantum.journal.identity import circuit_digest
 from qpfr._quantum.learner.learning import learn, list_decode
 from qpfr._quantum.measuring.experiments import Learned
-from qpfr._quantum.measuring.lab import Lab
+from qpfr._quantum.measuring.runner import ExperimentRunner
 from qpfr._results.near import has_signal, rounding_notes, widened
 from qpfr._results.stabilizer import NearState, StabilizerListResult, StabilizerResult
 from qpfr._run.arguments import fraction, whole_number
@@ -27,6 +27,7 @@ from qpfr._run.streams import Seed
 def learn_stabilizer(
     state: Any,
     *,
+    qubits: Iterable[int] | None = None,
     effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
@@ -42,19 +43,24 @@ def learn_stabilizer(
     ``upper_bound`` and ``optimal``. The answer stays the learner's.
 
     Args:
-        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, another pure state of
-            Qiskit or stim, or a function f, which stands for Σ f(x) |x⟩ with a Boolean one as ±1.
+        state: A ``QuantumCircuit``, which may have noise in it; a vector of 2^n amplitudes of any
+            norm; a density matrix; another state of Qiskit or stim; or a function f, which stands
+            for Σ f(x) |x⟩ with a Boolean one as ±1.
+        qubits: Those whose reduced state is meant. Qubit i of the answer is ``qubits[i]``.
         effort: A factor on the work of that check, which is about two seconds.
+
+    Returns:
+        The state with its generators, its fidelity with an interval, and any proved bound.
 
     >>> learn_stabilizer([0.99, 0, 0, 0.1], seed=1).generators
     ('+IZ', '+ZI')
     """
     effort = whole_number(effort, "effort")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
-        preparation = call.prepare(state)
+        preparation = call.prepare(state, qubits)
         engine = call.engine("learn_stabilizer", [preparation])
-        (best, *_), heard, _, undetermined, figures = _learn(engine, preparation, learn)
-        if undetermined and heard:
+        (best, *_), significant, _, undetermined, figures = _learn(engine, preparation, learn)
+        if undetermined and significant:
             count = f"{len(undetermined)} of the {preparation.n} generators"
             warnings.warn(f"the shots did not settle {count}: see undetermined", stacklevel=2)
         bound = check_nearest(best, preparation, engine, effort)
@@ -63,6 +69,7 @@ def learn_stabilizer(
             **vars(best),
             **bound,
             **_measured(figures or {}),
+            qubits=preparation.prepared.qubits,
             undetermined=undetermined,
             signal=has_signal(best),
         )
@@ -73,6 +80,7 @@ def list_stabilizers(
     state: Any,
     tau: float,
     *,
+    qubits: Iterable[int] | None = None,
     effort: int = 1,
     seed: Seed = None,
     backend: Any = None,
@@ -89,34 +97,44 @@ def list_stabilizers(
     list, and sets ``exhaustive`` if it lacks none.
 
     Args:
-        state: A ``QuantumCircuit``, a vector of 2^n amplitudes of any norm, another pure state of
-            Qiskit or stim, or a function f, which stands for Σ f(x) |x⟩ with a Boolean one as ±1.
+        state: A ``QuantumCircuit``, which may have noise in it; a vector of 2^n amplitudes of any
+            norm; a density matrix; another state of Qiskit or stim; or a function f, which stands
+            for Σ f(x) |x⟩ with a Boolean one as ±1.
+        qubits: Those whose reduced state is meant. Qubit i of the answer is ``qubits[i]``.
         tau: The least fidelity of a listed state.
         effort: A factor on the work of that check, which is about two seconds.
+
+    Returns:
+        The states with their fidelities, nearest first, and whether the list is proved whole.
 
     >>> sorted(near.generators for near in list_stabilizers([1, (1 + 1j) / 2**0.5], 0.8).states)
     [('+X',), ('+Y',)]
     """
     tau, effort = fraction(tau, "tau"), whole_number(effort, "effort")
     with quantum_call(seed, backend, sampler, max_shots, options) as call:
-        preparation = call.prepare(state)
+        preparation = call.prepare(state, qubits)
         engine = call.engine("list_stabilizers", [preparation], tau=tau)
-        found, heard, *_ = _learn(engine, preparation, partial(list_decode, tau=tau))
-        states = tuple(NearState(**vars(n)) for n in found if heard and n.interval[1] >= tau)
+        found, significant, *_ = _learn(engine, preparation, partial(list_decode, tau=tau))
+        states = tuple(NearState(**vars(n)) for n in found if significant and n.interval[1] >= tau)
         signal = any(map(has_signal, states))
         whole = check_list(states, tau, preparation, engine, effort)
         return engine.result(
-            StabilizerListResult, tau=tau, states=states, exhaustive=whole, signal=signal
+            StabilizerListResult,
+            tau=tau,
+            states=states,
+            exhaustive=whole,
+            signal=signal,
+            qubits=preparation.prepared.qubits,
         )
 
 
 def _measured(figures: dict[str, Any]) -> dict[str, Any]:
-    """The keys of a noisy run, from pairs of a value and its interval."""
+    """The keys of what was measured on the way, most of it as a value and its interval."""
 
     def split(pair: Any) -> tuple[Any, Any]:
         return (pair[0], tuple(pair[1])) if pair else (None, None)
 
-    keys: dict[str, Any] = {}
+    keys = {"fidelity_limit": figures.get("fidelity_limit")}
     keys["purity"], keys["purity_interval"] = split(figures.get("purity"))
     keys["raw_fidelity"], keys["raw_interval"] = split(figures.get("raw_fidelity"))
     if values := figures.get("values"):
@@ -126,7 +144,9 @@ def _measured(figures: dict[str, Any]) -> dict[str, Any]:
     return keys
 
 
-def _learn(engine: Engine, preparation: Preparation, learner: Callable[[Lab], Learned]) -> Learned:
+def _learn(
+    engine: Engine, preparation: Preparation, learner: Callable[[ExperimentRunner], Learned]
+) -> Learned:
     """A device gets only the qubits that a gate acts on, unless its journal began with all."""
     state, n, stored = preparation.prepared, preparation.n, engine.journal.header
     active, qubits = state.without_idle_qubits() if engine.device else (state, range(n))

@@ -62,7 +62,7 @@ def find_subspace(
 
         def learner(model: DenseModel) -> StabilizerGroup | None:
             learned = engine.learn(circuits.prepare(model), shortlist, model)
-            return learned.states[0].state if learned.heard else None
+            return learned.states[0].state if learned.significant else None
 
         model = engine.journal.model(part.known) or circuits.model(run.streams.model)
         coset = learn_coset(part, circuits.span, learner, run, model)

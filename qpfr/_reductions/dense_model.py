@@ -74,7 +74,7 @@ class DenseModel:
 
 
 def dense_model(A: SetOracle, span: Coset, rng: np.random.Generator) -> DenseModel:
-    """A model of A inside ``span``: exact if A is written out, and else tested on samples."""
+    """A model of A inside ``span``: exact if A is explicit, and else tested on samples."""
     if not A.known:
         return _model(span, _sampled_kernel(A, span.subspace, rng))
     H, B = A.known

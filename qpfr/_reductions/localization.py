@@ -12,7 +12,7 @@ _BATCH = 256
 
 
 def localize(A: SetOracle, rng: np.random.Generator) -> Coset:
-    """The least coset that holds A: exact if A is written out, and else that of samples.
+    """The least coset that holds A: exact if A is explicit, and else that of samples.
 
     This is the lemma "Sparse set localization". Sampling stops when a batch adds nothing, so
     K need not be known.

@@ -18,14 +18,14 @@ from qpfr._statistics.evidence import evidence
 from qpfr._statistics.splits import WHOLE, best_split
 from qpfr._statistics.surest import surest_basis
 
-WORK = 1 << 17  # the trials of a descent's first step, times the width: one to three seconds
+WORK = 1 << 17  # the trials of a chain's first step, times the width: one to three seconds
 
 _STRONG = 5 / 8  # what an added check must keep, so that a slight bias does not make outliers
 _GLANCE = 64  # a remark gets this many times less work
 _LATER = 8  # a later step gets this many times fewer, since each has halved the outliers
-_BLIND = 4  # steps that a descent takes with no clear split, in the hope that one was true
+_BLIND = 4  # steps that a chain takes with no clear split, in the hope that one was true
 _TIE = 4  # standard errors, by which the best of 2^16 equal shares may lead
-_POOL = 1 << 20  # samples that a descent holds
+_POOL = 1 << 20  # samples that a chain holds
 _FEW = 4096  # samples among which a lone one is sought, in time that grows with their number
 
 
@@ -107,7 +107,7 @@ def _within(samples: Samples, passed: Sequence[int], work: int, run: Run) -> Par
 
 
 def _search(samples: Samples, work: int, run: Run) -> Parities:
-    """The best coset of a descent on the distinct samples, and of one on all if they repeat."""
+    """The best of a chain of nested cosets, on the distinct samples and on all if they repeat."""
     rng, weights = run.streams.learner, samples.counts
     pools = [rng.permutation(len(weights))[:_POOL]]
     if samples.size > len(weights):
@@ -115,12 +115,12 @@ def _search(samples: Samples, work: int, run: Run) -> Parities:
         pools.append(rng.permutation(np.repeat(np.arange(len(weights)), drawn)))
     best = [Parities()]
     for pool in pools:
-        if descent := list(_descend(samples.rows[pool], samples.n, work // len(pools), run)):
-            best.append(_widened(max(descent, key=lambda P: P.evidence(samples)), samples))
+        if chain := list(_narrowed(samples.rows[pool], samples.n, work // len(pools), run)):
+            best.append(_widened(max(chain, key=lambda P: P.evidence(samples)), samples))
     return max(best, key=lambda P: P.evidence(samples))
 
 
-def _descend(rows: Rows, n: int, work: int, run: Run) -> Iterator[Parities]:
+def _narrowed(rows: Rows, n: int, work: int, run: Run) -> Iterator[Parities]:
     """Ever smaller cosets. Each step keeps the rows that pass a biased parity."""
     checks, blind = Subspace(n), 0
     while checks.dim < n and len(rows) > 1:

@@ -6,29 +6,43 @@ from dataclasses import dataclass
 from qpfr._inputs.bell_shots import describe_layout, layout_words
 from qpfr._phase_space.weyl import Weyl
 from qpfr._results.codec import Added
+from qpfr._results.magic import Magic
 from qpfr._results.result import Result
 from qpfr._results.vectors import listing
 from qpfr._statistics.intervals import Interval, describe
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class BellResult(Result):
-    """The stabilizers that Bell shots of a state of ``n`` qubits show. Those show no signs.
+class BellResult(Result, Magic):
+    """The stabilizers that recorded Bell shots show. Such shots show no signs.
+
+    A shot *passes* a Pauli operator P if it gives P ⊗ P the eigenvalue +1. The figures assume
+    independent shots, two like copies and an ideal Bell measurement. The moments, entropies and
+    witnesses come from all the shots.
 
     Attributes:
+        n: The qubits of one copy.
         generators: Commuting Pauli labels. There are n of them only if the shots show so many.
-        weights: Each one's ⟨W⟩², and ``weight_intervals`` their intervals.
-        share: That of the shots which pass them all, or None if there is no generator.
-        fidelity_interval: For the nearest stabilizer state that has these stabilizers, up to sign.
-            Its lower end holds for the nearest of all.
-        purity: tr ρ², from all ``size`` shots.
-        searched: The shots that chose the generators. The other figures come from the rest.
+        weights: The squared expectation ⟨P⟩² of each generator.
+        weight_intervals: Their intervals. One that the shots put below 0 is cut to (0, 0).
+        share: The pass rate q: the fraction of the shots that pass all k generators. It is the sum
+            of the squared masses of their joint eigenspaces, and None if there is no generator.
+        share_interval: Its interval.
+        fidelity_interval: From 2^(k-n) q to √q, widened by q's interval. It holds the fidelity of
+            the nearest stabilizer state that has these generators, up to sign. Its lower end holds
+            for the nearest of all.
+        purity: tr ρ², from all the shots.
+        purity_interval: Its interval.
+        size: The number of shots.
+        searched: The number of those that chose the generators. Their figures come from the rest.
         layout: How the bits of a shot were read.
-        signed_generators: The generators with the signs that a reference gives them. This and the
-            attributes below are None without one.
-        intended: Generators of the reference's own stabilizers, with their ``intended_weights``
-            on all the shots, and ``intended_intervals`` of those.
-        fitting_layouts: Those in which the shots fit the reference best.
+        signed_generators: The generators with the signs of their means in the reference. One whose
+            mean is 0 is left out. This and the next four are None without a reference.
+        intended: Generators of the reference's exact stabilizers.
+        intended_weights: Their squared expectations, on all the shots.
+        intended_intervals: The intervals of those.
+        fitting_layouts: The layouts in which the shots fit the reference best. It is empty if none
+            fits.
     """
 
     kind = "bell"
@@ -53,6 +67,7 @@ class BellResult(Result):
 
     def _check_form(self) -> None:
         layout_words(self.layout)
+        self._check_figures()
         for label in self.generators:
             if Weyl.from_label(label).to_label(self.n)[1:] != label:
                 raise ValueError(f"{label!r} is not a label of {self.n} letters without a sign")
@@ -83,7 +98,7 @@ class BellResult(Result):
             low, high = self.fidelity_interval
             lines += [
                 ("generators", _weighed(self.generators, self.weights, self.weight_intervals)),
-                ("share", f"{describe(self.share, self.share_interval)} pass them all"),
+                ("pass rate", f"{describe(self.share, self.share_interval)} pass them all"),
                 ("fidelity", f"{low:.4g} to {high:.4g}, for the nearest state that has them"),
             ]
         if self.signed_generators:
@@ -97,9 +112,11 @@ class BellResult(Result):
         assumed = "independent shots, two like copies and an ideal Bell measurement"
         assumed += ". The measurement's own errors count against the state"
         purity = describe(self.purity, self.purity_interval)
-        return [*lines, ("purity", purity), ("assumed", assumed)]
+        return [*lines, ("purity", purity), *self._magic_lines(), ("assumed", assumed)]
 
 
 def _weighed(labels: Sequence[str], weights: Sequence[float], intervals: Sequence[Interval]) -> str:
-    figures = map(describe, weights, intervals)
-    return listing([f"{g}  weight {w}" for g, w in zip(labels, figures, strict=True)])
+    negative = "0: the measured mean is negative, so the layout may be wrong or the copies differ"
+    pairs = zip(weights, intervals, strict=True)
+    figures = [describe(value, ends) if ends[1] else negative for value, ends in pairs]
+    return listing([f"{g}  squared expectation {w}" for g, w in zip(labels, figures, strict=True)])

@@ -6,7 +6,7 @@ from typing import Any
 
 from qpfr._phase_space.stabilizer import UNBEATABLE
 from qpfr._results.codec import Added
-from qpfr._statistics.intervals import fidelity_range
+from qpfr._statistics.intervals import Interval, describe, fidelity_range
 
 TIED = 1e-11  # figures so near are equal, since float64 gives one of 2^26 terms no better
 
@@ -16,12 +16,28 @@ class Bounded:
     """What is proved about the other answers. Both are None where nothing is.
 
     Attributes:
-        upper_bound: No answer has a greater fidelity or correlation.
-        optimal: Whether this one has it.
+        upper_bound: It is proved that no answer has a greater fidelity or correlation. This is None
+            where nothing is proved, as on a noisy backend.
+        optimal: Whether this answer is proved to be the best.
     """
 
     upper_bound: Added[float] = None
     optimal: Added[bool] = None
+
+    def _fidelity_lines(
+        self, value: float, interval: Interval, rival: str, engine: str
+    ) -> list[tuple[str, str]]:
+        """A report's lines for a fidelity, which is computed or else measured."""
+        if interval[0] == interval[1]:
+            return [("fidelity", self._with_bound(value, rival))]
+        figure = describe(value, interval)
+        if self.upper_bound is None:
+            return [("fidelity", figure)]
+        if engine == "classical":  # gates were rounded
+            figure = "between {:.9g} and {:.9g}".format(*interval)
+        best = f"this {rival} has {self.upper_bound:.6g}, which is the best possible"
+        bound = best if self.optimal else f"no {rival} exceeds {rounded_up(self.upper_bound)}"
+        return [("fidelity", figure), ("bound", bound)]
 
     def _with_bound(self, value: float, rival: str) -> str:
         """A counted figure, and how it stands to that of any ``rival``."""

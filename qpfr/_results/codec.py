@@ -53,18 +53,23 @@ def _bits(size: str) -> Spelling:
 
 
 _ADDED = "added"
-_ENDLESS = Spelling(
-    float | None,
-    lambda end, _: end if end < math.inf else None,
-    lambda end, _: math.inf if end is None else end,
-)
+
+
+def _infinite(infinity: float) -> Spelling:
+    return Spelling(
+        float | None,
+        lambda end, _: None if end == infinity else end,
+        lambda end, _: infinity if end is None else end,
+    )
+
 
 Added: TypeAlias = Annotated[Value | None, _ADDED]
 """A field that results of an earlier release lack. They load with ``None`` there."""
 
 Vector: TypeAlias = Annotated[int, _bits("n")]
 Argument: TypeAlias = Annotated[int, _bits("m")]  # a vector of a map's domain
-Endless: TypeAlias = Annotated[float, _ENDLESS]  # JSON has no infinity, so that is null
+Endless: TypeAlias = Annotated[float, _infinite(math.inf)]  # JSON has no infinity, so that is null
+Bottomless: TypeAlias = Annotated[float, _infinite(-math.inf)]
 
 _SPELLINGS = {
     complex: Spelling(

@@ -32,7 +32,17 @@ _AS_ROWS = Spelling(tuple[dict, ...], lambda runs, _: runs, lambda rows, _: rows
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Result):
-    """One row for each method on one input. ``pandas.DataFrame(comparison.rows)`` takes them."""
+    """One row for each method on one input. ``pandas.DataFrame(comparison.rows)`` takes them.
+
+    The same access costs the same on every method. In a set of up to 65,536 points, no query is
+    paid for twice. A row has the answer's figure as ``cover``, ``fidelity`` or ``correlation``, and
+    the method's ``samples`` and ``queries``. Its ``finishing`` counts those of the fitting and the
+    check, which all methods share. The quantum engine's row adds ``copies``, ``shots`` and two-
+    qubit ``gates``, which are counted up to a span of 16.
+
+    Attributes:
+        runs: The rows, in frozen form. They are stored under the key ``rows``.
+    """
 
     kind = "comparison"
     _derived: ClassVar = {}
@@ -78,7 +88,11 @@ class Comparison(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Comparison):
-    """Comparisons over a parameter. ``runs`` has a row for each value, seed and method."""
+    """Comparisons over a parameter.
+
+    Attributes:
+        runs: A row for each value, seed and method, as in a ``Comparison``.
+    """
 
     kind = "sweep"
 

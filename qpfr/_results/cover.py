@@ -8,10 +8,11 @@ from qpfr._results.bounded import Bounded
 from qpfr._results.codec import Added, Endless, Vector
 from qpfr._results.result import Result
 from qpfr._results.vectors import bit_strings, listing
+from qpfr._run.spelling import quantity
 from qpfr._statistics.intervals import CONFIDENCE, Interval, describe
 
 _SAMPLES_HINT = "if these are samples of a larger coset, `qpfr parities` finds it and the outliers"
-_ASIDE = 8  # lines for periods and for outliers, so that the cover stays on the screen
+_FEW_LINES = 8  # lines for periods and for outliers, so that the cover stays on the screen
 _ARGUMENTS = {
     "size": "fewer cannot hold so many points",
     "span": "fewer cannot reach across the set's span",
@@ -23,10 +24,16 @@ _ARGUMENTS = {
 
 @dataclass(frozen=True)
 class LearnedCoset(Bounded):
-    """The coset v + V as the learner gave it, and |A ∩ (v + V)|² / (|A| |V|).
+    """The coset v + V as the learner gave it.
 
-    That has an ``interval`` if it comes from samples. Where an exact search was quick enough,
-    ``upper_bound`` is the fidelity of the best coset, and ``optimal`` says if this is one.
+    Where an exact search was quick enough, ``upper_bound`` is the fidelity of the best coset, and
+    ``optimal`` says if this is one.
+
+    Attributes:
+        subspace: V.
+        offset: v.
+        fidelity: |A ∩ (v + V)|² / (|A| |V|).
+        interval: Its interval, if it comes from samples.
     """
 
     subspace: Subspace
@@ -54,23 +61,25 @@ class CoverResult(Result):
 
     Attributes:
         size: |A|.
-        doubling: K = |A + A| / |A|, or an estimate of it unless ``doubling_exact``.
+        doubling: K = |A + A| / |A|, or an estimate of it.
+        doubling_exact: Whether K was counted.
         doubling_interval: It holds K. For an oracle it is wide, and may end at infinity.
         subspace: V.
         translates: The least vector of each coset of V that is taken.
         occupancy: The number of points of A in each translate, unless A is an oracle.
-        coverage: The share of A in those cosets. For an oracle it comes from fresh samples, as
+        coverage: The fraction of A in those cosets. For an oracle it comes from fresh samples, as
             does ``learned.fidelity``.
+        coverage_interval: The interval of that fraction.
         outliers: The points that are left out, unless A is an oracle. For a ``CosetUnion``, one
             point of each coset that is not wholly covered.
         periods: A basis of the h with A + h = A, unless A is an oracle.
         asked: The ``dim``, ``coverage`` and ``effort`` of the call.
         learned: What the learner found before any fitting, if anything.
-        unaided: The translates that the same fitting reaches with no learned coset. For an
-            oracle, they are counted on the same samples.
+        unaided: The classical baseline: the translates that the same fitting reaches with no
+            learned coset. For an oracle, they are counted on the same samples.
         fitted_from: ``"learned"`` if the learned coset led to fewer translates than that, and
             otherwise ``"greedy"``: the classical fitting alone does as well.
-        lower_bound: No subspace of V's dimension holds the share of A that was asked for in fewer
+        lower_bound: No subspace of V's dimension holds as much of A as was asked for in fewer
             translates. This is proved.
         bound_by: The argument: ``"size"``, ``"span"``, ``"popularity"``, ``"exchange"`` or
             ``"search"``.
@@ -117,21 +126,21 @@ class CoverResult(Result):
     def _answer_lines(self) -> list[tuple[str, str]]:
         dim, checked = len(self.basis), "every point is covered"
         if self._is_sampled:
-            checked = f"share covered {describe(self.coverage, self.coverage_interval)}"
+            checked = f"fraction covered {describe(self.coverage, self.coverage_interval)}"
         elif self.coverage < 1:
             held = sum(self.occupancy or ())
             checked = f"{held:,} points are covered, or {self.coverage:.4g} of the set"
         return [
-            ("set", f"{_counted(self.size, 'point')} in F_2^{self.n}, {self._doubling()}"),
+            ("set", f"{quantity(self.size, 'point')} in F_2^{self.n}, {self._doubling()}"),
             ("cover", f"{self._translates()} of a subspace of dimension {dim}"),
             ("checked", checked),
             ("learned", self._learned()),
-            ("unaided", self._credit()),
+            ("baseline", self._credit()),
             ("bound", self._bound()),
             *self._period_lines(),
             self._subspace_line(),
             ("translates", listing(self._fullest_first())),
-            *[("left out", listing(bit_strings(self.outliers or (), self.n), _ASIDE))]
+            *[("left out", listing(bit_strings(self.outliers or (), self.n), _FEW_LINES))]
             * bool(self.outliers),
             *[("hint", _SAMPLES_HINT)] * self._looks_sampled(),
         ]
@@ -143,21 +152,17 @@ class CoverResult(Result):
     def _period_lines(self) -> list[tuple[str, str]]:
         if not self.periods:
             return []
-        cosets = _counted(self.size >> len(self.periods), "coset")
+        cosets = quantity(self.size >> len(self.periods), "coset")
         union = f"the set is exactly {cosets} of a subspace of dimension {len(self.periods)}"
-        return [
-            (
-                "periods",
-                f"{union}, with the basis\n{listing(bit_strings(self.periods, self.n), _ASIDE)}",
-            )
-        ]
+        basis = listing(bit_strings(self.periods, self.n), _FEW_LINES)
+        return [("periods", f"{union}, with the basis\n{basis}")]
 
     def _looks_sampled(self) -> bool:
         """Whether a quarter of the |A|² / 2 sums are distinct, as in a thin sample of anything."""
         return not (self.signal or self.outliers) and self.n < self.size < 8 * self.doubling
 
     def _translates(self) -> str:
-        return _counted(len(self.translates), "translate")
+        return quantity(len(self.translates), "translate")
 
     def _doubling(self) -> str:
         if self.doubling_exact or self.doubling_interval is None:
@@ -186,7 +191,8 @@ class CoverResult(Result):
             seen = " if no point was missed" * self._is_sampled
             claim = f"{self._translates()}, which is the least possible{seen}"
         else:
-            claim = f"{count:,}, and at least {least:,} {'are' if least > 1 else 'is'} needed"
+            verb = "are" if least > 1 else "is"
+            claim = f"{count:,} translates were found, and at least {least:,} {verb} needed"
         argument = _ARGUMENTS.get(self.bound_by or "", self.bound_by)
         missed = ", so the samples missed some" * (least > count)
         if self.asked and self.asked.coverage < 1:
@@ -214,7 +220,3 @@ class CoverResult(Result):
         saved = self.unaided - len(self.translates)
         credit = f", so the learned coset saves {saved or 'none'}" if self.learned else ""
         return f"classical fitting alone reaches {self.unaided:,}{credit}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -11,9 +11,10 @@ class Credit:
     """The result's own figure at three stages, where the quantum engine had a table to search.
 
     Attributes:
-        learned: That of the answer as the learner gave it.
+        learned: For the quantum engine on a table, the figure of the answer as the learner gave it.
         improved: That after a classical local search from there.
-        unaided: That which the classical search reaches with nothing learned.
+        unaided: The classical baseline: what the classical search reaches with nothing learned. The
+            answer is the best of these three.
     """
 
     learned: Added[float] = None
@@ -27,5 +28,5 @@ class Credit:
             after = after if self.improved > self.learned else "which is not improved"
             lines.append(("learned", f"{shown(self.learned)}, {after}"))
         if self.unaided is not None:
-            lines.append(("unaided", f"the classical search alone reaches {shown(self.unaided)}"))
+            lines.append(("baseline", f"the classical search alone reaches {shown(self.unaided)}"))
         return lines

@@ -48,8 +48,13 @@ class ErrorPart:
 class DecompositionResult(Result):
     """f as the sum of the ``terms``, ``uniform`` and ``small``.
 
+    The two error parts are functions, each with a ``norm`` and its ``interval``. A value costs one
+    query to f, so a result that was loaded from JSON has only their norms.
+
     Attributes:
-        terms: Pairs of a coefficient and a quadratic, heaviest first.
+        epsilon: The norm that each error part was allowed.
+        bound: The level at which the remainder is truncated.
+        terms: Pairs of a coefficient and a quadratic, largest first.
         uniform: The paper's g, with its Gowers U³ norm. Its values are at most ``bound``.
         small: The paper's h, with its L¹ norm: what the remainder has beyond ``bound``.
     """

@@ -13,12 +13,16 @@ from qpfr._statistics.intervals import CONFIDENCE, Interval
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FourierResult(Result):
-    """The heavy Fourier coefficients of f, heaviest first.
+    """The large Fourier coefficients of f, largest first.
 
     It reads like a dict from each frequency b to its coefficient E f(x) (-1)^(b·x):
     ``b in result``, ``result[b]``, ``for b in result`` and ``dict(result.items())``.
 
     Attributes:
+        n: The number of variables.
+        tau: The least size of a coefficient that had to be listed.
+        frequencies: The vectors b.
+        coefficients: That of each.
         radius: A bound on the errors of all the coefficients at once. It is 0 if f was read whole.
     """
 

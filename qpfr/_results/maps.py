@@ -53,16 +53,19 @@ class _MapResult(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class AffineResult(_MapResult, Credit):
-    """An affine ``map``, and the share of the domain on which f equals it, its ``agreement``.
+    """An affine map ψ(x) = Mx + v that equals f on many inputs.
 
     Attributes:
+        map: ψ, which can be called. It is stored as ``columns`` and ``offset``.
+        agreement: The fraction of the domain on which f equals ψ.
+        interval: Its interval.
         restricted: Whether the domain was a given subset of F_2^m.
         size: The number of points in the domain, if all of them were read.
-        matches: The number of those at which f equals the map.
+        matches: The number of those at which f equals ψ.
         points: Those points, unless there are over 4,096.
-        chance: The agreement that the same search reaches on a table of random values.
-        learned, improved, unaided: The quantum engine's agreement: as learned, after a classical
-            local search, and by the classical search with nothing learned.
+        chance: The agreement that the same search reaches on a table of random values. It is not
+            sought for a map that takes most of a large table. Against it, ``signal`` needs at least
+            three points more, and a count that is 150 times less likely for a given map.
     """
 
     kind = "affine"
@@ -102,10 +105,14 @@ class AffineResult(_MapResult, Credit):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class LinearResult(_MapResult):
-    """A linear ``map`` M, and the values ``errors`` of f(x) + Mx.
+    """A linear map M for which f(x) + Mx takes few values.
 
-    ``coverage`` is the share of x whose error is listed: exactly 1 if all of f was read, and
-    otherwise from fresh samples.
+    Attributes:
+        map: M, which can be called. It is stored as ``columns``.
+        errors: Those values. For an oracle, the ones that a sample showed.
+        coverage: The fraction of x whose error is listed. It is exactly 1 if all of f was read, and
+            otherwise comes from fresh samples.
+        coverage_interval: Its interval.
     """
 
     kind = "linear"
@@ -117,6 +124,7 @@ class LinearResult(_MapResult):
     def _answer_lines(self) -> list[tuple[str, str]]:
         return [
             *self._matrix_lines(),
+            ("values", f"f(x) + Mx takes the {len(self.errors):,} listed as errors"),
             ("errors", listing(bit_strings(self.errors, self.n))),
             ("coverage", describe(self.coverage, self.coverage_interval)),
         ]

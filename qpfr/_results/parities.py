@@ -15,10 +15,21 @@ _SHOWN_LINES = 8  # of outliers, so that the checks stay on the screen
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ParitiesResult(Result):
-    """The coset of F_2^n on which ``checks[j]·x = values[j]`` for each j. No signal, no checks.
+    """The coset of F_2^n on which ``checks[j]·x = values[j]`` for each j.
+
+    If no check beats chance, ``signal`` is false and there are no checks and no outliers. All
+    figures are counts on the given samples, which also chose the checks, so they are no estimates
+    for new samples.
+
+    Many bases describe one coset. The checks that every sample passes come first, and then those
+    that the most samples pass. Among checks whose pass rates differ only by sampling error, the one
+    with the fewest ones is taken.
 
     Attributes:
-        shares: For each check, the share of the samples that pass it.
+        n: The bits of a sample.
+        checks: Independent masks, as ints.
+        values: The parity that each mask has.
+        shares: The pass rates: for each check, the fraction of the samples that pass it.
         size: The number of samples, repeats included.
         inside: The number of those that pass all the checks.
         outliers: The others, each once, in increasing order.

@@ -16,10 +16,9 @@ class QuadraticResult(Result, Bounded, Credit):
 
     Attributes:
         polynomial: q. For a Boolean f it is the near one, not its complement.
-        correlation: |E f(x) (-1)^q(x)|, exact where ``interval`` is a single point.
+        correlation: The absolute value of the mean of f(x) (-1)^q(x).
+        interval: Its interval, which is a single point for a table.
         distance: The number of x with f(x) ≠ q(x), if f is Boolean and all of it was read.
-        learned, improved, unaided: The quantum engine's correlation on a table: as learned, after a
-            classical local search, and by the classical decoder with nothing learned.
     """
 
     kind = "quadratic"

@@ -1,8 +1,10 @@
 """What every result holds, and how it is shown and stored."""
 
 import html
+import inspect
 import json
 import os
+import re
 import sys
 import time
 from abc import ABC, abstractmethod
@@ -23,7 +25,27 @@ Answer = TypeVar("Answer", bound="Result")
 
 @dataclass(frozen=True, kw_only=True)
 class Cost:
-    """What a run spent. ``docs/results.md`` defines each count."""
+    """What a run spent.
+
+    A set's state is made by two oracles, O_S and O_f, on a projection of the set along a kernel of
+    dimension k. A call to O_S counts as 2^k queries, and a call to O_f as 2^k - 1. That is what
+    they take when they are built from a membership circuit, and the classical bootstrap pays the
+    same 2^k for each value. A Python function cannot be called in superposition, so the quantum
+    engine reads it once into a table, and ``queries`` counts that reading.
+
+    Attributes:
+        samples: Random points drawn from a set. Reading a list costs its length.
+        queries: For a Python oracle, a table or a state, the values that were read. For an oracle
+            circuit, a set or a gate, every call, quantum ones included.
+        quantum_queries: Queries in superposition, in all shots, whether those were kept or not.
+        copies: Copies of the state, of which a Bell measurement takes two.
+        shots: Executions of a circuit.
+        circuits: Distinct circuit runs.
+        jobs: Submissions, each of which is one wait in a device's queue. A simulation counts those
+            that it would have made.
+        qubits: The width of the widest circuit, whichever source of shots stood in for it.
+        seconds: Wall time. Results that differ only here compare equal.
+    """
 
     samples: int = 0
     queries: int = 0
@@ -41,25 +63,47 @@ class Cost:
         seconds = counts.pop("seconds")
         if self.queries == self.quantum_queries:  # they are the same ones
             del counts["queries"]
-        spent = [f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items() if count]
+        spent = []
+        for key, count in counts.items():
+            noun = key.replace("_", " ")
+            if count == 1:
+                noun = noun.replace("ies", "y").removesuffix("s")
+            if count:
+                spent.append(f"{count:,} {noun}")
         return ", ".join([*spent, f"{seconds:.1f} s"])
+
+
+def _attributes(owner: type) -> list[str]:
+    """The entries under ``Attributes:``, which ends a class's docstring."""
+    section = inspect.cleandoc(owner.__doc__ or "").partition("Attributes:")[2]
+    return re.findall(r"^    \w.*(?:\n {8}.*)*", section, re.MULTILINE)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(ABC):
-    """The part common to all results.
+    """What every result holds, beside its own answer.
+
+    A result is frozen. It prints as a report, and shows as a table in Jupyter. Every interval is at
+    99% confidence, and one whose ends are equal is an exact value.
 
     Attributes:
         engine: ``"quantum"`` or ``"classical"``.
-        method: ``"bootstrap"``, ``"direct"`` or ``"exact"``: the algorithm that gave the answer.
-        simulation: The source of shots: one of those that ``simulation=`` takes.
+        method: The algorithm that gave the answer, or else ran last: ``"bootstrap"`` (the paper's),
+            ``"direct"``, ``"exact"``, ``"bell"`` for figures from Bell shots alone, or
+            ``"pursuit"`` for a sum of few states.
+        simulation: The source of shots: one of those that ``simulation=`` takes. It is None if no
+            circuit ran.
         backend: The name of what ran the circuits.
-        physical_qubits: On a device or its model, those that any circuit of the run used.
-        seed: The int that repeats the run.
-        complete: False if a budget ran out first.
-        signal: False if an input without structure would give as good an answer.
-        trace: The learner's fidelity bound after each projection on the way to its answer.
-        notes: Remarks on the input and the run.
+        physical_qubits: On a device or its model, the qubits that any circuit of the run used.
+        seed: The int that repeats the run, with the same input, options and versions.
+        complete: False if a budget ran out first, or a list was still growing.
+        signal: False if a random input of this size could be fitted as well. It rests on the
+            checked figure alone, so it means the same on both engines. For a cover, that figure is
+            the learned coset's fidelity.
+        cost: What the run spent.
+        trace: The quantum learner fixes one Pauli operator after another. This is the fraction of
+            the state that is left after each, which bounds the fidelity.
+        notes: How the input was read, and other remarks.
     """
 
     kind: ClassVar[str]
@@ -77,6 +121,15 @@ class Result(ABC):
     cost: Cost
     trace: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        """List the inherited attributes in the docstring too, so that it shows them all."""
+        owners = [*(base for base in cls.__mro__ if base is not Result), Result]
+        entries: dict[str, str] = {}
+        for entry in (entry for owner in owners for entry in _attributes(owner)):
+            entries.setdefault(entry.partition(":")[0], entry)
+        summary = inspect.cleandoc(cls.__doc__ or "").partition("Attributes:")[0].rstrip()
+        cls.__doc__ = "\n".join([summary, "", "Attributes:", *entries.values()])
 
     @abstractmethod
     def _answer_lines(self) -> list[tuple[str, str]]:

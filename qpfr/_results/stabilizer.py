@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Annotated, ClassVar
 
-from qpfr._results.bounded import Bounded, rounded_up
+from qpfr._results.bounded import Bounded
 from qpfr._results.codec import Added, Spelling
 from qpfr._results.near import Near
 from qpfr._results.result import Result
@@ -19,7 +19,13 @@ _BY_GENERATORS = Spelling(
 
 @dataclass(frozen=True, repr=False)
 class NearState(Near):
-    """A stabilizer state and its fidelity with the input."""
+    """A stabilizer state and its fidelity with the input.
+
+    Attributes:
+        state: The stabilizer state φ. It is stored as its ``generators``.
+        fidelity: ⟨φ|ρ|φ⟩, for the input ρ. On a device it is corrected for the readout's errors.
+        interval: Its interval.
+    """
 
     state: Annotated[StabilizerState, _BY_GENERATORS]
 
@@ -37,21 +43,27 @@ class NearState(Near):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StabilizerResult(Result, NearState, Bounded):
-    """The nearest stabilizer ``state`` found, with its ``fidelity`` and that one's ``interval``.
-
-    ``undetermined`` are the generators that the shots did not settle. It is None without shots.
+    """The nearest stabilizer state that was found.
 
     Attributes:
-        generator_values: Each generator's measured mean, without the readout's errors, or None
-            for one that was not measured. This and the rest are None unless the run was noisy.
+        qubits: The qubits of the input whose reduced state this is about, or None for all of them.
+        undetermined: The generators whose signs the shots did not settle. It is None without shots.
+        fidelity_limit: If there was no signal, the fidelity that the Bell shots show no stabilizer
+            state to exceed.
+        generator_values: Each generator's measured mean, without the readout's errors, or None for
+            one that was not measured. This and the next five are None unless the run was noisy.
         generator_intervals: Their intervals.
-        purity: tr ρ², with the Bell circuit's own errors, and ``purity_interval`` its interval.
-        raw_fidelity: With the readout's errors left in, and ``raw_interval`` its interval.
+        purity: tr ρ², with the Bell circuit's own errors.
+        purity_interval: Its interval.
+        raw_fidelity: The fidelity with the readout's errors left in.
+        raw_interval: Its interval.
     """
 
     kind = "stabilizer"
 
+    qubits: Added[tuple[int, ...]] = None
     undetermined: Added[tuple[str, ...]] = None
+    fidelity_limit: Added[float] = None
     generator_values: Added[tuple[float | None, ...]] = None
     generator_intervals: Added[tuple[Interval | None, ...]] = None
     purity: Added[float] = None
@@ -73,18 +85,7 @@ class StabilizerResult(Result, NearState, Bounded):
             raise ValueError("there must be a value and an interval for each generator, or none")
 
     def _answer_lines(self) -> list[tuple[str, str]]:
-        if self.interval[0] == self.interval[1]:
-            lines = [("fidelity", self._with_bound(self.fidelity, "state"))]
-        else:
-            figure = describe(self.fidelity, self.interval)
-            if self.engine == "classical" and self.upper_bound is not None:  # gates were rounded
-                figure = "between {:.9g} and {:.9g}".format(*self.interval)
-            lines = [("fidelity", figure)]
-            if self.optimal:
-                best = f"this state has {self.upper_bound:.6g}, which is the best possible"
-                lines.append(("bound", best))
-            elif self.upper_bound is not None:
-                lines.append(("bound", f"no state exceeds {rounded_up(self.upper_bound)}"))
+        lines = self._fidelity_lines(self.fidelity, self.interval, "state", self.engine)
         measured = zip_longest(
             self.generators, self.generator_values or (), self.generator_intervals or ()
         )
@@ -100,9 +101,13 @@ class StabilizerResult(Result, NearState, Bounded):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StabilizerListResult(Result):
-    """The ``states`` found whose fidelity may reach ``tau``, nearest first.
+    """The stabilizer states found whose fidelity may reach a threshold.
 
-    ``exhaustive`` says whether the list is proved to be whole. It is None if no proof was tried.
+    Attributes:
+        tau: That threshold.
+        states: Nearest first, each with its ``state``, ``fidelity`` and ``interval``.
+        exhaustive: Whether the list is proved to be whole. It is None if no proof was tried.
+        qubits: The qubits of the input whose reduced state this is about, or None for all of them.
     """
 
     kind = "stabilizer-list"
@@ -111,6 +116,7 @@ class StabilizerListResult(Result):
     tau: float
     states: tuple[NearState, ...]
     exhaustive: Added[bool] = None
+    qubits: Added[tuple[int, ...]] = None
 
     def _answer_lines(self) -> list[tuple[str, str]]:
         found = f"{len(self.states)} at fidelity {self.tau:g} or more"

@@ -1,5 +1,8 @@
 """Checks of the numbers that a caller passes."""
 
+from collections import Counter
+from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -29,3 +32,15 @@ def fraction(value: Any, name: str) -> float:
 def checked_precision(precision: Any) -> float:
     """A coarser one than 0.05 would save few samples, and ``verify`` accepts no wider margin."""
     return min(fraction(precision, "precision"), COARSEST)
+
+
+def distinct_qubits(given: Any, name: str, count: float, owner: str) -> list[int]:
+    """Some of the ``count`` qubits of ``owner``, in the given order."""
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+    if not listed or not all(isinstance(q, Integral) and type(q) is not bool for q in listed):
+        raise TypeError(f"{name} must be a list of qubit numbers, not {given!r}")
+    for q, times in Counter(listed).items():
+        if times > 1 or not 0 <= q < count:
+            fault = " twice" if times > 1 else f", but {owner} has 0 to {count - 1}"
+            raise ValueError(f"{name} has {q}{fault}")
+    return list(map(int, listed))

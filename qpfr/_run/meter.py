@@ -17,7 +17,7 @@ class Ledger(NamedTuple):
 
 @dataclass
 class Meter:
-    """What has been spent so far. ``docs/results.md`` defines each count."""
+    """What has been spent so far. The class ``Cost`` defines each count."""
 
     samples: int = 0
     queries: int = 0

@@ -21,7 +21,8 @@ class Status:
     def interruptible(self) -> Iterator[None]:
         """Around a search whose best answer so far is worth having after Ctrl-C."""
         try:
-            yield
+            with _plain_interrupts():
+                yield
         except KeyboardInterrupt:
             self.complete, self.interrupted = False, True
             self.notes.append("the search was interrupted, and this is its best answer so far")
@@ -41,5 +42,19 @@ class Run:
 @contextmanager
 def running(seed: Seed, progress: bool | None = False) -> Iterator[Run]:
     streams, meter = Streams(whole_seed(seed)), Meter()
-    with showing(meter, progress) as line:
+    with showing(meter, progress) as line, _plain_interrupts():
         yield Run(streams, meter, Status(), line)
+
+
+@contextmanager
+def _plain_interrupts() -> Iterator[None]:
+    """Ctrl-C that comes while a kernel hands back its arrays is wrapped in a ``SystemError``."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__ or cause.__context__
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause from None
+        raise

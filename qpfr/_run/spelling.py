@@ -43,3 +43,8 @@ def ranges(numbers: Sequence[int]) -> str:
     """
     runs = ([q for _, q in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0]))
     return ",".join(f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs)
+
+
+def quantity(count: int, noun: str) -> str:
+    """As in "1 qubit" and "1,024 qubits"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,19 +1,19 @@
-"""The objects of Qiskit and stim that stand for a pure state."""
+"""The objects of Qiskit and stim that stand for a state."""
 
 from typing import Any
 
 import stim
 from qiskit import QuantumCircuit, quantum_info
 
+from qpfr._inputs.channels import has_noise
 from qpfr._inputs.circuits import as_circuit, is_from_stim, unitary_part
 from qpfr._inputs.limits import require_width
 from qpfr._phase_space.stabilizer import StabilizerGroup
 from qpfr._states.certainties import Certainties
-from qpfr._states.circuits import CircuitState
+from qpfr._states.circuits import CircuitState, NoisyState, mixing_notes
 from qpfr._states.groups import GroupState
 from qpfr._states.state import State
 from qpfr._states.stim_circuits import read_stim
-from qpfr._states.vectors import VectorState, amplitudes_of
 
 _STIM_ORDER = (
     "labels are in Qiskit's order, with qubit 0 on the right, where stim has it on the left"
@@ -22,8 +22,6 @@ _STIM_ORDER = (
 
 def state_of(value: Any) -> State:
     """A gate or a Clifford stands for the state that it makes from |0...0⟩."""
-    if isinstance(value, quantum_info.Statevector | quantum_info.DensityMatrix):
-        return VectorState(amplitudes_of(value.data, lambda _: None))
     if (tableau := _tableau(value)) is not None:
         require_width(len(tableau), "qubits")
         from_qiskit = isinstance(value, quantum_info.StabilizerState | quantum_info.Clifford)
@@ -38,7 +36,9 @@ def state_of(value: Any) -> State:
             f"the transpiled circuit is taken on its {n} physical qubits. For the original ones, "
             "give the circuit from before, or save this one as QPY and read that"
         )
-    return CircuitState(unitary_part(circuit, Certainties(n)), notes)
+    if not has_noise(circuit := unitary_part(circuit, Certainties(n))):
+        return CircuitState(circuit, notes)
+    return NoisyState(circuit, n, notes + mixing_notes(circuit))
 
 
 def _tableau(value: Any) -> stim.Tableau | None:

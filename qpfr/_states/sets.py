@@ -1,4 +1,4 @@
-"""The uniform superposition over a set that is written out."""
+"""The uniform superposition over an explicit set."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING

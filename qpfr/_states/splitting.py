@@ -17,6 +17,7 @@ from qpfr._algebra.bits import dot, ones
 from qpfr._algebra.compiled import kernel, popcount
 from qpfr._algebra.subspace import Coset, Subspace, span_of_rows
 from qpfr._algebra.walsh import butterflies
+from qpfr._phase_space.density import Density, pure
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 
@@ -31,6 +32,10 @@ class Part(NamedTuple):
 
     qubits: tuple[int, ...]
     vector: Table
+
+    @property
+    def density(self) -> Density:
+        return pure(self.vector)
 
 
 def without_stabilizers(part: Part, gates: stim.Circuit) -> Part:

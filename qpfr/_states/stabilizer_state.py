@@ -7,7 +7,7 @@ import stim
 
 from qpfr._phase_space.stabilizer import StabilizerGroup, operators_of
 from qpfr._states.given import as_state
-from qpfr._statistics.intervals import fidelity_range
+from qpfr._statistics.intervals import describe, fidelity_range
 
 if TYPE_CHECKING:
     import qiskit
@@ -26,15 +26,18 @@ class StabilizerState(StabilizerGroup):
     """
 
     def fidelity(self, other: Any) -> float:
-        """The squared inner product with another state.
+        """The fidelity ⟨φ|ρ|φ⟩ with another state: for a pure one, the squared inner product.
 
         Args:
             other: A state in any form that ``learn_stabilizer`` takes. If gates of a wide circuit
                 had to be rounded to Clifford gates, a warning gives the range of the true value.
+                So it does for a wide noisy circuit, whose fidelity is sampled.
         """
         if (state := as_state(other)).n != self.n:
             raise ValueError(f"the states have {self.n} and {state.n} qubits")
-        value, rounding = state.fidelity(self)
+        value, rounding, interval = state.fidelity(self)
+        if interval:
+            warnings.warn(f"this was sampled: {describe(value, interval)}", stacklevel=2)
         if rounding:
             low, high = fidelity_range(value, rounding)
             text = f"gates near a Clifford were rounded, so this lies in [{low:.9g}, {high:.9g}]"

@@ -2,13 +2,16 @@
 
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import stim
 from qiskit import QuantumCircuit
 from qiskit.circuit import Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
+from qpfr._inputs.channels import Channel
 from qpfr._inputs.circuits import FROM_STIM
 from qpfr._inputs.limits import MAX_BITS, MAX_GATES, within
 from qpfr._inputs.measurements import Observation
@@ -72,7 +75,12 @@ def _steps(circuit: stim.Circuit, added: dict[str, list[Step]]) -> list[Step]:
             within(len(steps) + len(body) * item.repeat_count, MAX_GATES, "gates")
             steps += body * item.repeat_count if body else []
         elif item.name not in ANNOTATIONS:
-            steps += added[item.tag] if item.name == "I" and item.tag in added else _translate(item)
+            if item.name == "ELSE_CORRELATED_ERROR":
+                steps += _or_else(steps, item)
+            else:
+                steps += (
+                    added[item.tag] if item.name == "I" and item.tag in added else _translate(item)
+                )
             within(len(steps), MAX_GATES, "gates")
     return steps
 
@@ -83,12 +91,15 @@ def _translate(instruction: stim.CircuitInstruction) -> Iterator[Step]:
     if any(t.is_measurement_record_target or t.is_sweep_bit_target for t in targets):
         raise ValueError(f"the circuit has classical control ({name} on a recorded or swept bit)")
     qubits = [t.value for t in targets if not t.is_combiner]
-    if gate.is_noisy_gate and any(instruction.gate_args_copy()):
-        raise ValueError(f"the circuit has noise ({name}), so it prepares no single state")
     if gate.produces_measurements and not name.startswith("HERALDED"):
         yield from (_observation(name, group) for group in instruction.target_groups())
-    elif gate.is_noisy_gate:
-        return
+    elif name == "E":
+        yield _correlated([(_pauli("MPP", targets), instruction.gate_args_copy()[0])])
+    elif gate.is_noisy_gate:  # an identity that is marked as an error does nothing in stim
+        chances = _chances(name, instruction.gate_args_copy())
+        if any(chances.values()):
+            channel = Channel(name, chances)
+            yield from ((channel, [t.value for t in g]) for g in instruction.target_groups())
     elif name == "R":
         yield from ((Reset(), [qubit]) for qubit in qubits)
     elif name in _NAMES:
@@ -99,12 +110,55 @@ def _translate(instruction: stim.CircuitInstruction) -> Iterator[Step]:
 
 
 def _observation(name: str, group: list[stim.GateTarget]) -> Step:
-    """``MPP`` multiplies the factors on a qubit that it repeats."""
-    basis = name[-1] if name[-1] in "XY" else "Z"
-    pauli = stim.PauliString(
-        "*".join(f"{t.pauli_type if name == 'MPP' else basis}{t.value}" for t in group)
-    )
-    if pauli.sign.imag:
+    """An error in its outcome does not touch the state."""
+    if (pauli := _pauli(name, group)).sign.imag:
         raise ValueError(f"{name} measures a product that is not Hermitian")
     qubits = pauli.pauli_indices() or [group[0].value]
     return Observation("".join("IXYZ"[pauli[q]] for q in qubits), name), qubits
+
+
+def _pauli(name: str, group: list[stim.GateTarget]) -> stim.PauliString:
+    """``MPP`` multiplies the factors on a qubit that it repeats."""
+    basis = name[-1] if name[-1] in "XY" else "Z"
+    factors = (
+        f"{t.pauli_type if name == 'MPP' else basis}{t.value}" for t in group if not t.is_combiner
+    )
+    return stim.PauliString("*".join(factors))
+
+
+def _chances(name: str, given: list[float]) -> dict[str, float]:
+    """Those of each error of a noise channel. A herald is one more outcome that is discarded."""
+    width = 2 if name.endswith("2") else 1
+    labels = ["".join(letters) for letters in product("IXYZ", repeat=width)]
+    if name.startswith("DEPOLARIZE"):
+        return dict.fromkeys(labels[1:], given[0] / len(labels[1:]))
+    if name == "HERALDED_ERASE":
+        return dict.fromkeys(labels, given[0] / 4)
+    if "PAULI_CHANNEL" in name:
+        return dict(zip(labels[-len(given) :], given, strict=True))
+    return {name[0]: given[0]} if name[0] in "XYZ" else {}
+
+
+class _Chain(Channel):
+    """``E`` and each ``ELSE_CORRELATED_ERROR`` after it, with their own Paulis and chances."""
+
+    links: list[tuple[stim.PauliString, float]]
+
+
+def _correlated(links: list[tuple[stim.PauliString, float]]) -> Step:
+    qubits = sorted({q for pauli, _ in links for q in pauli.pauli_indices()}) or [0]
+    chances, left = defaultdict[str, float](float), 1.0
+    for pauli, p in links:
+        chances["".join("IXYZ"[pauli[q] if q < len(pauli) else 0] for q in qubits)] += left * p
+        left *= 1 - p
+    chain = _Chain("E", chances)
+    chain.links = links
+    return chain, qubits
+
+
+def _or_else(steps: list[Step], instruction: stim.CircuitInstruction) -> list[Step]:
+    """The chain that ends ``steps`` is taken off them, and returned with one more link."""
+    if not steps or not isinstance(steps[-1][0], _Chain):
+        raise ValueError("ELSE_CORRELATED_ERROR is taken only right after E or another of its kind")
+    link = _pauli("MPP", instruction.targets_copy()), instruction.gate_args_copy()[0]
+    return [_correlated([*steps.pop()[0].links, link])]

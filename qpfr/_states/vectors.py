@@ -23,7 +23,7 @@ from qpfr._states.state import Fidelity, State
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-_SINGLE = 1e-6  # the rounding of a trace or a norm in single precision
+SINGLE = 1e-6  # the rounding of a trace or a norm in single precision
 _EXTREME = 500  # a binary exponent, beyond which a quotient of amplitudes can overflow
 
 
@@ -57,8 +57,8 @@ class VectorState(State):
             return CircuitState(self.circuit).simulated(method)
         wide = method == "auto" and self.n > SMALL_CORE
         if method == "clifford-frame" or (wide and self.core.qubits < self.n):
-            (qubits, vector), name = self.core.whole.parts[0], "clifford-frame"
-            form, inverse = Sparse.of(vector, qubits), self.core.inverse
+            part, name = self.core.whole.parts[0], "clifford-frame"
+            form, inverse = Sparse.of(part.vector, part.qubits), self.core.inverse
         else:
             name, form, inverse = "one-copy", Sparse.of(self.table()), stim.Tableau(self.n)
         return name, Copy(form.within_reach(form.bits) if wide else form, inverse)
@@ -68,17 +68,12 @@ class VectorState(State):
 
 
 def amplitudes_of(value: Any, remark: Callable[[str], None]) -> NDArray[np.complex128]:
-    """The unit vector that an array stands for: a vector, a column, or a pure density matrix."""
+    """The unit vector that an array stands for: a vector, a row or a column."""
     try:
         array = np.asarray(value, dtype=complex)
     except (TypeError, ValueError):
         kind, hint = type(value).__name__, reader_hint(value, "read_state")
         raise TypeError(f"a {kind} is not a vector of amplitudes{hint}") from None
-    if array.ndim == 2 and array.shape[0] == array.shape[1] > 1:
-        remark(
-            f"Took the {len(array)} × {len(array)} array for the density matrix of a pure state."
-        )
-        return unit_vector(_pure_vector(array))
     array = array.ravel() if array.ndim == 2 and 1 in array.shape else array
     vector = unit_vector(array)
     if qubits := _as_pauli_expectations(array):
@@ -100,33 +95,16 @@ def unit_vector(amplitudes: NDArray) -> NDArray[np.complex128]:
         raise ValueError(f"amplitude {np.argmin(np.isfinite(vector))} is NaN or infinite")
     if not vector.any():
         raise ValueError("every amplitude is zero")
-    vector = _of_moderate_size(vector)
+    vector = of_moderate_size(vector)
     vector /= abs(vector).max()
     vector /= np.linalg.norm(vector)
     return vector
 
 
-def _of_moderate_size(array: NDArray[np.complex128]) -> NDArray[np.complex128]:
+def of_moderate_size(array: NDArray[np.complex128]) -> NDArray[np.complex128]:
     parts = np.ascontiguousarray(array).view(float)
     exponent = math.frexp(max(parts.max(), -parts.min()))[1]
     return np.ldexp(parts, -exponent).view(complex) if abs(exponent) > _EXTREME else array
-
-
-def _pure_vector(matrix: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    """Each column of |v⟩⟨v| is a multiple of v."""
-    if not np.isfinite(matrix).all() or (matrix := _of_moderate_size(matrix)).trace().real <= 0:
-        raise ValueError("the density matrix is no state: it needs finite entries and a trace of 1")
-    matrix = matrix / matrix.trace().real
-    if np.linalg.norm(matrix - matrix.conj().T) > _SINGLE:
-        raise ValueError("a square array stands for a density matrix, and this is not Hermitian")
-    largest = matrix.diagonal().real.argmax()
-    vector = matrix[:, largest] / np.sqrt(matrix[largest, largest].real)
-    if np.linalg.norm(matrix - np.outer(vector, vector.conj())) > _SINGLE:
-        raise ValueError(
-            f"the density matrix is mixed, with purity {np.vdot(matrix, matrix).real:.7g}, and "
-            "only a pure state is taken. For a noisy state, give its circuit and a noisy backend"
-        )
-    return np.asarray(vector)
 
 
 def _as_pauli_expectations(array: NDArray[np.complex128]) -> int:
@@ -136,8 +114,8 @@ def _as_pauli_expectations(array: NDArray[np.complex128]) -> int:
     numbers fit that too easily, so they count only if they are a pure state's, and not all whole.
     """
     qubits, odd = divmod(len(array).bit_length() - 1, 2)
-    if odd or abs(array[0] - 1) > _SINGLE or array.imag.any() or abs(array).max() > 1 + _SINGLE:
+    if odd or abs(array[0] - 1) > SINGLE or array.imag.any() or abs(array).max() > 1 + SINGLE:
         return 0
     purity = float(np.vdot(array, array).real) / 2**qubits
-    telling = qubits > 1 or (purity > 1 - _SINGLE and (array != array.round()).any())
-    return qubits if telling and purity < 1 + _SINGLE else 0
+    telling = qubits > 1 or (purity > 1 - SINGLE and (array != array.round()).any())
+    return qubits if telling and purity < 1 + SINGLE else 0

@@ -1,4 +1,7 @@
-"""The evidence, in bits, that samples favour a coset. ``docs/parities.md`` derives it."""
+"""The evidence, in bits, that samples favour a coset.
+
+``docs/explanations/statistics.md`` derives it.
+"""
 
 import math
 from collections.abc import Sequence

@@ -65,7 +65,7 @@ class Tally:
         return self.hits / max(1, self.trials)
 
     def interval(self) -> Interval:
-        return binomial_interval(self.hits, self.trials, _risk(self.look))
+        return binomial_interval(self.hits, self.trials, risk_of_look(self.look))
 
     def is_within(self, precision: float) -> bool:
         low, high = self.interval()
@@ -76,7 +76,7 @@ class Tally:
         low, high = self.interval()
         widest, start = (self.share + min(max(0.5, low), high)) / 2, self.look
         while self.look == start or self._at(self.look) < trials_for(
-            widest, precision, _risk(self.look)
+            widest, precision, risk_of_look(self.look)
         ):
             self.look += 1
         return self._at(self.look) - self._at(start)
@@ -85,6 +85,6 @@ class Tally:
         return math.ceil(self.first * _GROWTH**look)
 
 
-def _risk(look: int) -> float:
+def risk_of_look(look: int) -> float:
     """These add up to 1 - CONFIDENCE."""
     return (1 - CONFIDENCE - _FIRST_RISK) / (look * (look + 1)) if look else _FIRST_RISK

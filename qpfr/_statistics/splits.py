@@ -1,4 +1,4 @@
-"""One step of a descent: parities that more of some rows pass than chance would let."""
+"""One step toward a coset: parities that more of some rows pass than chance would let."""
 
 from collections.abc import Iterator
 from itertools import islice

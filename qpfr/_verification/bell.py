@@ -7,7 +7,7 @@ import numpy as np
 from qpfr._inputs.bell_shots import bell_samples, shuffled_shots
 from qpfr._inputs.samples import as_samples
 from qpfr._phase_space.weyl import Weyl, commuting_basis
-from qpfr._quantum.recorded.figures import figures, weights_of
+from qpfr._quantum.recorded.figures import figures, magic_of, weights_of
 from qpfr._quantum.recorded.learning import recorded
 from qpfr._results.bell import BellResult
 from qpfr._verification.figures import ROUNDING
@@ -33,11 +33,16 @@ def bell_checks(result: BellResult, given: Any, audit: Audit) -> Checks:
         agree = all(_same(getattr(result, name), found[name]) for name in keys)
         text = f"{' and '.join(keys)}: {'as' if agree else 'not as'} the shots give"
         yield check(agree, text, *keys, *["generators"] * (key == "weights"))
+    if result.moment_3_interval:
+        magic = magic_of(shots, n)[0]
+        agree = all(_same(getattr(result, key), value) for key, value in magic.items())
+        yield check(agree, f"entropies: {'as' if agree else 'not as'} the shots give", *magic)
     if result.intended:
         meant = [Weyl.from_label(label).to_point(n) for label in result.intended]
         keys = ["intended_weights", "intended_intervals"]
         agree = all(map(_same, (getattr(result, key) for key in keys), weights_of(shots, meant, n)))
-        yield check(agree, f"intended weights: {'as' if agree else 'not as'} the shots give", *keys)
+        text = f"the intended stabilizers' figures are {'as' if agree else 'not as'} the shots give"
+        yield check(agree, text, *keys)
     yield "whether the shots show other stabilizers, and whether the assumptions hold"
 
 

@@ -127,7 +127,7 @@ def _covering(result: CoverResult, A: Known, cosets: RowSet) -> Checks:
         else:
             yield check(True, f"{len(result.translates):,} translates cover every point", *keys)
     stated = Figure(result.coverage, result.coverage_interval)
-    complaint = f"the share covered is stated as {stated}, and must be exactly 1"
+    complaint = f"the fraction covered is stated as {stated}, and must be exactly 1"
     whole = (stated.value, *stated.interval) == (1, 1, 1)
     yield require(whole, complaint, "coverage", "coverage_interval")
 
@@ -144,7 +144,9 @@ def _occupancy(result: CoverResult, A: Known, goal: Goal) -> Checks:
         text += f", and {goal.needed(size):,} must be held"
         yield check(sum(held) >= goal.needed(size), text, "basis", "translates")
         agree = all(same(share, float(Fraction(sum(held), size))) for share in stated)
-        yield require(agree, "the share covered is not as stated", "coverage", "coverage_interval")
+        yield require(
+            agree, "the fraction covered is not as stated", "coverage", "coverage_interval"
+        )
     if result.occupancy is not None:
         hold = "hold" if result.occupancy == held else "do not hold"
         text = f"the translates {hold} as many points as stated"
@@ -159,7 +161,7 @@ def _sampled_covering(result: CoverResult, classes: Rows, cosets: RowSet) -> Che
         yield f"{len(unseen):,} of the translates, in which no new sample lies"
     else:
         keys.append("translates")
-    yield from estimated("the share covered", claim, found, *keys, interval="coverage_interval")
+    yield from estimated("the fraction covered", claim, found, *keys, interval="coverage_interval")
 
 
 def _doubling(result: CoverResult, A: SetOracle, K: Doubling) -> Checks:
@@ -262,6 +264,8 @@ def _credit(result: CoverResult) -> Checks:
     if result.unaided is not None:
         saved, source = result.unaided - len(result.translates), result.fitted_from
         sound = saved == 0 or (saved > 0 and result.learned is not None)
-        complaint = f"the cover is fitted from {source!r}, and {result.unaided:,} suffice unaided"
+        complaint = (
+            f"the cover is fitted from {source!r}, and {result.unaided:,} suffice without it"
+        )
         yield require(sound and source == ("learned" if saved else "greedy"), complaint)
-        yield "the translates that the fitting reaches unaided"
+        yield "the translates that the classical baseline reaches"

@@ -125,15 +125,15 @@ def bound(
         both = stated is None and result.optimal is None
         yield require(both, "upper_bound and optimal go together, and one is null", *keys)
         return
-    gap, claim = stated - value, f"no answer is stated to exceed {stated:.10g}"
+    gap, claim = stated - value, f"the upper bound is stated as {stated:.10g}"
     if gap < -error or stated > 1:
-        yield check(False, f"{claim}, and this one has {value:.10g}", *keys)
+        yield check(False, f"{claim}, but this answer has {value:.10g}", *keys)
         return
     agrees = gap <= error if result.optimal else gap > tie(stated) / 2
     yield require(agrees, f"optimal is stated as {result.optimal}, with {gap:.2g} to the bound")
     found = search(stated)
     if found.best > stated + error:
-        yield check(False, f"{claim}, and one has {found.best:.10g}", *keys)
+        yield check(False, f"{claim}, but another answer has {found.best:.10g}", *keys)
     elif found.upper_bound is not None and found.upper_bound <= stated + error:
         yield check(True, f"{claim}, and an exact search proves it", *keys)
     else:

@@ -26,7 +26,7 @@ def fourier_checks(result: FourierResult, given: Any, audit: Audit) -> Checks:
         return
     sizes = list(map(abs, result.coefficients))
     yield require(len(set(listed)) == len(listed), "a frequency is listed twice")
-    yield require(all(a >= b for a, b in pairwise(sizes)), "the heaviest do not come first")
+    yield require(all(a >= b for a, b in pairwise(sizes)), "the largest do not come first")
     yield require(0 <= result.radius <= tau / 4, "the radius exceeds what any run states")
     if f.listed or (not result.radius and f.n <= MOST_READ):
         spectrum = walsh(f.read_all()) / (1 << f.n)

@@ -49,13 +49,16 @@ def _affine(result: AffineResult, claim: Figure, F: Restricted, run: Run) -> Che
     yield from signal(result, *readings)
     yield from _counts(result, near)
     yield from credit(result, result.agreement)
-    yield require(0 <= (result.chance or 0) <= 1, "the agreement on a random table is no share")
+    yield require(0 <= (result.chance or 0) <= 1, "the agreement on a random table is no fraction")
     complaint = "the map is stated for all points, and a domain is given"
     yield require(result.restricted == F.restricted, complaint, "restricted")
 
 
 def _counts(result: AffineResult, near: CheckedMap) -> Checks:
-    for key, name in (("size", "points in the domain"), ("matches", "values that the map takes")):
+    for key, name in (
+        ("size", "points in the domain"),
+        ("matches", "inputs on which the map agrees"),
+    ):
         if (stated := getattr(result, key)) is not None:
             found = f"{getattr(near, key):,}" if near.size else "no exact number of"
             text = f"there are {found} {name}, and {stated:,} are stated"
@@ -71,7 +74,7 @@ def _linear(result: LinearResult, claim: Figure, F: Restricted, run: Run) -> Che
     points, values = listing or F.sample(SAMPLES, run.streams.checking)
     errors, seen = set(result.errors), unpack(values ^ result.map.batch(points))
     hits = sum(error in errors for error in seen)
-    name, keys = "the share of x with a listed error", ("columns", "coverage")
+    name, keys = "the fraction of x with a listed error", ("columns", "coverage")
     if listing:
         yield from counted(name, claim, exact(hits / len(seen)), *keys, "coverage_interval")
         yield require(hits == len(seen), "f is read whole, yet some of its errors are not listed")

@@ -30,7 +30,7 @@ def parity_checks(result: ParitiesResult, given: Any, audit: Audit) -> Checks:
     text = f"{count:,} pass all the checks, and {result.inside:,} are stated"
     yield check(count == result.inside, text, "inside")
     agree = all(map(same, result.shares, map(samples.share, checks, result.values)))
-    text = f"{'each' if agree else 'not every'} check is passed by the stated share"
+    text = f"{'each' if agree else 'not every'} check has the stated pass rate"
     yield check(agree, text, "checks", "values", "shares")
     agree = tuple(unpack(samples.rows[~inside])) == result.outliers
     yield check(agree, f"the listed outliers are {'' if agree else 'not '}the others", "outliers")

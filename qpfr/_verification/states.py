@@ -1,14 +1,18 @@
-"""The checks of a stabilizer state, and of a list of them."""
+"""The checks of a stabilizer state, of a list of them, and of a Clifford as its Choi state."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
+from qpfr._exact.cliffords import nearest_clifford
 from qpfr._exact.cores import list_above, nearest_to
 from qpfr._exact.states import Nearest
 from qpfr._inputs.limits import TooLarge
+from qpfr._phase_space.choi import choi_state
 from qpfr._phase_space.quadratic import affine_function
 from qpfr._phase_space.stabilizer import UNBEATABLE, phase_state
-from qpfr._results.bounded import tie
+from qpfr._results.bounded import Bounded, tie
+from qpfr._results.clifford import CliffordResult
 from qpfr._results.near import Near, has_signal
 from qpfr._results.result import Result
 from qpfr._results.stabilizer import StabilizerListResult, StabilizerResult
@@ -18,7 +22,7 @@ from qpfr._states.state import Fidelity, State
 from qpfr._statistics.intervals import fidelity_range
 from qpfr._statistics.signal import state_has_signal
 from qpfr._verification.figures import Figure, bound, compared, estimated, exact, refutes, signal
-from qpfr._verification.verdict import Audit, Checks, check, require
+from qpfr._verification.verdict import Audit, Check, Checks, check, require
 
 _LUCK = 1000  # a share of however few shots is this many times its mean once in as many runs
 _ARITHMETIC = 1e-9  # relative, between two ways through a long circuit
@@ -26,10 +30,11 @@ _TIED = 1e-9  # a fidelity so near to tau is listed
 
 
 def nearest_checks(result: StabilizerResult, given: Any, audit: Audit) -> Checks:
-    state = as_state(given, audit.run.meter)
+    state = as_state(given, audit.run.meter, audit.qubits or result.qubits)
     yield require(
         state.n == result.n, f"the input has {state.n} qubits, and the result {result.n}", "n"
     )
+    yield from part_checks(result.qubits, audit)
     strays = set(result.undetermined or ()) - set(result.generators)
     yield require(not strays, "an undetermined generator is none of the state's")
     if state.n != result.n:
@@ -43,8 +48,39 @@ def nearest_checks(result: StabilizerResult, given: Any, audit: Audit) -> Checks
     yield from signal(result, *readings)
 
 
+def clifford_checks(result: CliffordResult, given: Any, audit: Audit) -> Checks:
+    from qpfr._states.gates import as_gate  # only gates need Qiskit
+
+    gate = as_gate(given)
+    yield require(
+        gate.n == result.n, f"the gate has {gate.n} qubits, and the result {result.n}", "n"
+    )
+    if gate.n != result.n:
+        return
+    near = Near(choi_state(result.to_stim()), result.fidelity, result.interval)
+    ideal = gate.choi.fidelity(near.state)
+    for finding in _fidelity(result, near, ideal, "", gate.choi, proved=True):
+        yield (
+            finding._replace(keys=(*finding.keys, "tableau"))
+            if isinstance(finding, Check) and finding.keys
+            else finding
+        )
+    yield from _bound(result, ideal, gate.choi, audit, nearest_clifford)
+    yield from signal(result, has_signal(near), state_has_signal(ideal.value, 2 * gate.n))
+    if result.rounded_fidelity is not None and (rounded := gate.rounding()[1]) is not None:
+        text = (
+            f"rounding reaches {rounded:.6g}, and is stated to reach {result.rounded_fidelity:.6g}"
+        )
+        yield check(abs(rounded - result.rounded_fidelity) < _ARITHMETIC, text, "rounded_fidelity")
+
+
 def list_checks(result: StabilizerListResult, given: Any, audit: Audit) -> Checks:
-    state, states, tau = as_state(given, audit.run.meter), result.states, result.tau
+    state, states, tau = (
+        as_state(given, audit.run.meter, audit.qubits or result.qubits),
+        result.states,
+        result.tau,
+    )
+    yield from part_checks(result.qubits, audit)
     yield require(0 < tau <= 1, f"tau is {tau:g}, which is no fidelity")
     reach = all(near.interval[1] >= tau - _TIED for near in states)
     yield require(reach, f"a listed state is below the fidelity {tau:g}")
@@ -62,8 +98,14 @@ def list_checks(result: StabilizerListResult, given: Any, audit: Audit) -> Check
         yield "whether other states reach tau"
     elif 0 < tau <= 1:
         yield from _wholeness(result, state, audit)
-    heard = any(state_has_signal(ideal.value, state.n) for ideal in ideals)
-    yield from signal(result, any(map(has_signal, states)), heard)
+    significant = any(state_has_signal(ideal.value, state.n) for ideal in ideals)
+    yield from signal(result, any(map(has_signal, states)), significant)
+
+
+def part_checks(stated: tuple[int, ...] | None, audit: Audit) -> Checks:
+    """The figures are checked on the qubits that the result names, unless the caller names any."""
+    same = not stated or audit.qubits in (None, stated)
+    yield require(same, f"the result is of the qubits {stated}, and not {audit.qubits}", "qubits")
 
 
 def _fidelity(
@@ -71,9 +113,13 @@ def _fidelity(
 ) -> Checks:
     """A budget can leave a fidelity any margin, so the stated one counts in full for refuting."""
     name, keys = "the fidelity", (f"{path}generators", f"{path}fidelity")
-    claim, (low, high) = Figure(near.fidelity, near.interval), fidelity_range(*ideal)
+    claim, (low, high) = (
+        Figure(near.fidelity, near.interval),
+        fidelity_range(ideal.value, ideal.rounding),
+    )
     error = _ARITHMETIC * ideal.value + 1e-30
     found = exact(ideal.value, error + max(high - ideal.value, ideal.value - low))
+    found = Figure(ideal.value, ideal.interval) if ideal.interval else found
     lowered = claim.is_sound and claim.value < ideal.value and refutes(found, claim, 1)
     if result.engine == "classical" and (proved or not state.oracle):  # so it is no estimate
         fits = (
@@ -82,7 +128,7 @@ def _fidelity(
         fits &= low - error <= claim.value <= high + error
         whole = claim.width >= high - low - 2 * error
         yield check(fits, compared(name, claim, found), *keys, *[f"{path}interval"] * whole)
-    elif claim.value > max(_LUCK * high, COARSEST):
+    elif claim.value > max(_LUCK * found.interval[1], _LUCK * high, COARSEST):
         yield check(False, compared(name, claim, found), *keys)
     elif lowered and result.backend not in (None, "aer"):
         yield check(True, f"{name} is {found} without noise, above the stated {claim.value:.4f}")
@@ -91,17 +137,23 @@ def _fidelity(
         yield from estimated(name, claim, found, *keys, interval=f"{path}interval", widest=1)
 
 
-def _bound(result: StabilizerResult, ideal: Fidelity, state: State, audit: Audit) -> Checks:
+def _bound(
+    result: Bounded,
+    ideal: Fidelity,
+    state: State,
+    audit: Audit,
+    nearest: Callable[..., Nearest] = nearest_to,
+) -> Checks:
     def search(beyond: float) -> Nearest:
         try:
-            return nearest_to(state.core, ideal.value, audit.run, audit.effort, None, beyond)
+            return nearest(state.core, ideal.value, audit.run, audit.effort, None, beyond)
         except TooLarge as error:
             return Nearest(ideal.value, None, None, str(error))
 
-    low, high = fidelity_range(*ideal)
+    low, high = fidelity_range(ideal.value, ideal.rounding)
     if ideal.rounding and result.optimal and low <= UNBEATABLE:
         claim = result.upper_bound or 0
-        yield require(claim >= low, f"no state is stated to exceed {claim:.10g}, and this one does")
+        yield require(claim >= low, f"this state exceeds the stated upper bound of {claim:.10g}")
         yield "that this state is the nearest, which the rounding of gates leaves open"
         return
     value = high if result.optimal else ideal.value

@@ -15,9 +15,11 @@ _OF_THE_RUN = {field.name for field in fields(Result)} - {"signal"}
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The ``checks`` that were made, each as whether it passed and what it found. True if all did.
+    """What ``verify`` found. It is true if every check passed.
 
-    ``not_checked`` names every stated key that was neither confirmed nor refuted.
+    Attributes:
+        checks: For each check that was made, whether it passed and what it found.
+        not_checked: Every stated key that was neither confirmed nor refuted.
     """
 
     checks: tuple[tuple[bool, str], ...]
@@ -38,6 +40,7 @@ class Audit(NamedTuple):
     run: Run
     effort: int
     domain: Any
+    qubits: tuple[int, ...] | None = None
 
 
 class Check(NamedTuple):

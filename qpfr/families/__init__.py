@@ -1,6 +1,8 @@
 """Families of inputs with known answers, each generated from its definition.
 
 Every function returns an :class:`Example`. Qiskit is loaded only when a circuit is asked for.
+A family's random numbers are unrelated to those of an algorithm that is given the same seed. Where
+``optimal`` is false, an algorithm may beat ``value``. No explicit input has over 2^24 entries.
 
 >>> code = nordstrom_robinson()
 >>> code.input, code.value, code.optimal

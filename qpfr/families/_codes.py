@@ -25,6 +25,14 @@ def hamming_ball(n: int, radius: int) -> Example[PointSet, Subspace]:
     The answer is spanned by the first d = ⌊log₂|A|⌋ coordinates, and leaves a ball in the other
     n - d. That is optimal: modulo any V, some n - dim V unit vectors stay independent.
 
+    Args:
+        n: The length of a vector.
+        radius: The most ones.
+
+    Returns:
+        An ``Example`` whose input is a ``PointSet``, and whose value is the least number of
+        translates.
+
     >>> example = hamming_ball(10, 2)
     >>> example.input.size, example.answer.dim, example.value
     (56, 5, 16)
@@ -45,6 +53,12 @@ def kerdock_code(length: int) -> Example[PointSet, Subspace]:
     word over Z_4 pairs those cosets up, and the differences within the pairs span the answer,
     which therefore takes length/4 translates. Up to length 64, an exact search shows that no
     subspace takes fewer.
+
+    Args:
+        length: 16, 64 or 256.
+
+    Returns:
+        An ``Example`` whose input is a ``PointSet``, and whose value is length/4 translates.
 
     >>> example = kerdock_code(64)
     >>> example.input.size, example.value
@@ -70,6 +84,10 @@ def nordstrom_robinson(shortened: int = 0) -> Example[PointSet, Subspace]:
 
     Args:
         shortened: The number of shortenings.
+
+    Returns:
+        An ``Example`` whose input is a ``PointSet``, and whose value is 4 translates, which is the
+        least.
 
     >>> nordstrom_robinson(shortened=2).input
     <PointSet of 64 points in F_2^14>

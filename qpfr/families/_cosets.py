@@ -39,8 +39,11 @@ def coset_union(
         dim: The dimension of H.
         r: The number of cosets beside H.
         n: The dimension of the space.
-        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        listed: Whether the input is explicit. By default, if it has at most 2^16 entries.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is the set, and whose value is the least number of translates.
 
     >>> example = coset_union(4, 7, seed=1)
     >>> example.input.size, example.answer.dim, example.value
@@ -73,8 +76,12 @@ def random_part(
         r: The number of cosets beside H.
         share: The share of the points that is kept.
         n: The dimension of the space. By default, dim + r.
-        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        listed: Whether the input is explicit. By default, if it has at most 2^16 entries.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is the set, and whose value is the number of the answer's
+        translates that meet it.
 
     >>> example = random_part(100, 20, n=300, seed=1)
     >>> example.input.size == 21 << 99, example.answer.dim, example.value
@@ -110,6 +117,10 @@ def shifted_part(
         share: The share of H that is in R.
         n: The dimension of the space. By default, dim + r.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is a ``PointSet``, and whose value is the number of the answer's
+        translates that meet it.
 
     >>> example = shifted_part(13, 10, 1 / 16, seed=1)
     >>> example.input.size, example.value

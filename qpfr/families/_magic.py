@@ -26,6 +26,12 @@ _EXHAUSTED_DICKE = {(4, 2), (6, 2), (6, 4)}  # where every stabilizer state has 
 def t_state(n: int) -> MagicState:
     """n copies of T|+⟩. The nearest stabilizer state is |+...+⟩, at fidelity cos(π/8)^2n.
 
+    Args:
+        n: The number of qubits.
+
+    Returns:
+        An ``Example`` whose input is a circuit, and whose value is the stabilizer fidelity.
+
     >>> round(t_state(2).value, 4)
     0.7286
     """
@@ -44,6 +50,9 @@ def scrambled_t_state(n: int, t: int, *, seed: Seed = None) -> MagicState:
         n: The number of qubits.
         t: The number of T gates.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is a circuit, and whose value is the stabilizer fidelity.
 
     >>> example = scrambled_t_state(100, 2, seed=1)
     >>> example.answer.n, round(example.value, 4)
@@ -72,6 +81,9 @@ def scrambled_t_state(n: int, t: int, *, seed: Seed = None) -> MagicState:
 def ccz_state() -> MagicState:
     """CCZ|+++⟩. The nearest stabilizer state is |+++⟩.
 
+    Returns:
+        An ``Example`` whose input is a circuit, and whose value is the stabilizer fidelity 9/16.
+
     >>> ccz_state().value == 9 / 16
     True
     """
@@ -83,6 +95,9 @@ def ccz_state() -> MagicState:
 
 def hoggar_state() -> MagicState:
     """(-1 + 2i, 1, 1, 1, 1, 1, 1, 1)/√12, whose Weyl orbit is Hoggar's 64 equiangular lines.
+
+    Returns:
+        An ``Example`` whose input is a circuit, and whose value is the stabilizer fidelity 5/12.
 
     >>> hoggar_state().value == 5 / 12
     True
@@ -107,6 +122,12 @@ def w_state(n: int) -> MagicState:
     A state with no negative amplitude is nearest to a coset, and a coset with j of these strings
     has at least 2^(j-1) points. The best j is 3.
 
+    Args:
+        n: The number of qubits.
+
+    Returns:
+        An ``Example`` whose input is a circuit, and whose value is the stabilizer fidelity.
+
     >>> w_state(9).value
     0.25
     """
@@ -121,6 +142,10 @@ def dicke_state(n: int, k: int) -> MagicState:
     Args:
         n: The number of qubits.
         k: The number of ones in a string.
+
+    Returns:
+        An ``Example`` whose input is a circuit, and whose value is the answer's fidelity. That is
+        known to be optimal if k or n - k is at most 1, and for (4, 2), (6, 2) and (6, 4).
 
     >>> dicke_state(6, 2).value == 15 / 32
     True

@@ -30,8 +30,12 @@ def noisy_quadratic(
     Args:
         n: The number of variables.
         correlation: That of the input with the quadratic.
-        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        listed: Whether the input is explicit. By default, if it has at most 2^16 entries.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is a ``BooleanFunction``, and whose value is the answer's
+        correlation. For a table, the answer is known to be optimal from 3/4 up.
 
     >>> example = noisy_quadratic(6, 0.75, seed=1)
     >>> int(sum(example.input.table != example.answer.to_table())), example.value
@@ -61,8 +65,12 @@ def noisy_affine_map(
         m: The bits of a point.
         n: The bits of a value.
         agreement: The share of the points that keep their value.
-        listed: Whether the input is written out. By default, if it has at most 2^16 entries.
+        listed: Whether the input is explicit. By default, if it has at most 2^16 entries.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is a ``VectorFunction``, and whose value is the answer's
+        agreement. For a table, the answer is known to be optimal from 3/4 up.
 
     >>> example = noisy_affine_map(6, 4, 0.5, seed=1)
     >>> sum(example.input(x) == example.answer(x) for x in range(64))

@@ -28,6 +28,10 @@ def hidden_cubic(
         terms: The number of cubic terms, whose forms are all independent.
         seed: An int or a numpy ``Generator``.
 
+    Returns:
+        An ``Example`` whose input is a ``CircuitFunction``, and whose value is the answer's
+        correlation.
+
     >>> example = hidden_cubic(100, 2, seed=1)
     >>> example.input, example.value
     (<CircuitFunction on F_2^100>, 0.5625)
@@ -63,6 +67,10 @@ def hidden_cosets(
         dim: That of H. By default it is n - r. Otherwise the input is given the set's span.
         sized: Whether the input is told its size.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        An ``Example`` whose input is a ``CircuitSet``, and whose value is the least number of
+        translates.
 
     >>> example = hidden_cosets(200, 4, seed=1)
     >>> example.input.size == 5 << 196, example.value

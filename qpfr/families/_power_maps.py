@@ -31,6 +31,14 @@ def trace_function(n: int, exponent: int = -1) -> Example[BooleanFunction, Quadr
     A function that is itself quadratic is its own answer. For Tr(1/x) with n from 6 to 12, the
     value is the best known correlation with a quadratic. Otherwise nothing is claimed.
 
+    Args:
+        n: The degree of the field, which is F_2[t] modulo the least irreducible polynomial.
+        exponent: The power of x. A negative one is a power of 1/x.
+
+    Returns:
+        An ``Example`` whose input is a ``BooleanFunction``, and whose value is the best known
+        correlation, if any.
+
     >>> trace_function(8).value == 1 - 2 * 82 / 256
     True
     >>> trace_function(5, exponent=3).value
@@ -54,6 +62,9 @@ def trace_function(n: int, exponent: int = -1) -> Example[BooleanFunction, Quadr
 
 def aes_sbox() -> Example[VectorFunction, None]:
     """The S-box of AES: inversion in GF(2^8), then an affine map. It has no planted answer.
+
+    Returns:
+        An ``Example`` whose input is a ``VectorFunction``.
 
     >>> hex(aes_sbox().input(0x53))
     '0xed'

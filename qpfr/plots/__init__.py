@@ -2,6 +2,8 @@
 
 from importlib.util import find_spec
 
+from qpfr.plots._magic import magic
+
 if find_spec("matplotlib") is None:
     raise ImportError("plots need the extra 'plot': pip install matplotlib")
 
@@ -16,6 +18,7 @@ __all__ = [
     "comparison",
     "costs",
     "cover",
+    "magic",
     "parities",
     "phase_space",
     "rounds",

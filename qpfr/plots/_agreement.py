@@ -29,6 +29,9 @@ def agreement(
         f: The map that it was given, as a table or on few enough points to list.
         domain: The domain that it was given.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes that it drew on.
     """
     if (listing := Restricted(f, domain, Meter()).listing()) is None:
         raise TypeError("only a map whose values can be listed can be drawn")
@@ -44,7 +47,11 @@ def agreement(
     ax.set_xticks(range(len(order)), [f"{error:x}"[:8] for error in names], rotation=90)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="f(x) + map(x), in hex", ylabel="points")
-    ax.set_title(f"The map takes {counts[~errors.any(axis=1)].sum():,} of {len(points):,} values")
+    if isinstance(result, LinearResult):
+        ax.set_title(f"f(x) + map(x) takes {len(errors):,} values on {len(points):,} inputs")
+    else:
+        matches = counts[~errors.any(axis=1)].sum()
+        ax.set_title(f"The map agrees with f on {matches:,} of {len(points):,} inputs")
     if (chance := getattr(result, "chance", None)) is not None:
         ax.axhline(chance * len(points), color=GREY, linestyle="--", label="on a random table")
         ax.legend(frameon=False, loc="center right")

@@ -14,6 +14,9 @@ def comparison(result: Comparison, figure: str = "queries", *, ax: Axes | None =
         result: What ``compare`` returned.
         figure: The column to draw, such as ``"queries"`` or ``"seconds"``.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes that it drew on.
     """
     rows = [row for row in result.rows if row.get(_checked(figure)) is not None]
     ax = axes(ax, (6, 2.6))
@@ -37,6 +40,9 @@ def costs(
         figure: The column to draw, such as ``"queries"`` or ``"seconds"``.
         xlabel: The name of the swept value.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes that it drew on.
     """
     ax = axes(ax)
     for method, colour in METHOD_COLOURS.items():

@@ -23,22 +23,31 @@ def cover(
 ) -> Axes:
     """One row for each translate, fullest first, with the points of A and the learned coset.
 
-    A wide subspace is drawn in blocks of vectors, shaded by how full they are.
+    A wide subspace is drawn in blocks of vectors, shaded by how full they are. The outliers of a
+    partial cover are not drawn.
 
     Args:
         result: What ``find_subspace`` returned.
         A: The set that it was given.
         ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes that it drew on.
     """
     if (known := known_of(A)) is None:
-        raise TypeError("only a set that is written out can be drawn")
+        raise TypeError("only an explicit set can be drawn")
     H, B = known
     V, points = result.subspace, rows_of(B)
     place = {V.reduce(t): i for i, t in enumerate(result.translates)}
     try:
-        rows = np.array([place[t] for t in unpack(reduce_rows(V, points))])
-    except (KeyError, ValueError):
-        raise ValueError("the result is not a cover of this set") from None
+        rows = np.array([place.get(t, -1) for t in unpack(reduce_rows(V, points))])
+        left_out = {H.reduce(x) for x in unpack(points[rows < 0])}
+        fits = (rows >= 0).any() and left_out <= {H.reduce(x) for x in result.outliers or ()}
+    except ValueError:
+        fits = False
+    if not fits:
+        raise ValueError("the result is not a cover of this set")
+    points, rows = points[rows >= 0], rows[rows >= 0]
     rows = np.argsort(np.argsort(-np.bincount(rows), kind="stable"))[rows]
     inner = Subspace(V.n, map(H.reduce, V.basis))
     block = max(0, inner.dim - _COLUMN_BITS)
@@ -61,9 +70,8 @@ def cover(
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="vector of V" + " / H" * bool(H.dim), ylabel="translate")
-    ax.set_title(
-        f"{len(result.translates):,} translates of a subspace of dimension {V.dim}", pad=24
-    )
+    title = f"{len(result.translates):,} translates of a subspace of dimension {V.dim}"
+    ax.set_title(title + f", holding {result.coverage:.1%} of A" * bool(left_out), pad=24)
     labels = {ORANGE: "in A and the learned coset", BLUE: "in A", PALE: "not in A"}
     handles = [Patch(color=colour, label=label) for colour, label in labels.items()]
     ax.legend(

@@ -15,8 +15,14 @@ def of_cover(result: Any, A: Any, **_: Any) -> Panels:
     return [partial(plots.cover, result, A)] * (known_of(A) is not None) + _rounds(result)
 
 
-def of_state(result: Any, state: Any) -> Panels:
+def of_state(result: Any, state: Any, **_: Any) -> Panels:
+    if result.generator_values is not None:  # the ideal input is not what was measured
+        return [partial(plots.weights, result)]
     return of_quadratic(result, state) + _rounds(result)
+
+
+def of_magic(result: Any, state: Any, **_: Any) -> Panels:
+    return [partial(plots.magic, [result], figure=name) for name in ("renyi_3", "witness_3")]
 
 
 def of_quadratic(result: Any, f: Any) -> Panels:

@@ -6,6 +6,12 @@ Three random steps of the proof run here as written: :func:`convoluted_sampling`
 A function is a ``Function``, a ``BooleanFunction`` (which stands for (-1)^f), a table of values,
 or a state in any form (scaled to norm 1). Inner products and norms are averages. Over F_p,
 a vector is the int whose digit i in base p is coordinate i, and entry x of a table is f(x).
+So a Qiskit state vector, given as a table, has norm 2^(-n/2).
+
+A point of phase space is a pair (a, b) of ints, with X on a and Z on b. Within a Lagrangian or a
+symplectic map it is the one int ``a * p**n + b``, which is also its index in a flattened
+distribution. For an odd prime, ω is exp(2πi/p), and a stabilizer state is a table. No table or
+matrix of more than 2^24 entries is made, and a call beyond a limit raises ``ValueError``.
 
 >>> ccz = [1, 1, 1, 1, 1, 1, 1, -1]
 >>> round(gowers_norm(ccz) ** 8 * 32, 9)

@@ -22,6 +22,12 @@ def clifford_tableau(columns: Iterable[int]) -> stim.Tableau:
     ``columns[i]`` is S times bit i of the point ``a << n | b``: first the images of the n Z's,
     then those of the n X's. On these the sign is +. The tableau's ``to_circuit`` gives gates.
 
+    Args:
+        columns: The 2n columns of a symplectic map S over F_2.
+
+    Returns:
+        The Clifford, at any n.
+
     >>> clifford_tableau([0b10, 0b01]) == stim.Tableau.from_named_gate("H")
     True
     """
@@ -40,6 +46,9 @@ def clifford_unitary(columns: Iterable[int], *, p: int = 2) -> NDArray[np.comple
         columns: Those of a symplectic map S: ``columns[i]`` is the image of the point ``p**i``,
             where (a, b) is the int ``a * p**n + b``.
         p: The prime of the field.
+
+    Returns:
+        A unitary of p^n rows, which may be up to 2^12.
 
     >>> clifford_unitary([0b01, 0b11]).tolist() == [[1, 0], [0, 1j]]  # Z ↦ Z and X ↦ Y
     True

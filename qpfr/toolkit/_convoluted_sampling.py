@@ -38,8 +38,12 @@ def convoluted_sampling(
         xi: The accuracy ξ, from 4/2^n to 1/2. It is rounded down until 1/ξ is an integer.
         count: The number of independent draws, all from the same μ_f.
         samples: The random points behind each Fourier estimate, by default 64/ξ⁴. The proof's
-            accuracy of ξ⁴/64 takes over 16,000/ξ⁸ of them, too many to run for ξ < 1/2.
+            accuracy of ξ⁴/64 takes over 16,000/ξ⁸ of them, too many to run for ξ < 1/2. The
+            lemma's proof does not cover the default.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        A list of ``count`` pairs (a, b).
 
     >>> f = BooleanFunction(6, lambda x: x & x >> 5)  # Δ_a f is a character, whose b swaps two bits
     >>> draws = convoluted_sampling(f, 1 / 4, count=20, seed=1)

@@ -21,6 +21,14 @@ def characteristic_distribution(f: AnyFunction, *, p: int = 2) -> NDArray[np.flo
 
     For a stabilizer state it is uniform on the state's Lagrangian.
 
+    Args:
+        f: A ``Function``, a ``BooleanFunction``, a table of values or a state. It may have 2^12
+            entries.
+        p: The prime of the field.
+
+    Returns:
+        An array of p^n by p^n chances.
+
     >>> characteristic_distribution([1, 1j]).tolist()  # fixed by I and Y
     [[0.5, 0.0], [0.0, 0.5]]
     """
@@ -35,6 +43,9 @@ def convoluted_distribution(f: AnyFunction, *, p: int = 2) -> NDArray[np.float64
     Args:
         f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
         p: The prime of the field.
+
+    Returns:
+        An array of p^n by p^n chances. The table of f may have 2^12 entries.
 
     >>> convoluted_distribution([1, 1j**0.5]).round(9).tolist()
     [[0.375, 0.125], [0.25, 0.25]]
@@ -57,6 +68,9 @@ def lagrangian_weight(f: AnyFunction, lagrangian: Subspace | Iterable[int], *, p
         lagrangian: A Lagrangian ``Subspace`` of F_2^2n, whose points are the ints ``a << n | b``.
             For an odd prime, points ``a * p**n + b`` that span a Lagrangian.
         p: The prime of the field.
+
+    Returns:
+        A number from 0 to 1.
 
     >>> from qpfr import StabilizerState
     >>> round(lagrangian_weight([1, 1j**0.5], StabilizerState(["+X"]).lagrangian), 9)

@@ -30,6 +30,9 @@ def random_dense_model(
             too large to count; ``delta`` then has no effect.
         seed: An int or a numpy ``Generator``.
 
+    Returns:
+        The map π as an ``AffineMap``, and π(A) as a ``PointSet``.
+
     >>> A = [0, 1, 1 << 50, 1 << 99]
     >>> pi, model = random_dense_model(A, 1 / 64, seed=1)
     >>> model.n, is_freiman_isomorphism(pi, A)
@@ -53,6 +56,9 @@ def is_freiman_isomorphism(phi: Callable[[int], int], A: PointSet | Iterable[Vec
     Args:
         phi: Any map from the points of A to vectors, as ints. It need not be linear.
         A: A ``PointSet`` or plain points.
+
+    Returns:
+        True if φ is one.
 
     >>> is_freiman_isomorphism(lambda x: x ^ 5, [0, 1, 2, 3])
     True

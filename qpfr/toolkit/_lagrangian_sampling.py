@@ -29,12 +29,16 @@ def lagrangian_sampling(
     sampling", the result is φ's Lagrangian with probability at least 2(ε/2)^(t+1) / (3(t + 1)).
     Otherwise it is some other subspace of points ``a << n | b``, often of dimension below n.
     As in that section, draws from Q_f are exact, so f is read whole. The constants are the paper's.
+    The variant that draws from μ_f is not offered, as it needs ξ = ετ⁸/2, which is at most 1/64.
 
     Args:
         f: A 1-bounded ``Function``, a ``BooleanFunction`` or a table of values, with n ≤ 8.
         gamma: γ in (1/2, 1], which sets ε = (γ - 1/2)² τ⁸ / 8.
         tau: The correlation τ in (0, 1], which sets t = ⌈log_1.08(1/τ)⌉.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        The subspace that this run spans. It is zero if a wrong sign left the zero function.
 
     >>> from qpfr import StabilizerState
     >>> lagrangian_sampling([1, 1, 1, -1], 1, 1, seed=1) == StabilizerState(["XZ", "ZX"]).lagrangian

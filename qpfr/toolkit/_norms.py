@@ -19,7 +19,13 @@ _EXACT_BITS = 16  # the exact U³ norm transforms one derivative for each entry 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A sampled ``value``, its 99% confidence ``interval``, and the ``queries`` that it took."""
+    """A norm that was estimated from samples.
+
+    Attributes:
+        value: The estimate.
+        interval: Its 99% confidence interval.
+        queries: The evaluations of the function that it took.
+    """
 
     value: float
     interval: Interval
@@ -39,6 +45,9 @@ def gowers_norm(f: AnyFunction, order: int = 3, *, p: int = 2) -> float:
         f: A ``Function``, a ``BooleanFunction``, a table of values or a ``StabilizerState``.
         order: 2 or 3.
         p: The prime of the field.
+
+    Returns:
+        The norm. For U³, the table may have 2^16 entries.
 
     >>> bent = [1, 1, 1, -1]
     >>> round(gowers_norm(bent, 2) ** 4, 9), round(gowers_norm(bent, 3), 9)
@@ -75,6 +84,9 @@ def estimate_gowers_norm(
         order: 2 or 3.
         samples: The number of cubes.
         seed: An int or a numpy ``Generator``.
+
+    Returns:
+        The ``value``, its 99% ``interval``, and the ``queries`` that it took.
 
     >>> f = BooleanFunction(200, lambda x: x & x >> 199)
     >>> estimate = estimate_gowers_norm(f, samples=1000, seed=1)

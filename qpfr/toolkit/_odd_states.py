@@ -19,6 +19,16 @@ def odd_stabilizer_state(
     M is the symmetric ``matrix``, and V is spanned by ``span`` (by default it is all of F_p^n).
     Every stabilizer state over F_p has this form. Its Lagrangian is {(h, Mh + w): h ∈ V, w ⊥ V}.
 
+    Args:
+        matrix: The symmetric matrix M.
+        p: An odd prime.
+        span: Vectors that span V.
+        r: The shift.
+        s: The linear part.
+
+    Returns:
+        A table of p^n values, of norm 1.
+
     >>> abs(odd_stabilizer_state([[1, 0], [0, 2]], p=3, span=[1])).round(2).tolist()
     [1.73, 1.73, 1.73, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
     """

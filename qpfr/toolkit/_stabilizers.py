@@ -29,6 +29,9 @@ def correlation(f: AnyFunction, g: AnyFunction, *, p: int = 2) -> float:
         g: Another.
         p: The prime of the field.
 
+    Returns:
+        A number that is at most the product of the two norms.
+
     >>> correlation(StabilizerState(["+XI", "+IX"]), StabilizerState(["+ZI", "+IZ"]))
     0.5
     """
@@ -54,6 +57,9 @@ def stabilizer_basis(lagrangian: Iterable[int], *, p: int = 2) -> Iterator:
         lagrangian: A Lagrangian ``Subspace`` of F_2^2n, whose points are the ints ``a << n | b``.
             For an odd prime, points ``a * p**n + b`` that span a Lagrangian.
         p: The prime of the field.
+
+    Returns:
+        An iterator over the states. Over F_2 they are ``StabilizerState`` objects, at any n.
 
     >>> list(stabilizer_basis(Subspace(2, [0b11])))
     [StabilizerState(['+Y']), StabilizerState(['-Y'])]
@@ -92,6 +98,9 @@ def neighbours(state: StabilizerState | ArrayLike, *, p: int = 2) -> Iterator:
     Args:
         state: φ, as a ``StabilizerState``. For an odd prime, its table at any scale.
         p: The prime of the field.
+
+    Returns:
+        An iterator over states, at any n. For an odd prime it gives tables of up to 2^12 entries.
 
     >>> [state.generators[0] for state in neighbours(StabilizerState(["+Z"]))]
     ['+X', '-X', '+Y', '-Y']

@@ -1,4 +1,4 @@
-"""The additive structure of a listed set."""
+"""The additive structure of an explicit set."""
 
 from collections.abc import Iterable
 
@@ -16,6 +16,13 @@ from qpfr._inputs.vectors import Vector
 def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
     """The doubling constant |A + A| / |A|, exactly.
 
+    Args:
+        A: A ``PointSet``, a ``CosetUnion`` or plain points. It must span at most 22 dimensions
+            beyond its periods, or have at most 4,096 points.
+
+    Returns:
+        K, which is at least 1.
+
     >>> doubling([0, 1, 2, 4])
     1.75
     """
@@ -25,6 +32,13 @@ def doubling(A: PointSet | CosetUnion | Iterable[Vector]) -> float:
 
 def additive_energy(A: PointSet | CosetUnion | Iterable[Vector]) -> int:
     """The number of solutions of w + x = y + z in A. It is at least |A|³ over the doubling.
+
+    Args:
+        A: A ``PointSet``, a ``CosetUnion`` or plain points. It must span at most 22 dimensions
+            beyond its periods, or have at most 4,096 points.
+
+    Returns:
+        The exact count.
 
     >>> additive_energy([0, 1, 2, 3]), additive_energy([0, 1, 2, 4])
     (64, 40)
@@ -39,6 +53,13 @@ def ruzsa_cover(T: PointSet | Iterable[Vector], S: PointSet | Iterable[Vector]) 
     """A subset X of T with T ⊆ X + S + S and |X| ≤ |T + S| / |S|: Ruzsa's covering lemma.
 
     X is the first maximal subset whose translates of S are disjoint.
+
+    Args:
+        T: The set to be covered.
+        S: The set whose sums cover it.
+
+    Returns:
+        X, as a ``PointSet``.
 
     >>> list(ruzsa_cover(range(8), [1, 2]))
     [0, 1, 4, 5]
@@ -63,14 +84,14 @@ def sumset_size(A: PointSet) -> int:
 
 def _known(A: CosetUnion | Iterable[Vector]) -> Known:
     if (known := known_of(A)) is None:
-        raise TypeError(f"an exact count needs a listed set, not this {type(A).__name__}")
+        raise TypeError(f"an exact count needs an explicit set, not this {type(A).__name__}")
     return known
 
 
 def listed(A: Iterable[Vector], what: str) -> PointSet:
     H, B = _known(A)
     if H.dim:
-        raise TypeError(f"{what} needs a listed set, not this {type(A).__name__}")
+        raise TypeError(f"{what} needs an explicit set, not this {type(A).__name__}")
     return B
 
 

@@ -19,6 +19,14 @@ def weyl_action(f: AnyFunction, u: Point, *, p: int = 2) -> NDArray[np.complex12
     Over F_2 it is (-i)^|a∘b| (-1)^(b·x) f(x + a): the Pauli with X on a and Z on b. For an odd
     prime it is ω^(-a·b/2 - b·x) f(x + a), where ω = exp(2πi/p).
 
+    Args:
+        f: A ``Function``, a ``BooleanFunction``, a table of values or a state.
+        u: A point (a, b) of phase space.
+        p: The prime of the field.
+
+    Returns:
+        A complex table of the same length as that of f.
+
     >>> weyl_action([1, 0], (1, 1)).tolist() == [0, 1j]  # Y|0⟩ = i|1⟩
     True
     """
@@ -39,6 +47,9 @@ def symplectic_form(u: Point, v: Point, *, p: int = 2) -> int:
         v: Another.
         p: The prime of the field.
 
+    Returns:
+        An int from 0 to p - 1, which is 0 just if the two operators commute.
+
     >>> symplectic_form((1, 0), (0, 1)), symplectic_form((0, 1), (1, 0), p=3)
     (1, 2)
     """
@@ -55,6 +66,9 @@ def cocycle(u: Point, v: Point, *, p: int = 2) -> int:
         u: A point (a, b) of phase space.
         v: Another.
         p: The prime of the field.
+
+    Returns:
+        β, at any n.
 
     >>> cocycle((0, 1), (1, 0))  # ZX = iY
     1

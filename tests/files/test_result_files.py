@@ -38,6 +38,9 @@ RESULTS = [
     LinearResult(map=AffineMap(2, (1, 3, 2)), errors=(0, 1), **RUN),
     StabilizerResult(state=BELL, fidelity=0.9, interval=(0.8, 1.0), **RUN),
     StabilizerListResult(tau=0.5, states=(NearState(BELL, 0.9, (0.8, 1.0)),), **RUN),
+    classical.measure_magic([1, 2j], seed=1),
+    classical.learn_clifford([[0.6, 0.8], [0.8, -0.6]], seed=1),
+    classical.stabilizer_extent([1, 2j], seed=1),
     FourierResult(n=3, tau=0.5, frequencies=(5,), coefficients=(0.5j,), radius=0.0, **RUN),
     DecompositionResult(
         epsilon=0.1, bound=2.0, terms=(Term(0.5, Q),), uniform=PART, small=PART, **RUN
@@ -47,7 +50,8 @@ FROM_SAMPLES = {"bell": learn_from_shots, "parities": classical.find_parities}
 LATER = {  # the first release did not store these
     *("upper_bound", "exhaustive", "undetermined", "outliers", "periods", "asked"),
     *("physical_qubits", "generator_values", "generator_intervals", "purity", "purity_interval"),
-    *("raw_fidelity", "raw_interval"),
+    *("raw_fidelity", "raw_interval", "qubits", "fidelity_limit"),
+    *("moment_2", "moment_3", "renyi_2", "renyi_3", "witness_2", "witness_3"),
     *("unaided", "lower_bound", "bound_by", "optimal", "occupancy", "doubling_interval"),
     *("size", "matches", "points", "chance", "learned", "improved"),
 }

@@ -66,7 +66,6 @@ def test_names_and_tags(spellings, matrix):
         ("TPP X0*Z0", "a qubit twice"),
         ("T 0\nFOO 1", "line 2.*FOO"),
         ("T 16000000", "too many qubits"),
-        ("R_Y(0.3) 0\nCX 0 1\nM 1", "qubit 1 is no readout"),
     ],
 )
 def test_refusals(text, message):

@@ -63,6 +63,33 @@ def test_the_cover_plot_has_a_cell_for_each_point():
     assert sorted(counts) == [24, 40, 192]  # the learned coset, the rest of A, and the gaps
 
 
+@pytest.mark.parametrize(
+    ("A", "cells"), [([0, 1, 2, 3, 4], 4), (qpfr.CosetUnion([16, 32], [0, 1, 2, 3, 4], n=6), 4)]
+)
+def test_the_plot_of_a_partial_cover_leaves_out_its_outliers(A, cells):
+    result = classical.find_subspace(A, coverage=0.8, seed=1)
+    ax = plots.cover(result, A, ax=Figure().subplots())
+    assert ax.images[0].get_array().shape[:2] == (1, cells) and "80.0% of A" in ax.get_title()
+    with pytest.raises(ValueError, match="not a cover of this set"):
+        plots.cover(result, qpfr.PointSet([0, 1, 2, 3, 5], n=result.n), ax=Figure().subplots())
+
+
+def test_the_plot_of_a_linear_map_counts_its_errors():
+    f = qpfr.VectorFunction.from_table([x ^ (5, 9, 14)[x % 3] for x in range(16)])
+    result = classical.find_linear_map(f, seed=1)
+    title = plots.agreement(result, f, ax=Figure().subplots()).get_title()
+    assert f"takes {len({f(x) ^ result.map(x) for x in range(16)})} values" in title
+
+
+def test_the_plot_of_a_noisy_run_has_its_measured_generators():
+    state = families.t_state(2).input
+    result = qpfr.learn_stabilizer(state, backend="fake_manila", max_shots=20_000, seed=1)
+    bars = plots.weights(result, ax=Figure().subplots()).patches
+    assert [bar.get_width() for bar in bars] == pytest.approx([0.5**0.5] * 2, abs=0.08)
+    with pytest.raises(TypeError, match="noisy backend"):
+        plots.weights(classical.learn_stabilizer(state))
+
+
 def test_the_phase_space_plot_rings_the_stabilizers():
     state = [1, 0, 0, 1j]
     ax = plots.phase_space(qpfr.learn_stabilizer(state, seed=1), state, ax=Figure().subplots())

@@ -13,7 +13,7 @@ import pytest
 from qpfr._cli.main import main
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 VARYING = re.compile(r"^(cost|note) .*\n", re.MULTILINE)
 
 
@@ -68,7 +68,7 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.name)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("docs/tutorials/*.ipynb")), ids=lambda p: p.name)
 @pytest.mark.notebook
 def test_notebooks(path, tmp_path):
     notebook = nbformat.read(path, 4)

@@ -166,9 +166,9 @@ def test_stim_circuits(text, generators):
 
 
 def test_a_repeated_qubit_keeps_its_factors():
-    with pytest.raises(ValueError, match="MPP change the state"):
-        read("H 1\nMPP X0*X1*Z0*Z0*Z2*X2*X2\nMPP Z0*X0*Z1*X1")
-    with pytest.raises(ValueError, match="MPP change the state"):
+    mixed = read("H 1\nMPP X0*X1*Z0*Z0*Z2*X2*X2\nMPP Z0*X0*Z1*X1")
+    assert qi.DensityMatrix(mixed).purity() == pytest.approx(1 / 4)
+    with pytest.raises(ValueError, match="prepare a state at random"):
         read("MPP X0*Y0*Z0*Y0*X0*Y0*Y0*X1*Z1*Z1")
 
 
@@ -192,8 +192,7 @@ def test_an_outcome_that_only_the_amplitudes_make_certain():
     assert notes[-1] == "Dropped 1 certain measurement, 1 certain reset."
     circuit.measure(0, 0)
     circuit.h(0)
-    with pytest.raises(ValueError, match="measurement in the middle"):
-        nearest(circuit)
+    assert "averaged over their outcomes" in str(classical.learn_stabilizer(circuit))
 
 
 def test_no_outcome_is_certain_in_an_oracle(tmp_path, capsys):

@@ -80,10 +80,8 @@ def test_a_wide_stim_circuit_keeps_its_tags():
 @pytest.mark.parametrize(
     "take", [qpfr.learn_stabilizer, classical.learn_stabilizer, qpfr.compare, STATE.fidelity]
 )
-def test_a_mixed_state_is_refused_by_name(take):
-    with pytest.raises(ValueError, match=r"density matrix is mixed, with purity 0\.82"):
-        take(qi.DensityMatrix(np.diag([0.9, 0.1])))
-    with pytest.raises(ValueError, match="density matrix is no state"):
+def test_a_matrix_that_is_no_state_is_refused_by_name(take):
+    with pytest.raises(ValueError, match="trace of 1, and has 0"):
         take(qi.DensityMatrix(np.zeros((2, 2))))
 
 

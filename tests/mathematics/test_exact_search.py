@@ -17,6 +17,7 @@ from qpfr._exact.proof import weight_bound
 from qpfr._exact.quadratics import nearest_quadratic
 from qpfr._exact.states import nearest_state, states_above
 from qpfr._exact.walk import Room
+from qpfr._phase_space.density import pure
 from qpfr._run.run import running
 
 
@@ -26,12 +27,12 @@ def unit(vector):
 
 def nearest(vector, fidelity=0.0, effort=1, executor=None, seed=0):
     with running(seed) as run:
-        return nearest_state(unit(vector), fidelity, run, effort, executor)
+        return nearest_state(pure(unit(vector)), fidelity, run, effort, executor)
 
 
 def above(vector, tau, effort=1):
     with running(0) as run:
-        return states_above(unit(vector), tau, run, effort, None)
+        return states_above(pure(unit(vector)), tau, run, effort, None)
 
 
 def fidelities(vector):
@@ -65,7 +66,7 @@ def slow_bound(vector, level, phases):
 @pytest.mark.parametrize(("phases", "real"), [(False, False), (True, False), (True, True)])
 @pytest.mark.parametrize(("n", "level"), [(4, 0), (5, 2), (6, 4), (8, 5), (9, 7), (7, 6)])
 def test_a_screen_bounds_every_child_and_is_tight_near_its_aim(n, level, phases, real):
-    rng, room = np.random.default_rng([n, level]), Room.of(n, real)
+    rng, room = np.random.default_rng([n, level]), Room.of(n, 2 - real)
     for power in (1, 4):  # the second has a few large entries
         vector = unit(rng.normal(size=1 << n) ** power + (not real) * 1j * rng.normal(size=1 << n))
         room.tables[0] = [vector.real, vector.imag][: 2 - real]
@@ -79,7 +80,7 @@ def test_a_screen_bounds_every_child_and_is_tight_near_its_aim(n, level, phases,
             assert least <= nodes.bound(room.weights, n, level + 1, least, phases) < 1.2 * least
         for least in (0.01, truth.max(), 0.9) if level >= nodes.SCREENED else ():
             nodes.take_move(room.tables[0], level, 0, room.tables[1], room.weights)
-            nodes.screen(room.tables[0], room.weights, n, level, least, phases, *room[2:])
+            nodes.screen(room.tables[0], room.weights, n, level, least, phases, *room[2:5])
             found = room.bounds[: len(moves)]
             assert (found >= truth).all()
             if power == 1 and least == truth.max():
@@ -159,7 +160,9 @@ def test_the_bound_from_paulis():
     paulis = (Pauli((z, x)) for z in np.ndindex(2, 2, 2) for x in np.ndindex(2, 2, 2))
     largest = sorted(abs(state.expectation_value(pauli)) for pauli in paulis)[-8:]
     assert (
-        fidelities(state.data).max() < weight_bound(state.data) == pytest.approx(np.mean(largest))
+        fidelities(state.data).max()
+        < weight_bound(pure(state.data))
+        == pytest.approx(np.mean(largest))
     )
 
 

@@ -1,6 +1,6 @@
 """The proof's random steps, against the paper's bounds and against their exact laws.
 
-With ``pytest -s`` they print the rates that docs/toolkit.md reports.
+With ``pytest -s`` they print the measured rates.
 """
 
 import functools

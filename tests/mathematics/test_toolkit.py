@@ -280,7 +280,7 @@ def test_energy_is_the_u2_norm_of_the_indicator():
         (lambda: tk.odd_stabilizer_state([[0, 1], [2, 0]], p=3), "symmetric"),
         (lambda: tk.clifford_tableau([1, 1]), "not symplectic"),
         (lambda: tk.clifford_unitary([1 << i for i in range(40)]), "2.40 entries"),
-        (lambda: tk.doubling(families.random_part(30, 1, seed=0).input), "listed set"),
+        (lambda: tk.doubling(families.random_part(30, 1, seed=0).input), "explicit set"),
         (lambda: tk.additive_energy(families.hamming_ball(100, 2).input), "too many"),
     ],
 )

@@ -101,7 +101,7 @@ def test_a_fidelity_too_low_to_show_is_reported_with_the_remedy():
         result = qpfr.learn_stabilizer(
             random_statevector(1 << 13, seed=1), seed=1, max_shots=50_000
         )
-    assert not result.signal and "too low" in result.notes[0]
+    assert not result.signal and any("too low" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("engine", [qpfr, classical])
@@ -240,8 +240,6 @@ def test_the_callers_circuit_is_left_alone_and_its_own_gates_keep_their_meaning(
 def test_circuits_that_prepare_no_single_state():
     builds = {
         "unbound parameters": lambda c: c.rx(Parameter("t"), 0),
-        "reset in the middle": lambda c: (c.cx(0, 1), c.reset(0)),
-        "measurement in the middle": lambda c: (c.measure(0, 0), c.x(0)),
         "classical control": lambda c: c.if_test((0, 1), QuantumCircuit(1), [0], []),
     }
     for message, build in builds.items():
@@ -309,7 +307,7 @@ def test_a_product_formula_is_pointed_out():
 def test_a_long_search_says_why_and_finds_the_same(monkeypatch):
     state = [0.8, 0.3j, 0.1, 0.51]
     quiet = qpfr.learn_stabilizer(state, seed=1)
-    monkeypatch.setattr("qpfr._quantum.measuring.lab._PATIENCE", 0)
+    monkeypatch.setattr("qpfr._quantum.measuring.runner._PATIENCE", 0)
     with pytest.warns(UserWarning, match="still searching.*max_shots") as caught:
         assert qpfr.learn_stabilizer(state, seed=1) == quiet
     assert len(caught) == 1

@@ -157,7 +157,7 @@ def test_bell_finds_the_planted_group_as_parities_does(n, k, dense, together, we
         assert found + group(labels) == group(labels)
 
 
-def test_the_search_for_parities_finds_what_the_descent_misses(monkeypatch):
+def test_the_search_for_parities_finds_what_the_beam_search_misses(monkeypatch):
     monkeypatch.setattr("qpfr._quantum.recorded.generators._lagrangian", lambda *_: [])
     labels = planted_group(9, 3, True, rng := np.random.default_rng(1))
     result = qpfr.learn_from_shots(planted_shots(labels, 0.4, 600, rng), seed=1)
@@ -273,3 +273,22 @@ def test_the_bell_shots_of_a_journal(tmp_path, capsys):
         qpfr.learn_from_shots(journal, layout="swapped")
     with pytest.raises(ValueError, match="no journal"):
         qpfr.learn_from_shots(tmp_path)
+
+
+def test_a_negative_mean_is_not_reported_as_an_exact_zero():
+    counts = {"00": 20, "01": 20, "10": 40, "11": 40}
+    report = str(qpfr.learn_from_shots(counts, reference=[1, 0], seed=1))
+    assert "mean is negative" in report and "(exact)" not in report
+
+
+def test_a_file_of_shots_is_not_taken_for_a_journal(tmp_path):
+    (path := tmp_path / "shots.csv").write_text("00,20\n11,20\n")
+    with pytest.raises((ValueError, qpfr.JournalError)) as error:
+        qpfr.learn_from_shots(path, layout="swapped")
+    assert "leave out layout" not in str(error.value)
+
+
+def test_moments_that_no_state_has_are_flagged_and_none_is_called_exact():
+    counts = dict.fromkeys(["0000", "0011", "1100", "1111"], 50)
+    report = str(qpfr.learn_from_shots(counts, layout="swapped,interleaved,qubit-0-first", seed=1))
+    assert "no state allows" in report and "(exact)" not in report

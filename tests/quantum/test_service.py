@@ -405,7 +405,7 @@ def test_jobs_keep_to_the_limits_on_size_and_time(service, monkeypatch, strategy
     most_bytes, most_seconds, delay = (900_000 if strategy else 60_000), 1.0, 4e-4
     monkeypatch.setattr(job_limits, "MOST_BYTES", most_bytes)
     monkeypatch.setattr(job_limits, "MOST_SECONDS", most_seconds)
-    monkeypatch.setattr("qpfr._quantum.calls.stock._SAFE", 0)
+    monkeypatch.setattr("qpfr._quantum.calls.shot_cache._SAFE", 0)
     sampler = Sampler(QiskitRuntimeService().backend("ibm_manila"))
     sampler.options.execution.rep_delay = delay
     if strategy:

@@ -18,7 +18,7 @@ from qpfr._algebra.bits import combine, pack
 from qpfr._algebra.subspace import dual_basis, random_basis
 from qpfr._phase_space.eigenspace import Eigenspace
 from qpfr._phase_space.weyl import Weyl
-from qpfr._quantum.bell.descents import descend
+from qpfr._quantum.bell.beam_search import beam_search
 from qpfr._quantum.bell.weights import bell_differences, fixed_pairs, weigh, weigh_span
 from qpfr._quantum.copies.preparation import prepare_function, prepare_graph, prepare_state
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
@@ -106,7 +106,7 @@ def experiments(seed):
         space = space.project(operators[k])
 
 
-@pytest.mark.parametrize("simulation", SIMULATIONS)
+@pytest.mark.parametrize("simulation", SIMULATIONS[:4])
 @pytest.mark.parametrize("name", PREPARATIONS)
 def test_shots_follow_the_exact_distribution(name, simulation):
     preparation = PREPARATIONS[name]()
@@ -121,7 +121,7 @@ def test_shots_follow_the_exact_distribution(name, simulation):
         assert_follows(rows[:, 0], probabilities)
 
 
-@pytest.mark.parametrize("simulation", SIMULATIONS[1:])
+@pytest.mark.parametrize("simulation", SIMULATIONS[1:4])
 def test_fast_sources_agree_with_whole_circuits(simulation):
     preparation, experiment = (
         prepare_given(few_t_gates(7)),
@@ -223,7 +223,7 @@ def test_a_projection_on_the_shots_keeps_the_squared_masses(seed):
     source = simulated_source(prepare_given(psi), "one-copy")[1]
     ((_, shots),) = source.run([bell_experiment(N, SHOTS)])
     with running(seed) as run:
-        for descent in descend(shots, N, 4, phases=False, run=run):
-            share = toolkit.lagrangian_weight(psi, Subspace(2 * N, descent.points))
-            assert descent.kept == fixed_pairs(shots, list(descent.points), N).sum()
-            assert descent.kept / SHOTS == pytest.approx(share, abs=0.01)
+        for path in beam_search(shots, N, 4, phases=False, run=run):
+            share = toolkit.lagrangian_weight(psi, Subspace(2 * N, path.points))
+            assert path.kept == fixed_pairs(shots, list(path.points), N).sum()
+            assert path.kept / SHOTS == pytest.approx(share, abs=0.01)

@@ -14,7 +14,7 @@ from truth import sampler_result
 
 import qpfr
 from qpfr._algebra.bits import unpack_matrix
-from qpfr._quantum.calls.stock import Stock
+from qpfr._quantum.calls.shot_cache import ShotCache
 from qpfr._quantum.journal.files import decode_rows
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -40,7 +40,7 @@ def no_jobs(monkeypatch):
     def refuse(*_):
         raise AssertionError("a finished run asked for shots")
 
-    monkeypatch.setattr(Stock, "run", refuse)
+    monkeypatch.setattr(ShotCache, "run", refuse)
 
 
 def answer(result):
@@ -175,7 +175,7 @@ def test_a_journal_of_format_2_gives_its_answer_and_continues(tmp_path, monkeypa
     then = qpfr.load_result(journal / "result.json")
     assert json.loads((journal / "result.json").read_text()).items() <= then.to_dict().items()
     with monkeypatch.context() as patch:
-        patch.setattr(Stock, "run", None)
+        patch.setattr(ShotCache, "run", None)
         now = call(name, journal=journal)
     assert (answer(now), now.cost.shots) == (answer(then), then.cost.shots)
 

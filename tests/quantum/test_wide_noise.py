@@ -21,7 +21,7 @@ from truth import depolarizing, true_fidelity
 
 import qpfr
 from qpfr._algebra.bits import combine, pack, random_vector
-from qpfr._quantum.bell.light import beside_light
+from qpfr._quantum.bell.low_weight import beside_low_weight
 from qpfr._quantum.hardware import devices
 from qpfr._quantum.hardware.noise import noise_on
 from qpfr._quantum.hardware.patches import error_of, good_patches
@@ -141,9 +141,9 @@ def test_generators_on_five_qubits_are_found_through_noise():
         for j in range(5)
     ]
     with running(1) as run:
-        left = beside_light(bell_shots(torus, n, rng, flip=0.09), n, False, run)
-        assert qpfr.Subspace(2 * n, left.aside) == qpfr.Subspace(2 * n, torus)
-        assert not beside_light(bell_shots(torus, n, rng, flip=0.5), n, False, run).aside
+        left = beside_low_weight(bell_shots(torus, n, rng, flip=0.09), n, False, run)
+        assert qpfr.Subspace(2 * n, left.stabilizers) == qpfr.Subspace(2 * n, torus)
+        assert not beside_low_weight(bell_shots(torus, n, rng, flip=0.5), n, False, run).stabilizers
 
 
 @pytest.fixture

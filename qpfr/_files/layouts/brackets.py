@@ -133,7 +133,9 @@ def _innermost(text: str) -> Iterator[tuple[str, int]]:
 def _stray(text: str, position: int, content: str) -> ValueError:
     rest = content.lstrip(",; \t\n")
     line = line_at(text, position + len(content) - len(rest))
-    problem = complaint(rest.partition("\n")[0].strip(), "in a row: the file must hold one list")
+    problem = complaint(
+        rest.partition("\n")[0].strip(), "part of the list, and the file must hold only one list"
+    )
     return ValueError(f"line {line}: {problem}")
 
 

@@ -1,4 +1,4 @@
-"""Amplitudes as text: a column, or a vector as NumPy, Qiskit, QuTiP or MATLAB prints it."""
+"""Amplitudes or a density matrix as text, plain or as NumPy, Qiskit, QuTiP or MATLAB print it."""
 
 import re
 
@@ -12,10 +12,10 @@ from qpfr._files.limits import MAX_ENTRIES, within
 _REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"[-+]?{_REAL}(?:(?P<gap> *)[-+] *{_REAL}[ij]|[ij])?(?![\w.])")
 _START = re.compile(
-    r"\s*+(?:\w+\s*=\s*+)?(?:(?:np\.)?(?:array|statevector|tensor)\()?(?=[-+.0-9\[(])"
+    r"\s*+(?:\w+\s*=\s*+)?(?:(?:np\.)?(?:array|statevector|densitymatrix|operator|tensor)\()?(?=[-+.0-9\[(])"
 )
 _QUTIP = re.compile(r"(?m)^\s*Quantum object:(?P<head>.*)\s+Qobj data =")
-_EXTRAS = re.compile(r",\s*(?:dims=\([0-9,\s]*\)|dtype=[\w.]+|requires_grad=\w+)|np\.\w+(?=\()")
+_EXTRAS = re.compile(r",\s*(?:\w*dims=\([0-9,\s]*\)|dtype=[\w.]+|requires_grad=\w+)|np\.\w+(?=\()")
 
 
 def holds_amplitudes(text: str) -> bool:
@@ -23,10 +23,11 @@ def holds_amplitudes(text: str) -> bool:
     return bool(_START.match(head.lower()) or _QUTIP.match(head))
 
 
-def read_amplitudes(text: str, notes: list[str]) -> NDArray[np.complex128]:
+def read_amplitudes(text: str, notes: list[str], matrix: bool = False) -> NDArray[np.complex128]:
+    """A vector, or a square matrix. ``matrix`` says that the latter is expected."""
     if qutip := _QUTIP.match(text := without_comments(text)):
-        if not re.search(r"type ?= ?'?ket", qutip["head"]):
-            raise ValueError("QuTiP's object is no ket: save its matrix with numpy.save")
+        if not re.search(r"type ?= ?'?(ket|oper)", qutip["head"]):
+            raise ValueError("QuTiP's object is no ket and no operator")
         text = "\n" * qutip[0].count("\n") + text[qutip.end() :]
         last_first = re.search(r"dims ?= ?\[\[2(, 2)+\]", qutip["head"])
         notes += ["QuTiP's first subsystem is the highest qubit here."] * bool(last_first)
@@ -48,10 +49,15 @@ def read_amplitudes(text: str, notes: list[str]) -> NDArray[np.complex128]:
         widths = [len(found)]  # one list may break its lines anywhere
     elif lists:
         widths = [len(_NUMBER.findall(part)) for row in lists for part in row.split(";")]
+    values = np.array([complex(n[0].replace(" ", "").replace("i", "j")) for n in found])
+    # Two rows of two may also be the real and imaginary parts of one qubit's amplitudes.
+    square = len(widths) > 1 and set(widths) == {len(widths)}
+    if square and (matrix or len(widths) > 2 or _is_density(values)):
+        return values.reshape(len(widths), -1)
     if (len(widths) > 1 and max(widths) > 1) or re.search(rf"\(\s*-?{_REAL}\s*,[^,]*\)\W*\(", text):
         raise ValueError(
-            "the numbers form a matrix or pairs, not a vector: write each amplitude as one "
-            "complex number, such as 0.5-0.5j"
+            "the numbers form pairs, or a matrix that is no density matrix: write each "
+            "amplitude as one complex number, such as 0.5-0.5j"
         )
     gaps = {number["gap"] for number in found}  # NumPy pads all but its longest number
     loose = (
@@ -59,4 +65,9 @@ def read_amplitudes(text: str, notes: list[str]) -> NDArray[np.complex128]:
     )
     if loose and "," not in text and max(widths) > 1:
         raise ValueError("a sign may join two numbers or part them: put commas between them")
-    return np.array([complex(n[0].replace(" ", "").replace("i", "j")) for n in found])
+    return values
+
+
+def _is_density(four: NDArray[np.complex128]) -> bool:
+    """To the two decimals that a printed matrix has at least."""
+    return bool(abs(four[0] + four[3] - 1) < 0.011 > abs(four[1] - four[2].conjugate()))

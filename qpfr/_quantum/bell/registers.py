@@ -1,4 +1,5 @@
-"""Setting commuting operators aside, so that a search is on the few qubits that they leave free."""
+"""Taking commuting operators as stabilizers, so that a search is on the few qubits that they leave
+free."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,11 +17,11 @@ _SPARE_SHOTS = 16  # beyond those that span the differences; each halves the cha
 
 @dataclass(frozen=True)
 class Register:
-    """The qubits that the points ``aside`` leave free among n. Their Z operators and then their X
-    operators are the points in ``logicals``."""
+    """The qubits that the points ``stabilizers`` leave free among n. Their Z operators and then
+    their X operators are the points in ``logicals``."""
 
     n: int
-    aside: tuple[int, ...]
+    stabilizers: tuple[int, ...]
     logicals: list[int]
 
     @classmethod
@@ -29,7 +30,7 @@ class Register:
 
     @property
     def free(self) -> int:
-        return self.n - len(self.aside)
+        return self.n - len(self.stabilizers)
 
     @property
     def _partners(self) -> list[int]:
@@ -40,14 +41,14 @@ class Register:
         return pair_signs(shots, self._partners, self.n)
 
     def points(self, points: Rows) -> Rows:
-        """Those of ``points`` that commute with what is aside, as points of the free qubits."""
-        swapped = [swap_halves(u, self.n) for u in (*self.aside, *self._partners)]
-        points = points[~inner_products(points, swapped[: len(self.aside)]).any(axis=1)]
-        return inner_products(points, swapped[len(self.aside) :])
+        """Those of ``points`` that commute with its stabilizers, as points of the free qubits."""
+        swapped = [swap_halves(u, self.n) for u in (*self.stabilizers, *self._partners)]
+        points = points[~inner_products(points, swapped[: len(self.stabilizers)]).any(axis=1)]
+        return inner_products(points, swapped[len(self.stabilizers) :])
 
     def projected(self, lagrangian: Subspace) -> tuple[int, ...]:
-        """That of its states after a projection on what is aside, on the free qubits."""
-        commuting = lagrangian & symplectic_complement(Subspace(2 * self.n, self.aside))
+        """That of its states after a projection on its stabilizers, on the free qubits."""
+        commuting = lagrangian & symplectic_complement(Subspace(2 * self.n, self.stabilizers))
         return Subspace(2 * self.free, unpack(self.points(pack(commuting.basis, 2 * self.n)))).basis
 
     def lift(self, u: int) -> int:

@@ -1,4 +1,6 @@
-"""Estimating weights ⟨W(u)⟩² from Bell shots, and searching for the heavy u.
+"""Squared expectations ⟨W(u)⟩² from Bell shots, and the search for the large ones.
+
+The code calls one the *weight* of u, as the paper does, and u *heavy* if it is large.
 
 A shot s gives W(u) ⊗ W(u) the eigenvalue (-1)^([u, s] + |a∘b|), for every u = (a, b) at once. Its
 mean is the weight of u, also on a mixed state. So a weight is the bias of a parity, up to a sign.
@@ -54,6 +56,11 @@ def weigh_span(shots: Rows, basis: list[int], n: int) -> Biases:
         flips = np.bitwise_count(np.arange(1 << i, dtype=np.int32) & clashes) + dot(u >> n, u)
         odd = np.concatenate([odd, odd ^ (flips & 1)])
     return np.where(odd, -means, means)
+
+
+def sizes(weights: NDArray) -> NDArray:
+    """Each |⟨P⟩|. An estimate below zero keeps its sign, so that noise still averages out."""
+    return np.asarray(np.copysign(np.sqrt(abs(weights)), weights))
 
 
 def likely_points(shots: Rows, known: Rows, n: int, trials: int, rng: np.random.Generator) -> Rows:

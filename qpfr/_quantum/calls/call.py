@@ -29,6 +29,7 @@ from qpfr._run.progress import Progress, showing
 from qpfr._run.run import Run, Status
 from qpfr._run.streams import Seed, Streams, whole_seed
 from qpfr._states.given import as_state
+from qpfr._states.state import State
 
 _PROBES = 64
 
@@ -60,15 +61,15 @@ class Call:
             self.device.require_pair(qubits, what)
         require_qubits(qubits + 1, f"one copy of {what}")
 
-    def prepare(self, value: Any) -> Preparation:
+    def prepare(self, value: Any, qubits: Any = None) -> Preparation:
         """A caller's state. An oracle is tried first, so that no shot is paid for on a bad one."""
-        state = as_state(value, self.meter)
+        state = value if isinstance(value, State) else as_state(value, self.meter, qubits)
         self.status.notes += state.notes
         if state.oracle and state.queries:
             state.oracle(random_rows(Streams(self.seed).model, _PROBES, state.n))
         elif state.oracle:
             self.admit(state.n, f"a function of {state.n} variables")
-        return prepare_state(state)
+        return prepare_state(state, unitary=bool(self.device and not self.device.runs_noise))
 
     def may_resume_format_1(self) -> bool:
         """Whether the journal, wherever that turns out to be, may have begun in format 1."""

@@ -9,19 +9,19 @@ from typing import Any
 
 from qpfr._inputs.limits import MOST_QUBITS
 from qpfr._quantum.calls.options import Options
-from qpfr._quantum.calls.stock import Seller, Simulated, Stock
+from qpfr._quantum.calls.shot_cache import JobSource, ShotCache, Simulated
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.hardware.compiling import Compiler
 from qpfr._quantum.hardware.devices import BackendError, Device
 from qpfr._quantum.hardware.jobs import Jobs
 from qpfr._quantum.hardware.plan import Plan, first_round, price
 from qpfr._quantum.journal.files import JournalError, Json
-from qpfr._quantum.journal.identity import circuit_digest
+from qpfr._quantum.journal.identity import preparation_digest
 from qpfr._quantum.journal.journal import Journal
 from qpfr._quantum.journal.records import Finished, Header
 from qpfr._quantum.journal.spending import SHOT_COUNTS, unreturned
 from qpfr._quantum.measuring.experiments import Learned, bell_experiment
-from qpfr._quantum.measuring.lab import Lab, Policy
+from qpfr._quantum.measuring.runner import ExperimentRunner, Policy
 from qpfr._quantum.simulation.sources import simulated_source
 from qpfr._reductions.dense_model import DenseModel
 from qpfr._results.result import Answer, delivered, spent
@@ -48,19 +48,21 @@ class Engine:
     def learn(
         self,
         preparation: Preparation,
-        learner: Callable[[Lab], Learned],
+        learner: Callable[[ExperimentRunner], Learned],
         model: DenseModel | None = None,
+        steer: Callable[[Policy], Policy] = lambda policy: policy,
     ) -> Learned:
-        """What ``learner`` finds, or what it found when a call with these settings finished."""
-        seller = self._seller(preparation)
+        """What ``learner`` finds, or what it found when a call with these settings finished.
+
+        ``steer`` fits the source's policy to a learner that is not the usual one.
+        """
+        job_source = self._job_source(preparation)
         if self.journal.folder:
-            self.header = replace(
-                self.header, model=model, circuit=circuit_digest(preparation.circuit)
-            )
+            self.header = replace(self.header, model=model, circuit=preparation_digest(preparation))
         self.journal.check(self.header)
-        policy = seller.policy(preparation, self.settings.get("max_shots", math.inf))
-        self._confirm(preparation, seller, policy)
-        seller = seller.ready(self.run.status)  # after the plan, which needs no simulation
+        policy = steer(job_source.policy(preparation, self.settings.get("max_shots", math.inf)))
+        self._confirm(preparation, job_source, policy)
+        job_source = job_source.ready(self.run.status)  # after the plan, which needs no simulation
         self.journal.start(self.header, preparation)
 
         meter, status = self.run.meter, self.run.status
@@ -69,9 +71,9 @@ class Engine:
         self.superseded = done is not None and done is not finished[-1]
         if done is None:
             before = len(status.notes)
-            learned = learner(lab := self._lab(seller, preparation, policy))
-            learned = learned._replace(figures=lab.figures or None)
-            status.complete &= not lab.cut
+            learned = learner(runner := self._runner(job_source, preparation, policy))
+            learned = learned._replace(figures=runner.figures or None)
+            status.complete &= not runner.cut
             if self.device and self.device.paid:
                 status.notes += unreturned(self.journal.jobs())
             counts = {name: getattr(meter, name) for name in SHOT_COUNTS}
@@ -79,16 +81,16 @@ class Engine:
             self.journal.finish(done)
         else:
             status.notes += done.notes
-        if isinstance(seller, Jobs):
-            self.qubits = seller.qubits_used()
+        if isinstance(job_source, Jobs):
+            self.qubits = job_source.qubits_used()
         vars(meter).update(done.spent)
         if preparation.calls_input:
             meter.merge_quantum_queries()
         status.complete, self.learned = done.complete, done.learned
         best = max((near.fidelity for near in done.learned.states), default=1)
-        if not done.learned.heard or best < self.settings.get("precision", PRECISION):
-            status.notes.append(why := self._further(preparation, policy, done.learned.heard))
-        if not done.learned.heard:
+        if not done.learned.significant or best < self.settings.get("precision", PRECISION):
+            status.notes.append(why := self._further(preparation, policy, done.learned.significant))
+        if not done.learned.significant:
             warnings.warn(f"no signal: {why}", stacklevel=3)
         return done.learned
 
@@ -97,7 +99,7 @@ class Engine:
         simulation = self.header.simulation
         result = cls(
             engine="quantum",
-            method="bootstrap",
+            method=answer.pop("method", "bootstrap"),
             simulation=simulation,
             backend=simulation and self.header.backend,
             physical_qubits=self.qubits,
@@ -114,7 +116,7 @@ class Engine:
         implied = {"max_shots": self.settings["max_shots"]} if self.default_budget else {}
         return implied | search.settings == self.settings
 
-    def _seller(self, preparation: Preparation) -> Seller:
+    def _job_source(self, preparation: Preparation) -> JobSource:
         if device := self.device:
             device.require_pair(preparation.width, "the state")
             first = preparation.readout(bell_experiment(preparation.n))
@@ -128,25 +130,27 @@ class Engine:
         self.header, self.rounding = replace(self.header, simulation=name), source.rounding
         return Simulated(source, self.journal, preparation)
 
-    def _lab(self, seller: Seller, preparation: Preparation, policy: Policy) -> Lab:
+    def _runner(
+        self, job_source: JobSource, preparation: Preparation, policy: Policy
+    ) -> ExperimentRunner:
         run, budget = self.run, self.settings.get("max_shots", math.inf)
-        stock = Stock(seller, self.journal.jobs(), preparation, run.meter, run.streams.seed)
-        if stock.paid > budget:
+        cache = ShotCache(job_source, self.journal.jobs(), preparation, run.meter, run.streams.seed)
+        if cache.paid > budget:
             raise JournalError(
-                f"the journal {self.journal.folder} already holds {stock.paid:,} shots, which "
+                f"the journal {self.journal.folder} already holds {cache.paid:,} shots, which "
                 f"count against max_shots: raise it from {budget:,}, or choose a new folder"
             )
         earlier = [near.state for done in self.journal.finished() for near in done.learned.states]
         precision = self.settings.get("precision", PRECISION)
         restarts = self.settings.get("restarts")
         n, acceptance = preparation.n, preparation.acceptance
-        return Lab(stock, run, policy, n, acceptance, precision, restarts, earlier)
+        return ExperimentRunner(cache, run, policy, n, acceptance, precision, restarts, earlier)
 
-    def _further(self, preparation: Preparation, policy: Policy, heard: bool) -> str:
+    def _further(self, preparation: Preparation, policy: Policy, significant: bool) -> str:
         """Why little was learned, and what would learn more."""
         shots = self.run.meter.shots
         cause = "the fidelity is too low" + ", or the noise too strong," * policy.noisy
-        outcome = "to rule out a nearer state" if heard else "to show"
+        outcome = "to rule out a nearer state" if significant else "to show"
         budget = policy.budget_beyond(shots, preparation.acceptance)
         advice = f"{cause} for {shots:,} shots {outcome}. A max_shots of {budget:,} looks further"
         if (
@@ -157,7 +161,7 @@ class Engine:
             advice += ", and the classical engine takes this input too"
         return advice
 
-    def _confirm(self, preparation: Preparation, seller: Seller, policy: Policy) -> None:
+    def _confirm(self, preparation: Preparation, job_source: JobSource, policy: Policy) -> None:
         confirm, device = self.options.get("confirm"), self.device
         if not confirm and not (device and device.real):
             return
@@ -166,7 +170,7 @@ class Engine:
             self.journal.folder,
             self.settings.get("max_shots"),
         )
-        first = first_round(preparation, seller.compiler)
+        first = first_round(preparation, job_source.compiler)
         plan = Plan(
             backend=self.header.backend,
             real=bool(device and device.paid),

@@ -35,22 +35,25 @@ Keyword Args:
     physical_qubits: The qubits of a device that the run may use. Two copies must fit into them.
     max_shots: The budget of the whole run, resumed parts included. When it runs out, the best
         answer so far has ``complete=False``. Under noise the default is 200,000.
-    restarts: The number of descents that share the Bell shots. By default, 64.
-    precision: The half-width wanted of a sampled fidelity, 0.01 by default. The learner also
-        stops once no rival can be better by this much.
+    restarts: The width of the learner's beam search. By default, 64.
+    precision: The half-width wanted of a sampled fidelity, 0.01 by default and at most 0.05. The
+        learner also stops once no rival can be better by this much.
     simulation: The source of shots without a backend: ``"circuits"``, ``"one-copy"``,
-        ``"clifford-frame"``, ``"matrix-product"`` or ``"auto"``.
+        ``"clifford-frame"``, ``"matrix-product"`` or ``"auto"``. For a mixed state, also
+        ``"density-matrix"`` or ``"stim"``.
     journal: A folder in which to record the run, or from which to resume or continue it.
-    executor: A ``concurrent.futures.Executor`` that runs circuits, or a search's restarts.
+    executor: A ``concurrent.futures.Executor`` that runs circuits, or a search's restarts. It
+        may be a Dask ``Client``, and does not change the answer. A task runs in the calling process
+        if its worker is lost or it cannot be pickled. A cluster with no workers gets a minute.
     confirm: A function that gets the ``Plan`` before the first job, and returns whether to go on.
     progress: Whether to show progress. By default, on a terminal and in a notebook.
 """
 
 
 def explains_options(function: Public) -> Public:
-    """Put the shared options into a docstring, before its example."""
-    text, mark, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
-    function.__doc__ = f"{text}{_EXPLAINED}\n{mark}{example}"
+    """Put the shared options into a docstring, after the function's own."""
+    text, mark, rest = inspect.cleandoc(function.__doc__ or "").partition("Returns:")
+    function.__doc__ = f"{text}{_EXPLAINED}\n{mark}{rest}"
     return function
 
 

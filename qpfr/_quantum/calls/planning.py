@@ -20,6 +20,9 @@ def plan(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Pl
         arguments: Its input.
         options: Its keyword arguments.
 
+    Returns:
+        The first circuits, and an estimate of the most that the run costs.
+
     >>> import qpfr
     >>> plan(qpfr.learn_stabilizer, [1, 0, 0, 1j], max_shots=5000).qubits
     4

@@ -14,6 +14,7 @@ from circuits._oracles import TABULATED, listed_oracle
 from circuits._states import amplification_rounds
 from qpfr._algebra.bits import Rows, dot, pack, pack_matrix, unpack
 from qpfr._algebra.subspace import Subspace, dual_basis, extend_basis
+from qpfr._inputs.channels import ancillas_of, dilated
 from qpfr._quantum.copies.whole_circuits import Readout, readout
 from qpfr._quantum.measuring.experiments import Experiment
 from qpfr._states.circuits import CircuitState
@@ -79,11 +80,13 @@ class Preparation:
         return readout(experiment, self.n, self.flags, self.width)
 
 
-def prepare_state(state: State) -> Preparation:
+def prepare_state(state: State, unitary: bool = False) -> Preparation:
+    """If it must be ``unitary``, gates on further qubits take the place of any noise."""
+    unitary &= state.is_mixed
     return Preparation(
-        lambda _: state.circuit,
+        lambda _: dilated(state.circuit) if unitary else state.circuit,
         state.n,
-        state.width,
+        state.width + (ancillas_of(state.circuit) if unitary else 0),
         queries=state.queries,
         calls_input=bool(state.queries),
         given=state,

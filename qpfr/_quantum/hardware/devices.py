@@ -2,15 +2,14 @@
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from numbers import Integral
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.primitives import BackendSamplerV2
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
@@ -34,8 +33,10 @@ from qpfr._quantum.hardware.client import (
 )
 from qpfr._quantum.hardware.compiling import has_layout
 from qpfr._quantum.hardware.conflicts import require_agreement
+from qpfr._quantum.hardware.exact_noise import ExactNoise
 from qpfr._quantum.hardware.internals import twirl_divider
 from qpfr._quantum.hardware.known import has_noise_model, is_local, is_simulator, truncates
+from qpfr._quantum.hardware.noise import EXACT_NOISE, active_qubits
 from qpfr._quantum.hardware.pauli_noise import run_with_pauli_noise
 from qpfr._quantum.hardware.sampler_options import require_usable, twirls
 from qpfr._quantum.hardware.seeding import (
@@ -47,6 +48,7 @@ from qpfr._quantum.hardware.seeding import (
     one_by_one,
 )
 from qpfr._quantum.hardware.timing import duration
+from qpfr._run.arguments import distinct_qubits
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Device:
     pauli_noise: bool = False
     unknown: bool = False
     physical_qubits: tuple[int, ...] | None = None
+    _errors: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def real(self) -> bool:
@@ -96,6 +99,13 @@ class Device:
         if isinstance(self.backend, AerSimulator):
             return self.backend.options.noise_model is not None
         return self.backend is not None
+
+    @property
+    def runs_noise(self) -> bool:
+        """Whether it takes a circuit with noise in it, as Aer does and no chip can."""
+        if self.backend is None:
+            return type(self.sampler) is not StatevectorSampler
+        return isinstance(self.backend, AerSimulator) and not self.has_layout and not self.mode
 
     @property
     def truncates(self) -> bool:
@@ -195,6 +205,9 @@ class Device:
             return on_sampler(sampler) if is_local(sampler) else None
         if self.real:
             return None
+        narrow = all(len(active_qubits(circuit)) <= EXACT_NOISE for circuit in circuits)
+        if self.is_model and self.options is None and narrow:
+            return ExactNoise(backend, circuits, self._errors)
         return (
             on_model(backend, circuits, self.options)
             if self.is_model
@@ -233,18 +246,8 @@ def confined(device: Device | None, qubits: Any) -> Device | None:
         return device
     if device is None or not device.has_layout:
         raise ValueError("physical_qubits needs a device or a device model as backend")
-    listed = list(qubits) if isinstance(qubits, Iterable) and not isinstance(qubits, str) else []
-    if not listed or not all(isinstance(q, Integral) and type(q) is not bool for q in listed):
-        raise TypeError(f"physical_qubits must be a list of qubit numbers, not {qubits!r}")
-    for q in listed:
-        if not 0 <= q < device.qubits or listed.count(q) > 1:
-            fault = (
-                "twice"
-                if listed.count(q) > 1
-                else f"but {device.name} has 0 to {device.qubits - 1}"
-            )
-            raise ValueError(f"physical_qubits has {q}, {fault}")
-    return replace(device, physical_qubits=tuple(sorted(map(int, listed))))
+    listed = distinct_qubits(qubits, "physical_qubits", device.qubits, device.name)
+    return replace(device, physical_qubits=tuple(sorted(listed)))
 
 
 def _device(backend: Any, sampler: Any) -> Device | None:

@@ -10,6 +10,7 @@ from typing import Any
 from qiskit import QuantumCircuit, qasm3
 
 from qpfr._algebra.bits import pack_matrix
+from qpfr._inputs.synthesis import is_noise_step
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.copies.whole_circuits import REGISTER, Readout
 from qpfr._quantum.hardware.account import find_job
@@ -27,7 +28,7 @@ from qpfr._quantum.hardware.waiting import await_end, patiently
 from qpfr._quantum.journal.journal import Journal, new_tag
 from qpfr._quantum.journal.records import Job
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
-from qpfr._quantum.measuring.lab import Policy
+from qpfr._quantum.measuring.runner import Policy
 from qpfr._quantum.simulation.sources import CIRCUIT_SHOTS
 from qpfr._run.progress import Progress
 from qpfr._run.run import Status
@@ -38,7 +39,7 @@ _GONE = (404, 410)  # as is the result of a private job that has been read
 
 @dataclass
 class Jobs:
-    """The seller of shots that sends whole circuits to a device."""
+    """The source of shots that sends whole circuits to a device."""
 
     device: Device
     compiler: Compiler
@@ -60,6 +61,11 @@ class Jobs:
     def _tags_jobs(self) -> bool:
         """Whether a job can be found without its id. A caller's own sampler attaches no tag."""
         return self.device.real and self.device.sampler is None
+
+    @property
+    def _holds_noise(self) -> bool:
+        """Whether the circuits have channels in them, which OpenQASM cannot write."""
+        return any(map(is_noise_step, self.compiler.preparation.data))
 
     def policy(self, preparation: Preparation, budget: float) -> Policy:
         if self.device.noisy:
@@ -140,7 +146,7 @@ class Jobs:
 
     def _send(self, job: Job, circuits: list[QuantumCircuit]) -> Any:
         self.device.validate(circuits)
-        if self.journal.folder and self.device.backend is not None:
+        if self.journal.folder and self.device.backend is not None and not self._holds_noise:
             for i, circuit in enumerate(circuits):
                 self.journal.attach(job, f"{i}.qasm", qasm3.dumps(circuit))
         job.tag = new_tag()

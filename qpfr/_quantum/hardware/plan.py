@@ -8,7 +8,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
 
-from qpfr._inputs.synthesis import in_basis
+from qpfr._inputs.synthesis import in_basis, is_noise_step
 from qpfr._phase_space.weyl import Weyl
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.hardware.compiling import (
@@ -21,7 +21,7 @@ from qpfr._quantum.hardware.devices import Device
 from qpfr._quantum.hardware.noise import active_qubits
 from qpfr._quantum.hardware.timing import JOB_SECONDS
 from qpfr._quantum.measuring.experiments import Experiment, bell_experiment
-from qpfr._quantum.measuring.lab import Policy
+from qpfr._quantum.measuring.runner import Policy
 from qpfr._run.spelling import printable, ranges
 
 
@@ -69,6 +69,10 @@ class Plan:
 
     def export(self, folder: str | os.PathLike[str]) -> None:
         """Write the circuits as OpenQASM 3, to ``bell.qasm`` and ``single.qasm`` in ``folder``."""
+        if any(is_noise_step(step) for circuit in self.circuits.values() for step in circuit.data):
+            raise ValueError(
+                "OpenQASM cannot hold this circuit's noise: plan it for a device model"
+            )
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, circuit in self.circuits.items():
             path = Path(folder, f"{name}.qasm")

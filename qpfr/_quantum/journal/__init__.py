@@ -1,1 +1,1 @@
-"""The facts of a run, kept in a folder. ``docs/journal.md`` gives the format."""
+"""The facts of a run, kept in a folder. ``docs/reference/formats.md`` gives the format."""

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Instruction
+from qiskit.circuit import CircuitInstruction, Instruction, Reset
 from qiskit.circuit.library import DiagonalGate, MCXGate, StatePreparation, UnitaryGate
 
+from qpfr._inputs.channels import Channel
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._states.aer import native
+from qpfr._states.state import Identity
 
 _WHOLE = DiagonalGate, MCXGate, StatePreparation, UnitaryGate  # their definitions vary by version
 
@@ -22,6 +24,12 @@ def fingerprint(inputs: Iterable[Any]) -> str:
         for part in _parts(value):
             digest.update(b"%d:" % len(part) + part)
     return digest.hexdigest()
+
+
+def preparation_digest(preparation: Preparation) -> str:
+    """That of its circuit. A mixed state has many purifications, which all give the same shots."""
+    mixed = preparation.given is not None and preparation.given.is_mixed
+    return fingerprint([preparation]) if mixed else circuit_digest(preparation.circuit)
 
 
 def circuit_digest(circuit: QuantumCircuit) -> str:
@@ -58,7 +66,9 @@ def _numbers(parameters: list[Any]) -> list[Any]:
 def _parts(value: Any) -> Iterator[bytes]:
     if isinstance(value, Preparation):  # format 1 had no oracles, so theirs can be the quick digest
         oracle = value.calls_input and (value.n, circuit_digest(value.circuit))
-        yield from _parts(oracle or value.circuit)
+        yield from _parts(oracle or (value.given.identity if value.given else value.circuit))
+    elif isinstance(value, Identity):
+        yield from (part for inner in value for part in _parts(inner))
     elif isinstance(value, QuantumCircuit):
         yield b"%d" % value.num_qubits
         for step in value.data:
@@ -73,6 +83,8 @@ def _parts(value: Any) -> Iterator[bytes]:
 def _operation(operation: Any, standard: bool) -> Iterator[bytes]:
     if standard:
         yield repr((operation.name, [float(angle) for angle in operation.params])).encode()
+    elif isinstance(operation, Channel | Reset):
+        yield getattr(operation, "key", "reset").encode()
     elif operation.name in ("diagonal", "unitary", "state_preparation") and operation.params:
         yield np.array(operation.params, dtype=complex).tobytes()
     else:  # a wrapper's own name can differ between processes

@@ -116,7 +116,9 @@ class Finished:
         states = [
             [near.state.generators, near.fidelity, near.interval] for near in self.learned.states
         ]
-        return vars(self) | {"learned": self.learned._asdict() | {"states": states}}
+        learned = self.learned._asdict() | {"states": states}
+        learned["heard"] = learned.pop("significant")  # the format's name for it
+        return vars(self) | {"learned": learned}
 
     @classmethod
     def from_json(cls, data: Json) -> "Finished":

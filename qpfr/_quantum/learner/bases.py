@@ -43,7 +43,7 @@ class Lead(NamedTuple):
 class Basis:
     """Commuting ``points`` of the qubits of ``pool``. Bit j of an outcome is point j's sign.
 
-    If the descent that chose them ran out of shots, only the first ``sound`` are to be trusted.
+    If the path that chose them ran out of shots, only the first ``sound`` are to be trusted.
     """
 
     pool: Pool
@@ -138,7 +138,8 @@ class Basis:
         """A small eigenspace in which the likeliest outcomes could add up to a nearer state.
 
         The Lagrangian that keeps the most shots need not hold the nearest state, which may spread
-        over a coset of its outcomes. The coset is grown from the likeliest outcome.
+        over a coset of its outcomes. The coset is grown from the likeliest outcome. Its promise
+        is met only if those outcomes are coherent, as in a pure state.
         """
         common, n = self.counts.most_common(_MOST_OUTCOMES), self.pool.n
         top, directions, best = common[0][0], list[int](), (0.0, 0)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qpfr._phase_space.stabilizer import StabilizerGroup
-from qpfr._quantum.bell.descents import descend
+from qpfr._quantum.bell.beam_search import beam_search
 from qpfr._quantum.bell.weights import fixed_pairs
-from qpfr._quantum.learner.search import Candidate, Order, Search
+from qpfr._quantum.learner.search import Candidate, Request, Search
 from qpfr._results.maximizers import local_maximizers
 from qpfr._results.near import Near
 from qpfr._statistics.sequential import HITS, SURE
 
-FIRST_WIDTH = 32  # of the beam, every descent of which is tried
+FIRST_WIDTH = 32  # of the beam, every path of which is tried
 _WIDEST = 1024  # unless ``restarts`` begins wider; a beam of this width takes ten seconds
 
 
@@ -26,30 +26,30 @@ class Listing:
     seen: set[StabilizerGroup] = field(default_factory=set)
     settled: bool = False
 
-    def bar(self, search: Search) -> float:
+    def threshold(self, search: Search) -> float:
         search.width = self.width
-        if search.lab.policy.entangles:
+        if search.runner.policy.entangles:
             search.finalists = self.width
         return self.tau
 
-    def doubts(self, search: Search, bar: float) -> list[Order]:
+    def tie_breakers(self, search: Search, threshold: float) -> list[Request]:
         """Copies for entries that are still rough. Then a wider beam, while that brings more."""
-        if not search.is_ripe(bar):
+        if not search.is_ripe(threshold):
             return []
-        listed, enough = self.maximizers(search), SURE**2 * HITS / bar
-        enough = min(enough, search.lab.affordable())
+        listed, enough = self.maximizers(search), SURE**2 * HITS / threshold
+        enough = min(enough, search.runner.affordable())
         if rough := {c.basis: None for c in listed.values() if 2 * c.basis.prepared < enough}:
             return [search.copies(basis, enough - basis.prepared) for basis in rough]
-        likely = {state for state, c in listed.items() if sum(c.fidelity) >= bar}
+        likely = {state for state, c in listed.items() if sum(c.fidelity) >= threshold}
         self.settled, self.seen = likely <= self.seen, self.seen | listed.keys()
         if self.settled or self.width >= _WIDEST:
             return []
         self.width *= 2
-        search.descend(self.bar(search))
-        _uncover(search, list(listed.values()), bar)
-        orders = list(search.trials(bar))
-        self.settled = not orders
-        return orders
+        search.beam_search(self.threshold(search))
+        _uncover(search, list(listed.values()), threshold)
+        requests = list(search.trials(threshold))
+        self.settled = not requests
+        return requests
 
     def maximizers(self, search: Search) -> dict[StabilizerGroup, Candidate]:
         """Hundreds may be tied, so each is given twice the usual doubt."""
@@ -61,11 +61,11 @@ class Listing:
         return {near.state: states[near.state] for near in local_maximizers(rough)}
 
 
-def _uncover(search: Search, listed: list[Candidate], bar: float) -> None:
-    """A beam is drawn to the nearest states, so descend on the shots that those do not explain."""
+def _uncover(search: Search, listed: list[Candidate], threshold: float) -> None:
+    """A beam is drawn to the nearest states, so search the shots that those do not explain."""
     pool = search.pool
     explained = np.zeros(len(pool.shots), dtype=bool)
     for c in listed:
         explained |= fixed_pairs(pool.shots, c.basis.points, pool.n)
-    rest = descend(pool.shots[~explained], pool.n, search.width, False, search.lab.run)
-    search.enter(rest[: search.width // 4], bar / 2)
+    rest = beam_search(pool.shots[~explained], pool.n, search.width, False, search.runner.run)
+    search.enter(rest[: search.width // 4], threshold / 2)

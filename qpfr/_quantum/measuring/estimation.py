@@ -6,8 +6,8 @@ from qpfr._algebra.bits import Rows
 from qpfr._phase_space.stabilizer import StabilizerGroup, operators_of
 from qpfr._quantum.bell.weights import purity
 from qpfr._quantum.measuring.experiments import Experiment
-from qpfr._quantum.measuring.lab import Lab
 from qpfr._quantum.measuring.members import through_noise
+from qpfr._quantum.measuring.runner import ExperimentRunner
 from qpfr._results.near import Near
 from qpfr._run.arguments import COARSEST
 from qpfr._statistics.intervals import describe
@@ -15,14 +15,16 @@ from qpfr._statistics.sequential import HITS, Tally, trials_for
 
 
 def estimate(
-    lab: Lab, guesses: Sequence[tuple[StabilizerGroup, float, float]], heard: bool
+    runner: ExperimentRunner,
+    guesses: Sequence[tuple[StabilizerGroup, float, float]],
+    significant: bool,
 ) -> list[Near]:
     """Each state's fidelity, given a guess of it and that guess's standard error."""
-    lab.run.progress.show("estimating the fidelity")
-    precision, most = lab.precision, int(lab.policy.most_shots * lab.acceptance)
-    if lab.policy.noisy:
+    runner.run.progress.show("estimating the fidelity")
+    precision, most = runner.precision, int(runner.policy.most_shots * runner.acceptance)
+    if runner.policy.noisy:
         states = [state for state, *_ in guesses]
-        return through_noise(lab, states, precision if heard else COARSEST)
+        return through_noise(runner, states, precision if significant else COARSEST)
 
     def enough(F: float, error: float) -> int:
         doubt = 2 * error + min(precision, F * (1 - F))  # the new shots scatter too
@@ -33,21 +35,23 @@ def estimate(
     wanted = {state: tally.first for state, tally in tallies.items()}
     while wanted:
         tests = [
-            Experiment("single", operators_of(state), (), round(count / lab.acceptance))
+            Experiment("single", operators_of(state), (), round(count / runner.acceptance))
             for state, count in wanted.items()
         ]
-        for state, (prepared, rows) in zip(wanted, lab.measure(tests), strict=True):
+        for state, (prepared, rows) in zip(wanted, runner.measure(tests), strict=True):
             tallies[state].add(len(rows), prepared)
         wanted = {
             state: tally.next_look(precision)
             for state, tally in tallies.items()
-            if not (tally.is_within(precision) or lab.cut)
+            if not (tally.is_within(precision) or runner.cut)
         }
     return [Near(state, tally.share, tally.interval()) for state, tally in tallies.items()]
 
 
-def note_purity(lab: Lab, shots: Rows) -> None:
-    if lab.policy.noisy and len(shots):
-        lab.figures["purity"] = purity(shots, lab.n)
-        figure = describe(*lab.figures["purity"])
-        lab.run.status.notes.append(f"the purity is {figure}, with the Bell circuit's own errors")
+def note_purity(runner: ExperimentRunner, shots: Rows) -> None:
+    if runner.policy.noisy and len(shots):
+        runner.figures["purity"] = purity(shots, runner.n)
+        figure = describe(*runner.figures["purity"])
+        runner.run.status.notes.append(
+            f"the purity is {figure}, with the Bell circuit's own errors"
+        )

@@ -81,7 +81,7 @@ class Learned(NamedTuple):
     """
 
     states: list[Near]
-    heard: bool
+    significant: bool
     trace: tuple[float, ...]
     undetermined: tuple[str, ...] | None = None
     figures: dict[str, Any] | None = None

@@ -10,10 +10,12 @@ from qpfr._algebra.walsh import walsh
 from qpfr._phase_space.weyl import Weyl, local_basis
 from qpfr._quantum.bell.registers import SMALL
 from qpfr._quantum.measuring.experiments import Experiment, Outcomes
-from qpfr._quantum.measuring.lab import Lab
+from qpfr._quantum.measuring.runner import ExperimentRunner
 
 
-def measure_locally(lab: Lab, experiments: Sequence[Experiment], share: float) -> list[Outcomes]:
+def measure_locally(
+    runner: ExperimentRunner, experiments: Sequence[Experiment], share: float
+) -> list[Outcomes]:
     """One job that stands in for these, with the qubits of a single copy turned one at a time.
 
     The outcomes of a few observables follow from the means of all their products. Those of more
@@ -23,7 +25,7 @@ def measure_locally(lab: Lab, experiments: Sequence[Experiment], share: float) -
     settings = _settings(W for e in singles for W in _members(e.observables))
     shots = -(-sum(e.shots for e in singles) // max(1, len(settings)))
     turned = [Experiment("single", (), tuple(setting), shots) for setting in settings]
-    results = iter(lab.measure(turned + pairs, share))
+    results = iter(runner.measure(turned + pairs, share))
     bits = {
         W: column
         for setting, (_, rows) in zip(settings, results, strict=False)
@@ -37,8 +39,16 @@ def _joint(observables: Sequence[Weyl], bits: dict[Weyl, NDArray]) -> Outcomes:
     count = min(map(len, columns))
     if len(observables) > SMALL or not count:
         return Outcomes(count, pack_matrix(np.array([bits[W][:count] for W in observables]).T))
-    chances = walsh([1, *(1 - 2 * column.mean() for column in columns)]) / (len(columns) + 1)
-    times = np.rint(count * chances.clip(0)).astype(int)
+    signs = 1 - 2.0 * np.array([column[:count] for column in columns])
+    chances = walsh([1, *signs.mean(axis=1)]) / (len(columns) + 1)
+    # Members that have shots of their own tell the likeliest outcome's chance as more shots would.
+    top = int(chances.argmax())
+    each = (
+        (1 - 2.0 * (np.bitwise_count(np.arange(1, len(chances)) & top) & 1)) @ signs / len(chances)
+    )
+    least = max(1 / len(chances), chances[top] - 3 * each.std() / count**0.5)  # it may be luck
+    gain = np.clip(least * (1 - least) / max(each.var(), 1e-12), 1, len(chances))
+    times = np.rint(count * gain * chances.clip(0)).astype(int)
     return Outcomes(int(times.sum()), np.repeat(all_rows(len(observables)), times, axis=0))
 
 

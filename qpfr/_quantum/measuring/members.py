@@ -17,7 +17,7 @@ from qpfr._algebra.packed import inner_products
 from qpfr._phase_space.stabilizer import StabilizerGroup, operators_of
 from qpfr._phase_space.weyl import Weyl, product
 from qpfr._quantum.measuring.experiments import Experiment, Outcomes
-from qpfr._quantum.measuring.lab import Lab
+from qpfr._quantum.measuring.runner import ExperimentRunner
 from qpfr._results.near import Near
 from qpfr._statistics.intervals import CONFIDENCE, Interval, binomial_interval, student
 
@@ -29,25 +29,29 @@ _BLANKS = 8  # independent batches of blank shots
 _BLANK_SHARE = 1 / 2  # blank circuits for each of the others, since all members share them
 
 
-def through_noise(lab: Lab, states: Sequence[StabilizerGroup], precision: float) -> list[Near]:
+def through_noise(
+    runner: ExperimentRunner, states: Sequence[StabilizerGroup], precision: float
+) -> list[Near]:
     """One job, whose shots give ``precision`` if the members' means have a variance of a half."""
     wanted = len(states) * (student(_MEMBERS) / precision) ** 2 / 2
-    shots = min(wanted, lab.policy.budget - lab.supply.paid)
-    lab.cut |= shots < wanted
+    shots = min(wanted, runner.policy.budget - runner.supply.paid)
+    runner.cut |= shots < wanted
     most = int(min(max(_LEAST, _MEMBERS / (len(states) or 1)), shots / (len(states) or 1) / 4))
-    samples = [_members(state, most, lab.run.streams.learner) for state in states]
+    samples = [_members(state, most, runner.run.streams.learner) for state in states]
     count, own = sum(map(len, samples)), operators_of(states[0]) if len(states) == 1 else ()
     twins = 2 * max(1, round(_BLANK_SHARE * count / _BLANKS / 2))  # circuits of a batch
     count += twins * _BLANKS
     repeats = 2 * max(
-        1, int(_GENERATOR_SHARE * most / lab.n / 2)
+        1, int(_GENERATOR_SHARE * most / runner.n / 2)
     )  # twins even out a readout's bias
     extra = [W for W in own if samples[0].count(W) < 2 for _ in range(repeats)]
     extra = extra if shots >= _GENERATOR_SHOTS * (count + len(extra)) else []
-    each = int(min(shots / count, (lab.policy.budget - lab.supply.paid) / (count + len(extra))))
+    each = int(
+        min(shots / count, (runner.policy.budget - runner.supply.paid) / (count + len(extra)))
+    )
     tests = [Experiment("single", (W,), (), each) for sample in (*samples, extra) for W in sample]
-    blank = Experiment("blank", (), tuple(Weyl(0, 1 << j) for j in range(lab.n)), twins * each)
-    results = lab.measure([blank] * _BLANKS + tests) if tests and each else []
+    blank = Experiment("blank", (), tuple(Weyl(0, 1 << j) for j in range(runner.n)), twins * each)
+    results = runner.measure([blank] * _BLANKS + tests) if tests and each else []
     blanks, outcomes, found = [o.rows for o in results[:_BLANKS]], iter(results[_BLANKS:]), []
     for state, sample in zip(states, samples, strict=True):
         seen = [o for _, o in zip(sample, outcomes, strict=False)]
@@ -56,15 +60,15 @@ def through_noise(lab: Lab, states: Sequence[StabilizerGroup], precision: float)
             continue
         means = np.array([2 * len(o.rows) / o.prepared - 1 for o in seen])
         factors = np.array([_factors(rows, sample) for rows in blanks])
-        found.append(Near(state, *fidelity_of(means, factors, lab.n, each)))
+        found.append(Near(state, *fidelity_of(means, factors, runner.n, each)))
         if len(states) == 1:
-            raw, interval = fidelity_of(means, np.ones_like(factors), lab.n, each)
+            raw, interval = fidelity_of(means, np.ones_like(factors), runner.n, each)
             measured = list(zip([*sample, *extra], results[_BLANKS:], strict=True))
-            lab.figures["raw_fidelity"] = raw, interval
-            lab.figures["values"] = [
+            runner.figures["raw_fidelity"] = raw, interval
+            runner.figures["values"] = [
                 _value_of(W, [o for V, o in measured if V == W], blanks) for W in own
             ]
-            lab.run.status.notes.append(
+            runner.run.status.notes.append(
                 "the fidelity is that of the prepared state. Readout errors lower it to "
                 f"{raw:.3f}, and were "
                 "measured in the same job on |0...0⟩, which is taken to be exact. The device's "

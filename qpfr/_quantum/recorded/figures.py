@@ -6,6 +6,8 @@ from typing import Any
 
 from qpfr._algebra.bits import Rows, unpack_matrix
 from qpfr._phase_space.weyl import Weyl
+from qpfr._quantum.bell.magic import figures_of, unbounded_notes
+from qpfr._quantum.bell.moments import moments
 from qpfr._quantum.bell.weights import fixed_pairs, pair_signs, purity
 from qpfr._statistics.intervals import Interval, binomial_interval
 
@@ -34,6 +36,13 @@ def figures(shots: Rows, points: Sequence[int], n: int) -> dict[str, Any]:
         "searched": len(shots) - len(fresh),
         "signal": bool(points),
     }
+
+
+def magic_of(shots: Rows, n: int) -> tuple[dict[str, Any], list[str]]:
+    """The moments, entropies and witnesses, which no search has a part in, and notes on them."""
+    keys = figures_of(found := moments(shots, n))
+    del keys["purity"], keys["purity_interval"]
+    return keys, [f"{note}." for note in unbounded_notes(found, len(shots))]
 
 
 def weights_of(

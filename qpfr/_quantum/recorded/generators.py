@@ -1,6 +1,6 @@
 """Which stabilizers some Bell shots show.
 
-A stabilizer is a parity check on the shots. The learner's descent proposes commuting ones, the
+A stabilizer is a parity check on the shots. The learner's path proposes commuting ones, the
 search for parities proposes any that it missed, and each must then pay for having been chosen.
 """
 
@@ -17,8 +17,8 @@ from qpfr._algebra.row_set import distinct
 from qpfr._algebra.subspace import Subspace, extend_basis
 from qpfr._inputs.samples import tallied
 from qpfr._phase_space.weyl import commuting_basis, swap_halves, symplectic_complement
-from qpfr._quantum.bell.descents import TABLE, descend
-from qpfr._quantum.bell.light import HEAVY, beside_light, support
+from qpfr._quantum.bell.beam_search import TABLE, beam_search
+from qpfr._quantum.bell.low_weight import HEAVY, beside_low_weight, support
 from qpfr._quantum.bell.registers import beside_exact
 from qpfr._quantum.bell.weights import fixed_pairs, pair_signs, weigh
 from qpfr._quantum.learner.search import WIDTH
@@ -42,7 +42,7 @@ def generators(shots: Rows, n: int, effort: int, run: Run) -> tuple[list[int], i
     of all the shots found."""
     searched, judged = shots[: searched_of(len(shots))], shots[: effort * _JUDGED]
     found = early = _descended(shots, len(searched), judged, n, effort, run)
-    if len(found) < n <= TABLE:  # where a second descent is cheap
+    if len(found) < n <= TABLE:  # where a second path is cheap
         found = _joined(
             found, _descended(judged, len(judged), judged, n, effort, run), judged, n, run
         )
@@ -94,11 +94,11 @@ def _joined(found: list[int], more: list[int], shots: Rows, n: int, run: Run) ->
 def _lagrangian(shots: Rows, n: int, effort: int, run: Run) -> list[int]:
     """Commuting points, the surest first."""
     register = beside_exact(shots, n, phases=False)
-    if not register.aside and n > TABLE:
-        register = beside_light(shots, n, False, run)
-    rest = descend(register.shots(shots), register.free, effort * WIDTH, False, run)[0].points
+    if not register.stabilizers and n > TABLE:
+        register = beside_low_weight(shots, n, False, run)
+    rest = beam_search(register.shots(shots), register.free, effort * WIDTH, False, run)[0].points
     lifts = list(map(register.lift, rest))
-    return [*_by_weight(shots, register.aside, n), *_heaviest(shots, lifts, n, run)]
+    return [*_by_weight(shots, register.stabilizers, n), *_heaviest(shots, lifts, n, run)]
 
 
 def _parity_checks(shots: Rows, n: int, effort: int, run: Run) -> list[int]:

@@ -10,7 +10,7 @@ from qpfr._algebra.packed import images
 from qpfr._inputs.bell_shots import bell_samples, layout_words, moves, shuffled_shots
 from qpfr._inputs.samples import Samples
 from qpfr._phase_space.weyl import swap_halves
-from qpfr._quantum.recorded.figures import figures
+from qpfr._quantum.recorded.figures import figures, magic_of
 from qpfr._quantum.recorded.generators import generators, significant
 from qpfr._quantum.recorded.reference import against
 from qpfr._reductions.controls import bias_notes, repeat_notes
@@ -52,16 +52,17 @@ def learn_from_shots(
         progress: Whether to show progress. By default, on a terminal and in a notebook.
 
     Returns:
-        The generators with their weights, the purity, and bounds on the stabilizer fidelity.
+        The generators with their squared expectations, the purity, bounds on the stabilizer
+        fidelity, and the entropies and witnesses that :func:`measure_magic` gives.
 
     >>> counts = {"00 00": 50, "00 11": 50, "11 00": 50, "11 11": 50}  # of a Bell pair
     >>> result = learn_from_shots(counts, seed=1)
     >>> result.generators, result.share
     (('ZZ', 'XX'), 1.0)
     """
+    samples = bell_samples(recorded(shots), n if n is None else whole_number(n, "n"))
     if isinstance(shots, os.PathLike) and layout_words(layout):
         raise ValueError("a journal's shots have the default layout: leave out layout")
-    samples = bell_samples(recorded(shots), n if n is None else whole_number(n, "n"))
     n, layout = samples.n // 2, ",".join(layout_words(layout)) or "default"
     effort, meant = (
         whole_number(effort, "effort"),
@@ -78,9 +79,12 @@ def learn_from_shots(
         run.status.notes += [*samples.notes, *_doubts(samples, layout, points, answer, run)]
         if late:
             run.status.notes.append(
-                f"{late} of the generators showed only on all the shots, so their weights and the "
-                "share come partly from shots that chose them, and may be flattered."
+                f"{late} of the generators showed only on all the shots, so their figures "
+                "come partly from shots that chose them, and may be flattered."
             )
+        magic, notes = magic_of(rows, n)
+        answer |= magic
+        run.status.notes += notes
         if core:
             answer |= against(core, rows, points, n, layout, run)
         return BellResult(
@@ -109,7 +113,7 @@ def _doubts(
 
     faint = sum(low == 0 for low, _ in answer["weight_intervals"])
     jointly = (
-        f"The weights of {faint} of the generators are too low to show one by one on half of the "
+        f"The expectations of {faint} generators are too small to show one by one on half of the "
         "shots. Those are significant on all the shots, among the ones that pass the others."
     )
     return [

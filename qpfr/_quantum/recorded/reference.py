@@ -44,7 +44,7 @@ def against(
         notes.append(
             f"The shots fit the reference in no layout, and may be of another state: even in "
             f"{(layout if layout in best else best[0])!r}, they lack {absent} of its "
-            f"{len(probes)} heavy operators."
+            f"{len(probes)} operators of the largest expectation."
         )
     else:
         notes.append(_layout_note(layout, fitting))

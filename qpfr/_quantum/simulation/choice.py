@@ -13,7 +13,8 @@ from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._states.forms.copy import Copy
 from qpfr._states.forms.sparse import Sparse
 
-SIMULATIONS = ("circuits", "one-copy", "clifford-frame", "matrix-product")
+MIXED = ("density-matrix", "stim")
+SIMULATIONS = ("circuits", "one-copy", "clifford-frame", "matrix-product", *MIXED)
 
 _SMALL_STATE, _SMALL_SET = 6, 9  # a copy's qubits, up to which "auto" runs whole circuits
 

@@ -10,16 +10,19 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qpfr._algebra.bits import Rows, pack
-from qpfr._inputs.limits import require_qubits
+from qpfr._inputs.limits import TooLarge, require_mixed, require_qubits
 from qpfr._quantum.copies.preparation import Preparation
 from qpfr._quantum.measuring.experiments import Experiment, Outcomes
-from qpfr._quantum.simulation.choice import one_copy, suits_whole_circuits
+from qpfr._quantum.simulation.choice import MIXED, one_copy, suits_whole_circuits
+from qpfr._quantum.simulation.mixed import FromDensity, FromStim
 from qpfr._quantum.simulation.one_copy import OneCopy
 from qpfr._run.workers import ordered_map
 from qpfr._states import aer
+from qpfr._states.state import State
 
 CIRCUIT_SHOTS = 1 << 19  # a few seconds of Aer's sampling
 _DRAWN_SHOTS = 1 << 26  # one copy pays only for the shots that pass, so this only bounds the count
+_NARROW = 9  # qubits, up to which the law of Bell shots takes no longer than setting up stim
 _LEAST_KEPT = 1024  # however long they take
 
 
@@ -78,10 +81,32 @@ def simulated_source(
     preparation: Preparation, simulation: str, executor: Executor | None = None
 ) -> tuple[str, Source]:
     """The named source, or for ``"auto"`` the one that suits, and its name."""
+    if preparation.given and (named := _for_mixed(preparation.given, simulation)):
+        return named
+    if simulation in MIXED:
+        raise ValueError(f"simulation={simulation!r} is for a mixed state, and this one is pure")
     if simulation == "circuits" or (simulation == "auto" and suits_whole_circuits(preparation)):
         return "circuits", WholeCircuits(preparation, executor)
     name, copy = one_copy(preparation, simulation)
     return name, FromOneCopy(copy, executor)
+
+
+def _for_mixed(state: State, simulation: str) -> tuple[str, Source] | None:
+    """None for a state that is pure, or that is to be simulated as part of a pure one."""
+    if not state.is_mixed or simulation not in ("auto", *MIXED):
+        return None
+    if simulation == "stim" or (simulation == "auto" and state.n > _NARROW):
+        if circuit := state.pauli_noise():
+            return "stim", FromStim(circuit)
+        if simulation == "stim":
+            raise ValueError("simulation='stim' needs a circuit of Clifford gates with Pauli noise")
+    try:
+        require_mixed(state.n, "one copy")
+        return "density-matrix", FromDensity(state.core)
+    except TooLarge:
+        if simulation != "auto":
+            raise
+    return None
 
 
 def sample(
