@@ -113,7 +113,8 @@ def stabilizer_extent(
 def _pure_core(state: State, run: Run) -> Core:
     why = (
         "the state is mixed, so it is no sum of vectors and has no extent. Its nearest stabilizer "
-        "state and its witnesses of magic are defined: see learn_stabilizer and measure_magic"
+        "state and its witnesses of magic are defined: see learn_stabilizer and measure_magic, "
+        "or the commands stabilizer and magic"
     )
     try:
         core = state.read(run)

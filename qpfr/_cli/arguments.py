@@ -22,7 +22,7 @@ _INPUTS = {
 }
 
 _READERS = (flag for e in ENTRIES if e.check for flag in e.flags if flag.to == "reader")
-READING = [flag for flag in _READERS if flag.name != "start"]
+READING = [flag for flag in _READERS if flag.name not in ("start", "reference")]
 """The flags with which ``verify`` reads an input as its run did."""
 
 
@@ -48,8 +48,9 @@ def parser() -> argparse.ArgumentParser:
         _add(sub, (f for e in entries for f in flags_of(e) if draws or f.name != "plot"))
     text = "recheck a saved result against its input"
     sub = commands.add_parser("verify", help=text, description=text)
-    sub.add_argument("result", metavar="RESULT", help="a result that was saved as JSON")
-    sub.add_argument("input", metavar="INPUT", help="the file that the result is about")
+    sub.add_argument("result", metavar="RESULT", help="a result, as --json prints it")
+    text = "the file that the run was given, such as its set, its shots or its circuit"
+    sub.add_argument("input", metavar="INPUT", help=text)
     text = "the most effort to spend on repeating a proof (default: 10)"
     sub.add_argument("--effort", type=int, default=10, help=text)
     _add(sub, (*EVERYWHERE, *READING))

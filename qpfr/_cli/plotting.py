@@ -24,7 +24,8 @@ def save_plot(file: str, panels: list[Callable[..., Any]]) -> None:
     from matplotlib.figure import Figure
 
     if not panels:
-        warnings.warn(f"this result has no picture, so {file} was not written", stacklevel=1)
+        why = "the input is an oracle, or too wide to draw"
+        warnings.warn(f"this result has no picture, so {file} was not written: {why}", stacklevel=1)
         return
     try:
         figure = Figure(figsize=(6 * len(panels), 4), layout="constrained")

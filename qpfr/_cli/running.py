@@ -4,6 +4,7 @@ import inspect
 import json
 import os
 import sys
+import warnings
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import replace
@@ -133,23 +134,29 @@ def _gate(arguments: Namespace) -> dict[str, Any]:
 def _verify(arguments: Namespace) -> int:
     if arguments.result == arguments.input == "-":
         raise ValueError("the result and the input cannot both come from stdin")
-    result = qpfr.load_result(arguments.result)
-    value, extras = _read_as_in_run(arguments, result)
+    try:
+        result = qpfr.load_result(arguments.result)
+    except ValueError as error:
+        raise ValueError(f"{error}. The first file must be a result, as --json prints it") from None
+    (value, extras), notes = _read_as_in_run(arguments, result)
     verdict = qpfr.verify(result, value, effort=arguments.effort, seed=arguments.seed, **extras)
     checks = [{"passed": bool(passed), "found": text} for passed, text in verdict.checks]
     data = {"valid": bool(verdict), "checks": checks, "not_checked": list(verdict.not_checked)}
     _show(json.dumps(data, indent=2) if arguments.json else verdict)
+    if not verdict:  # the usual cause is a flag that the run had, and this call lacks
+        for note in (x for x in result.notes if x.startswith("Took ") and x not in notes):
+            warnings.warn(f"the run read its input in another way: {note}", stacklevel=1)
     return 0 if verdict else 1
 
 
-def _read_as_in_run(arguments: Namespace, result: Result) -> Given:
-    """The input of a saved result, in the result's dimension where the file allows that."""
-    entry = checked_entry(result)
+def _read_as_in_run(arguments: Namespace, result: Result) -> tuple[Given, list[str]]:
+    """A saved result's input, in its dimension where the file allows that, and how it was read."""
+    entry, notes = checked_entry(result), list[str]()
     for flag in set(READING) - {*entry.flags, N, BIT}:
         if getattr(arguments, flag.name) is not None:
             raise ValueError(f"{flag} does not apply to the input of a {entry.kind} result")
     if arguments.n is None and N in entry.flags and Path(arguments.input).is_file():
         with suppress(ValueError):
             sized = Namespace(**vars(arguments) | {"n": result.to_dict()["n"]})
-            return entry.load("reader")(sized, [])
-    return entry.load("reader")(arguments, [])
+            return entry.load("reader")(sized, notes), notes
+    return entry.load("reader")(arguments, notes), notes

@@ -2,7 +2,8 @@
 
 import re
 from argparse import ArgumentTypeError
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 
@@ -20,7 +21,7 @@ class Flag:
 
     name: str
     takes: Any
-    help: str
+    help: str = field(compare=False)  # a command may explain a shared flag in its own words
     metavar: str | None = None
     to: Literal["function", "reader", "program"] = "function"
     engine: str | None = None
@@ -28,6 +29,11 @@ class Flag:
 
     def __str__(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+
+def reworded(flags: Iterable[Flag], **helps: str) -> tuple[Flag, ...]:
+    """The same flags, with another help for those that are named."""
+    return tuple(replace(flag, help=helps.get(flag.name, flag.help)) for flag in flags)
 
 
 def qubit_list(text: str) -> list[int]:
@@ -46,11 +52,17 @@ def qubit_list(text: str) -> list[int]:
 
 
 EVERYWHERE = (
-    Flag("json", bool, "print the result as JSON, which verify reads", to="program"),
+    Flag("json", bool, "print JSON in place of the report", to="program"),
     Flag(
         "seed", int, "the random seed; every report states its own, so that the run can be repeated"
     ),
-    Flag("format", str, "how to read an ambiguous file, such as bits, decimal or hex", to="reader"),
+    Flag(
+        "format",
+        str,
+        "how to read an ambiguous file: such as bits, decimal or hex for vectors and tables, and "
+        "qasm2, qasm3, qpy, stim, npy or amplitudes for states and gates",
+        to="reader",
+    ),
 )
 N = Flag("n", int, "the number of bits or variables, where the file does not show it", to="reader")
 BIT = Flag(
@@ -73,7 +85,7 @@ EFFORT = Flag(
     "effort", int, "multiply the work of the classical search or proof by this (default: 1)"
 )
 SHOWING = (
-    Flag("plot", str, "draw the result in a .png, .svg or .pdf file", "FILE", "program"),
+    Flag("plot", str, "draw the result in a .png, .svg, .pdf or .jpg file", "FILE", "program"),
     Flag("quiet", bool, "show no progress", to="program"),
 )
 WORKERS = (
@@ -101,7 +113,7 @@ SHOTS = (
     Flag(
         "precision",
         float,
-        "the half-width wanted of an interval, and how near the best "
+        "the half-width wanted of an interval where a value is sampled, and how near the best "
         "the quantum learner aims to come (default: 0.01)",
     ),
     *WORKERS,
@@ -170,3 +182,5 @@ ENGINES = (
     *SHOTS,
 )
 """Those of a function that both engines have."""
+
+CLASSICAL = Flag("engine", ("classical",), "this command has no quantum engine", to="program")

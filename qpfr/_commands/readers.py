@@ -121,9 +121,21 @@ def bell_shots(flags: Namespace, notes: list[str]) -> Given:
         and path.with_name("journal.json").is_file()
     ):
         return Given(path, options)
-    shots = read_samples(flags.input, n=flags.n, format=flags.format, notes=notes, copies=2)
+    try:
+        shots = read_samples(flags.input, n=flags.n, format=flags.format, notes=notes, copies=2)
+    except ValueError as error:
+        if path.is_file() and holds_circuit(flags.input, None):
+            raise ValueError(f"{path} is a circuit: qpfr stabilizer takes its shots") from None
+        if not flags.n:
+            raise
+        width = (
+            f"--n {flags.n} counts the qubits of one copy, so a shot is to have {2 * flags.n} bits"
+        )
+        raise ValueError(f"{error} ({width})") from None
     if shots.notation != "bits" and flags.n is None:
-        raise ValueError("numbers do not show how many qubits a shot has: give --n")
+        raise ValueError(
+            "numbers do not show how many qubits a shot has: give --n, the qubits of one copy"
+        )
     return Given(shots, options)
 
 

@@ -3,11 +3,24 @@
 Code is named as ``module:name``, and loads on first use, so that ``--help`` stays quick.
 """
 
+from argparse import SUPPRESS
 from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import Any
 
-from qpfr._commands.flags import BIT, EFFORT, ENGINES, MEMBERSHIP, QUBITS, SHOTS, WORKERS, Flag, N
+from qpfr._commands.flags import (
+    BIT,
+    CLASSICAL,
+    EFFORT,
+    ENGINES,
+    MEMBERSHIP,
+    QUBITS,
+    SHOTS,
+    WORKERS,
+    Flag,
+    N,
+    reworded,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +68,7 @@ _SUM = Entry(
         Flag("infidelity", float, "stop once the fidelity is within this of 1 (default: 0.01)"),
         Flag("terms", int, "stop at this many terms"),
         QUBITS,
+        CLASSICAL,
     ),
     reader="qpfr._commands.readers:a_state",
     classical="classical:decompose_state",
@@ -86,7 +100,7 @@ ENTRIES = (
         kind="parities",
         result="qpfr:ParitiesResult",
         command=("parities", "SAMPLES", "find the parity checks that most samples pass"),
-        flags=(N, EFFORT),
+        flags=(N, CLASSICAL, EFFORT),
         reader="qpfr._commands.readers:samples",
         classical="classical:find_parities",
         check="qpfr._verification.parities:parity_checks",
@@ -118,7 +132,13 @@ ENTRIES = (
         kind="magic",
         result="qpfr:MagicResult",
         command=("magic", "STATE", "measure stabilizer entropies and witnesses of magic"),
-        flags=(QUBITS, replace(EFFORT, engine="classical"), *ENGINES),
+        flags=reworded(
+            (QUBITS, replace(EFFORT, engine="classical"), *ENGINES),
+            precision="the half-width at which the intervals are good enough (default: 0.01)",
+            max_shots="take just this many shots, in one job, whatever the precision",
+            method=SUPPRESS,  # nothing is learned, so these two change nothing
+            restarts=SUPPRESS,
+        ),
         reader="qpfr._commands.readers:a_state",
         quantum="qpfr:measure_magic",
         classical="classical:measure_magic",
@@ -145,7 +165,7 @@ ENTRIES = (
         when=Flag(
             "extent", bool, "prove the stabilizer extent, and find its exact sum", to="program"
         ),
-        flags=(QUBITS, EFFORT, *WORKERS),
+        flags=(QUBITS, CLASSICAL, EFFORT, *WORKERS),
         classical="classical:stabilizer_extent",
     ),
     Entry(
@@ -153,7 +173,7 @@ ENTRIES = (
         result="qpfr:BellResult",
         command=("bell", "SHOTS", "find the stabilizers that recorded Bell shots show"),
         flags=(
-            N,
+            replace(N, help="the qubits of one copy, which is half of the bits of a shot"),
             Flag(
                 "layout",
                 str,

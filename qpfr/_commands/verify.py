@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from qpfr._commands.table import KINDS, Entry
+from qpfr._inputs.vectors import reader_hint
 from qpfr._results.result import Result
 from qpfr._run.arguments import distinct_qubits, whole_number
 from qpfr._run.run import running
@@ -31,7 +32,7 @@ def verify(
         input: What that algorithm was given.
         domain: The one that ``find_affine_map`` was given.
         qubits: Those of a state that the result is about. By default, those that it names itself.
-        effort: The most to spend on that proof for a state or a quadratic, in units of two seconds.
+        effort: The most to spend on that proof. Give at least the run's own.
         seed: An int or a numpy ``Generator``.
 
     Returns:
@@ -57,6 +58,9 @@ def verify(
 def checked_entry(result: Result) -> Entry:
     """The entry of a result that can be verified."""
     kind = getattr(result, "kind", type(result).__name__)
-    if not isinstance(result, Result) or not KINDS[kind].check:
+    if not isinstance(result, Result):
+        hint = reader_hint(result, "load_result") or ": the result comes first, and then its input"
+        raise TypeError(f"a {kind} cannot be verified{hint}")
+    if not KINDS[kind].check:
         raise TypeError(f"a {kind} cannot be verified")
     return KINDS[kind]

@@ -26,10 +26,11 @@ def layout_words(layout: str | None) -> tuple[str, ...]:
 
 def describe_layout(layout: str) -> str:
     words = layout_words(layout)
-    a, b = ("b (X ⊗ X)", "a (Z ⊗ Z)") if "swapped" in words else ("a (Z ⊗ Z)", "b (X ⊗ X)")
+    copies = "the second copy (Z ⊗ Z)", "the first copy (X ⊗ X)"
+    a, b = copies[::-1] if "swapped" in words else copies
     order = f"qubit 0 {'first' if 'qubit-0-first' in words else 'last'}"
     if "interleaved" in words:
-        return f"a pair of bits for each qubit, {a} and then {b}, with {order}"
+        return f"a pair of bits for each qubit, of {a} and then of {b}, with {order}"
     return f"{a} on the left and {b} on the right, with {order} in each"
 
 

@@ -11,7 +11,7 @@ from qpfr._algebra.row_set import labels
 from qpfr._inputs.functions import BooleanFunction, Function, VectorFunction
 from qpfr._inputs.sets import AnySet, as_set, known_of
 from qpfr._inputs.steadiness import first_change
-from qpfr._inputs.vectors import reader_hint
+from qpfr._inputs.vectors import reader_hint, table_hint
 from qpfr._run.meter import Meter
 from qpfr._run.run import Run
 
@@ -27,7 +27,7 @@ class FunctionOracle:
     def __init__(self, f: BooleanFunction | Function, meter: Meter) -> None:
         if not isinstance(f, BooleanFunction | Function):
             hint = ": wrap an oracle as CircuitFunction(f)" * hasattr(f, "num_qubits")
-            hint += reader_hint(f, "read_function")
+            hint += reader_hint(f, "read_function") + table_hint(f, "BooleanFunction")
             raise TypeError(
                 f"f must be a BooleanFunction or a Function, not {type(f).__name__}{hint}"
             )
@@ -69,7 +69,7 @@ class MapOracle:
 
     def __init__(self, f: VectorFunction, meter: Meter) -> None:
         if not isinstance(f, VectorFunction):
-            hint = reader_hint(f, "read_map")
+            hint = reader_hint(f, "read_map") + table_hint(f, "VectorFunction")
             raise TypeError(f"f must be a VectorFunction, not {type(f).__name__}{hint}")
         self._f, self._meter, self.m, self.n = f, meter, f.m, f.n
         self.listed = f.table is not None

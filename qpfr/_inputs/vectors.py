@@ -18,6 +18,13 @@ def reader_hint(value: object, reader: str) -> str:
     return f": a file is read by qpfr.{reader}" * isinstance(value, str | PathLike)
 
 
+def table_hint(value: object, cls: str) -> str:
+    """For an error about a ``value`` that may be a function's table."""
+    return f": wrap a table as qpfr.{cls}.from_table(f)" * isinstance(
+        value, list | tuple | np.ndarray
+    )
+
+
 def read_vectors(vectors: Iterable[Vector], n: int | None, what: str = "point") -> tuple[Rows, int]:
     """Ints, bit strings or rows of 0/1 as packed rows, and their dimension."""
     if isinstance(vectors, str | bytes) or not isinstance(vectors, Iterable):
@@ -80,7 +87,7 @@ def _read_vector(vector: Any) -> tuple[int, int | None]:
     if isinstance(vector, str):
         return from_text(vector)
     if not isinstance(vector, Iterable) or isinstance(vector, bytes | set | frozenset | dict):
-        raise TypeError(f"{vector!r} is not an int, a bit string or a row of 0/1")
+        raise TypeError(f"{vector!r:.40} is not an int, a bit string or a row of 0/1")
     entries = list(vector)
     for entry in entries:
         if entry not in (0, 1):

@@ -48,7 +48,7 @@ def measure_magic(
 
     Nothing is learned, so the cost does not grow with the number of qubits. With ``max_shots``, it
     takes that many shots in one job. Otherwise it goes on until the moments and the entropies are
-    within ``precision``, or until the purity and A_3 of any state would be.
+    within ``precision``. It stops in any case at 18 / ``precision``² shots, or at about a million.
 
     Args:
         state: A pure or mixed state, in any form that :func:`learn_stabilizer` takes.
@@ -146,9 +146,8 @@ def _rough_notes(found: Moments, shots: int, precision: float) -> list[str]:
     rough = {name: ratio for name, ratio in excess.items() if 1 < ratio < math.inf}
     if not rough:
         return []
-    more = float(f"{shots * min(rough.values()) ** 2:.1e}")
-    name = min(rough, key=rough.__getitem__)
+    more = (f"{float(f'{shots * ratio**2:.1e}'):,.0f} for {name}" for name, ratio in rough.items())
     return [
         f"not within ±{precision:g}: {', '.join(rough)}. "
-        f"For {name}, that would take a max_shots of about {more:,.0f}"
+        f"That would take a max_shots of about {', '.join(more)}"
     ]

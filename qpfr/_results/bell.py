@@ -17,8 +17,8 @@ class BellResult(Result, Magic):
     """The stabilizers that recorded Bell shots show. Such shots show no signs.
 
     A shot *passes* a Pauli operator P if it gives P ⊗ P the eigenvalue +1. The figures assume
-    independent shots, two like copies and an ideal Bell measurement. The moments, entropies and
-    witnesses come from all the shots.
+    independent shots, two identical copies and an ideal Bell measurement. The moments, entropies
+    and witnesses come from all the shots.
 
     Attributes:
         n: The qubits of one copy.
@@ -85,12 +85,10 @@ class BellResult(Result, Magic):
             raise ValueError("there must be as many weights and intervals as intended stabilizers")
 
     def _answer_lines(self) -> list[tuple[str, str]]:
-        k, rest = len(self.generators), f"{self.size - self.searched:,}"
+        k, rest = len(self.generators), self.size - self.searched
+        halves = f"{self.searched:,} chose the generators, and the other {rest:,} measured them"
         lines = [
-            (
-                "shots",
-                f"{self.size:,} of {self.n} qubits, of which {rest} were kept for the figures",
-            ),
+            ("shots", f"{self.size:,} of {self.n} qubits; {halves}"),
             ("layout", describe_layout(self.layout)),
             ("found", f"{k} of {self.n} generators, up to their signs"),
         ]
@@ -109,7 +107,11 @@ class BellResult(Result, Magic):
         if self.fitting_layouts and self.layout not in self.fitting_layouts:
             better = self.fitting_layouts[0]
             lines.append(("warning", f"the reference needs another layout: pass {better}"))
-        assumed = "independent shots, two like copies and an ideal Bell measurement"
+        if self.fitting_layouts == ():
+            lines.append(("warning", "the shots fit the reference in no layout"))
+        if self.moment_3_interval and self.moment_3_interval[0] > self.purity_interval[1]:
+            lines.append(("warning", "no two copies of a state give these shots: see the notes"))
+        assumed = "independent shots, two identical copies and an ideal Bell measurement"
         assumed += ". The measurement's own errors count against the state"
         purity = describe(self.purity, self.purity_interval)
         return [*lines, ("purity", purity), *self._magic_lines(), ("assumed", assumed)]

@@ -35,7 +35,7 @@ class Bounded:
             return [("fidelity", figure)]
         if engine == "classical":  # gates were rounded
             figure = "between {:.9g} and {:.9g}".format(*interval)
-        best = f"this {rival} has {self.upper_bound:.6g}, which is the best possible"
+        best = f"the {rival} found has {self.upper_bound:.6g}, which is the best possible"
         bound = best if self.optimal else f"no {rival} exceeds {rounded_up(self.upper_bound)}"
         return [("fidelity", figure), ("bound", bound)]
 

@@ -8,6 +8,7 @@ import stim
 
 from qpfr._results.bounded import Bounded
 from qpfr._results.result import Result
+from qpfr._run.spelling import quantity
 from qpfr._states.framed import tableau_with
 from qpfr._statistics.intervals import Interval
 
@@ -74,9 +75,11 @@ class CliffordResult(Result, Bounded):
         self.to_stim()
 
     def _answer_lines(self) -> list[tuple[str, str]]:
-        lines = self._fidelity_lines(self.fidelity, self.interval, "Clifford", self.engine)
+        lines = [("gate", f"of {quantity(self.n, 'qubit')}")]
+        lines += self._fidelity_lines(self.fidelity, self.interval, "Clifford", self.engine)
         if self.rounded_fidelity is not None:
-            how = " (computed from the circuit)" * (self.engine == "quantum")
+            noise = ", without the device's noise" * (self.backend not in (None, "aer"))
+            how = f" (computed from the circuit{noise})" * (self.engine == "quantum")
             lines.append(
                 ("rounding", f"rounding each rotation reaches {self.rounded_fidelity:.6g}{how}")
             )

@@ -15,7 +15,7 @@ _SAMPLES_HINT = "if these are samples of a larger coset, `qpfr parities` finds i
 _FEW_LINES = 8  # lines for periods and for outliers, so that the cover stays on the screen
 _ARGUMENTS = {
     "size": "fewer cannot hold so many points",
-    "span": "fewer cannot reach across the set's span",
+    "span": "fewer would span fewer dimensions than the set does",
     "popularity": "fewer would need more popular differences than the set has",
     "exchange": "by the exchange lemma, so many points must lie in different translates",
     "search": "an exact search rules out every cover below that",
@@ -177,7 +177,7 @@ class CoverResult(Result):
         figure = f"{learned.fidelity:.4g}"
         if learned.upper_bound is not None:
             rival = f"where the best coset has {learned.upper_bound:.4g}"
-            figure += ", which no coset exceeds" if learned.optimal else f", {rival}"
+            figure += ", which is the best possible" if learned.optimal else f", {rival}"
         elif self._is_sampled:
             interval = learned.interval
             figure = describe(learned.fidelity, interval) if interval else f"{figure} (estimate)"
@@ -218,5 +218,5 @@ class CoverResult(Result):
             greedy = "; the cover comes from greedy merging" * (self.fitted_from != "learned")
             return "not recorded" + greedy
         saved = self.unaided - len(self.translates)
-        credit = f", so the learned coset saves {saved or 'none'}" if self.learned else ""
+        credit = f", so the learned coset saves {saved or 'no translate'}" if self.learned else ""
         return f"classical fitting alone reaches {self.unaided:,}{credit}"

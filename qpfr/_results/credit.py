@@ -25,7 +25,11 @@ class Credit:
         lines = []
         if self.learned is not None and self.improved is not None:
             after = f"which a classical search improves to {shown(self.improved)}"
-            after = after if self.improved > self.learned else "which is not improved"
+            after = (
+                after
+                if self.improved > self.learned
+                else "which a classical search does not improve"
+            )
             lines.append(("learned", f"{shown(self.learned)}, {after}"))
         if self.unaided is not None:
             lines.append(("baseline", f"the classical search alone reaches {shown(self.unaided)}"))

@@ -64,10 +64,10 @@ class Magic:
         ]
         if shows_magic(vars(self)):
             return [*lines, ("magic", "shown: the state is no mixture of stabilizer states")]
-        why = "no witness is surely positive. The state may still have magic"
+        why = "no witness is shown to be positive. The state may still have magic"
         if getattr(self, "nullity", None) == 0:
             return [*lines, ("magic", "none is seen: the figures are those of a stabilizer state")]
-        return [*lines, ("magic", f"not shown: {why}, but noise alone can give these entropies")]
+        return [*lines, ("magic", f"undecided: {why}, but noise alone can give these entropies")]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

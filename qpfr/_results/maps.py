@@ -69,6 +69,7 @@ class AffineResult(_MapResult, Credit):
     """
 
     kind = "affine"
+    _no_signal = "the agreement is not significantly above what chance would give"
 
     map: Annotated[AffineMap, _AFFINE]
     agreement: float
@@ -91,7 +92,8 @@ class AffineResult(_MapResult, Credit):
         offset = to_text(self.offset, self.n)
         lines = [*self._matrix_lines(), ("offset", offset), ("agreement", agreement)]
         if self.points:
-            lines.append(("points", listing(textwrap.wrap(" ".join(map(str, self.points)), 84))))
+            inputs = listing(textwrap.wrap(" ".join(map(str, self.points)), 84))
+            lines.append(("points", f"the inputs on which they agree, in decimal:\n{inputs}"))
         lines += self._credit_lines(self._count)
         if self.chance is not None:
             lines.append(
@@ -124,7 +126,10 @@ class LinearResult(_MapResult):
     def _answer_lines(self) -> list[tuple[str, str]]:
         return [
             *self._matrix_lines(),
-            ("values", f"f(x) + Mx takes the {len(self.errors):,} listed as errors"),
+            ("values", f"f(x) + Mx takes {len(self.errors):,}, which are listed next"),
             ("errors", listing(bit_strings(self.errors, self.n))),
-            ("coverage", describe(self.coverage, self.coverage_interval)),
+            (
+                "coverage",
+                f"{describe(self.coverage, self.coverage_interval)} of the inputs give one",
+            ),
         ]

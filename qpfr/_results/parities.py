@@ -58,7 +58,7 @@ class ParitiesResult(Result):
     def _answer_lines(self) -> list[tuple[str, str]]:
         samples = ("samples", f"{self.size:,} in F_2^{self.n}")
         if not self.checks:
-            return [samples, ("checks", "none found that more samples pass than chance would let")]
+            return [samples, ("checks", "none found that beats chance")]
         inside = f"{self.inside:,} samples, or {self.inside / self.size:.1%}"
         return [
             samples,

@@ -108,7 +108,7 @@ class Result(ABC):
 
     kind: ClassVar[str]
     _derived: ClassVar[dict[str, Any]] = {"n": int}  # properties that are stored too, by type
-    _no_signal: ClassVar[str] = "the answer is no better than chance would give"
+    _no_signal: ClassVar[str] = "by chance, a random input of this size could be fitted as well"
 
     engine: str
     method: str

@@ -38,6 +38,10 @@ class Dual(NamedTuple):
     frame: Frame
     parts: tuple[tuple[complex, ...], ...]
 
+    def to_vector(self) -> NDArray[np.complex128]:
+        """Returns its 2^n amplitudes, up to a global phase."""
+        return FramedProduct(self.frame, [np.array(part) for part in self.parts]).to_vector()
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StabilizerSumResult(Result):
@@ -55,7 +59,8 @@ class StabilizerSumResult(Result):
         extent_interval: Proved bounds on the stabilizer extent, the least (Σ|c|)² of an exact sum.
             This and the next two are None unless the extent was asked for.
         optimal: Whether those bounds meet, to a relative 5 × 10⁻⁵.
-        dual: The vector that proves the lower bound.
+        dual: The vector that proves the lower bound, held as small ``parts`` under a Clifford
+            ``frame``. Its ``to_vector()`` gives the amplitudes.
     """
 
     kind = "stabilizer_sum"
@@ -146,7 +151,7 @@ class StabilizerSumResult(Result):
                     "terms",
                     f"{count}, with (Σ|c|)² = {total:.6g}",
                 ),
-                ("fidelity", f"{self.fidelity:.9g}"),
+                ("fidelity", f"{self.fidelity:.9g}, of this sum with the state"),
                 ("sum", listing(terms)),
             ]
         return lines

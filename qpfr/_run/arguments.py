@@ -41,6 +41,8 @@ def distinct_qubits(given: Any, name: str, count: float, owner: str) -> list[int
         raise TypeError(f"{name} must be a list of qubit numbers, not {given!r}")
     for q, times in Counter(listed).items():
         if times > 1 or not 0 <= q < count:
-            fault = " twice" if times > 1 else f", but {owner} has 0 to {count - 1}"
+            fault = (
+                " twice" if times > 1 else f", but those of {owner} are numbered 0 to {count - 1}"
+            )
             raise ValueError(f"{name} has {q}{fault}")
     return list(map(int, listed))

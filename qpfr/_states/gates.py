@@ -29,6 +29,7 @@ from qpfr._states.vectors import SINGLE, VectorState
 _PRINTED = 0.02  # by which U†U may be off if U was written to two decimals
 _LOST = 1e-3  # of a channel's trace, beyond which the loss is taken to be meant
 _QUICK = 18  # qubits of a core that Aer simulates in a second or so
+_CHANNEL_SIDES = (4, 16, 64, 256)  # up to four qubits, where trying each form costs no time
 _QUARTERS = ("I", "S", "Z", "S_DAG")
 _IN_STIM = {"sx": "SQRT_X", "x": "X", "cz": "CZ"}
 
@@ -117,7 +118,29 @@ def as_gate(value: Any) -> Gate:
         return _of_channel(quantum_info.Kraus(list(matrix)))
     if matrix.ndim != 2:
         raise ValueError(f"a gate is a square matrix, not an array of shape {matrix.shape}")
-    return _of_matrix(matrix)
+    form = None if hasattr(value, "to_matrix") else _channel_form(matrix)
+    advice = (
+        f"If it is a channel's matrix, give it as Qiskit's {form}(matrix), or as Kraus operators"
+    )
+    try:
+        gate = _of_matrix(matrix)
+    except ValueError as error:
+        raise ValueError(f"{error}. {advice}") if form else error from None
+    if form:
+        gate.choi.notes = [
+            *gate.choi.notes,
+            f"the array is taken for a unitary of {gate.n} qubits. {advice}",
+        ]
+    return gate
+
+
+def _channel_form(matrix: NDArray) -> str | None:
+    """Qiskit's class under which an array would be a channel. That of a gate is unitary too."""
+    side = len(matrix)
+    if matrix.shape != (side, side) or side not in _CHANNEL_SIDES or not np.isfinite(matrix).all():
+        return None
+    forms = quantum_info.PTM, quantum_info.SuperOp, quantum_info.Choi
+    return next((form.__name__ for form in forms if form(matrix).is_cptp(atol=_LOST)), None)
 
 
 def _of_circuit(circuit: QuantumCircuit) -> Gate:

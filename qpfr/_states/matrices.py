@@ -133,13 +133,15 @@ def _nearest_positive(matrix: Complex, remark: Callable[[str], None]) -> Complex
     if values[0] < -_NEGATIVE:
         raise ValueError(
             f"the density matrix is not positive: it has the eigenvalue {values[0]:.4g}. An "
-            f"estimate from tomography is taken only down to {-_NEGATIVE}"
+            f"estimate from tomography is taken only down to {-_NEGATIVE}, so fit a positive "
+            "matrix first, as by maximum likelihood"
         )
     shift = ((np.cumsum(values[::-1]) - 1) / np.arange(1, len(values) + 1)).max()
     kept = (values - shift).clip(0)
     remark(
         f"The matrix has the eigenvalue {values[0]:.2g}, as an estimate from tomography may. The "
         "nearest density matrix is used, and all figures are of that one. A fidelity with the "
-        f"given matrix is at most {shift:.2g} higher."
+        f"given matrix is at most {shift:.2g} higher. No figure allows for the estimate's own "
+        "error, which can make a witness of magic slightly positive."
     )
     return np.asarray((vectors * kept) @ vectors.conj().T)

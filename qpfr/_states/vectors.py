@@ -10,7 +10,6 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from qpfr._inputs.functions import table_dimension
 from qpfr._inputs.vectors import reader_hint
 from qpfr._phase_space.overlaps import overlap
 from qpfr._phase_space.stabilizer import StabilizerGroup
@@ -76,6 +75,8 @@ def amplitudes_of(value: Any, remark: Callable[[str], None]) -> NDArray[np.compl
         raise TypeError(f"a {kind} is not a vector of amplitudes{hint}") from None
     array = array.ravel() if array.ndim == 2 and 1 in array.shape else array
     vector = unit_vector(array)
+    if _are_probabilities(array):
+        remark("These numbers add up to 1, as probabilities do, but are taken for amplitudes.")
     if qubits := _as_pauli_expectations(array):
         text = (
             f"these {len(array):,} numbers are taken for amplitudes of {2 * qubits} qubits. If "
@@ -90,7 +91,8 @@ def unit_vector(amplitudes: NDArray) -> NDArray[np.complex128]:
     """A nonzero vector of 2^n finite amplitudes, scaled to norm 1."""
     if (vector := np.array(amplitudes, dtype=complex, order="C")).ndim != 1:
         raise ValueError(f"amplitudes must form a vector, not an array of shape {vector.shape}")
-    table_dimension(len(vector))
+    if len(vector) < 2 or len(vector) & (len(vector) - 1):
+        raise ValueError(f"a vector's length must be a power of two, at least 2, not {len(vector)}")
     if not np.isfinite(vector).all():
         raise ValueError(f"amplitude {np.argmin(np.isfinite(vector))} is NaN or infinite")
     if not vector.any():
@@ -105,6 +107,14 @@ def of_moderate_size(array: NDArray[np.complex128]) -> NDArray[np.complex128]:
     parts = np.ascontiguousarray(array).view(float)
     exponent = math.frexp(max(parts.max(), -parts.min()))[1]
     return np.ldexp(parts, -exponent).view(complex) if abs(exponent) > _EXTREME else array
+
+
+def _are_probabilities(array: NDArray[np.complex128]) -> bool:
+    """Of more than one outcome, since a basis state is the same either way."""
+    p = array.real
+    return (
+        not array.imag.any() and 0 <= p.min() <= p.max() < 1 - SINGLE and abs(p.sum() - 1) < SINGLE
+    )
 
 
 def _as_pauli_expectations(array: NDArray[np.complex128]) -> int:

@@ -13,6 +13,13 @@ from qpfr._results.bell import BellResult
 from qpfr._verification.figures import ROUNDING
 from qpfr._verification.verdict import Audit, Checks, check, require
 
+_IN_REPORT = {
+    "size": "the number of shots",
+    "searched": "the number that chose the generators",
+    "share": "pass rate and fidelity",
+    "weights": "squared expectations",
+}
+
 
 def bell_checks(result: BellResult, given: Any, audit: Audit) -> Checks:
     """The seed says which shots were kept for the figures, so those are computed again exactly."""
@@ -31,7 +38,7 @@ def bell_checks(result: BellResult, given: Any, audit: Audit) -> Checks:
         keys = [key, *({f"{key}_interval", f"{key[:-1]}_intervals"} & found.keys())]
         keys += {"share": ["fidelity_interval"]}.get(key, [])
         agree = all(_same(getattr(result, name), found[name]) for name in keys)
-        text = f"{' and '.join(keys)}: {'as' if agree else 'not as'} the shots give"
+        text = f"{_IN_REPORT.get(key, key)}: {'as' if agree else 'not as'} the shots give"
         yield check(agree, text, *keys, *["generators"] * (key == "weights"))
     if result.moment_3_interval:
         magic = magic_of(shots, n)[0]

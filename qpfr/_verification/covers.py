@@ -214,7 +214,8 @@ def _best_coset(result: CoverResult, A: Known | None, audit: Audit) -> Checks:
     if A and (learned := result.learned):
         search = partial(best_coset, A, learned.fidelity, audit.run, audit.effort)
         if 0 <= learned.fidelity <= 1:
-            for finding in bound(learned, learned.fidelity, search):
+            name = "the upper bound on any coset's fidelity"
+            for finding in bound(learned, learned.fidelity, search, name=name):
                 yield within(finding, "learned.")
 
 
@@ -239,7 +240,7 @@ def _bound(
     if 1 <= stated <= least:
         yield check(True, f"{claim}, and at least {least:,} are needed", "lower_bound")
     elif known and stated <= count and goal.effort > max(_EFFORT, effort):
-        yield f"the lower bound of {stated:,}, which took effort={goal.effort}"
+        yield f"the lower bound of {stated:,}, which took effort={goal.effort}: pass that too"
     elif A.known or not 1 <= stated <= count:  # the points that proved it lay in these translates
         yield check(False, f"{claim}, and {least:,} is proved", "lower_bound")
     else:

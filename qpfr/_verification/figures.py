@@ -113,7 +113,11 @@ def credit(result: Credit, best: float) -> Checks:
 
 
 def bound(
-    result: Bounded, value: float, search: Callable[[float], Any], error: float = TIED
+    result: Bounded,
+    value: float,
+    search: Callable[[float], Any],
+    error: float = TIED,
+    name: str = "the upper bound",
 ) -> Checks:
     """For an answer whose true figure is ``value``, give or take ``error``.
 
@@ -125,7 +129,7 @@ def bound(
         both = stated is None and result.optimal is None
         yield require(both, "upper_bound and optimal go together, and one is null", *keys)
         return
-    gap, claim = stated - value, f"the upper bound is stated as {stated:.10g}"
+    gap, claim = stated - value, f"{name} is stated as {stated:.10g}"
     if gap < -error or stated > 1:
         yield check(False, f"{claim}, but this answer has {value:.10g}", *keys)
         return

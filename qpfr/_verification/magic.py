@@ -56,7 +56,7 @@ def magic_checks(result: MagicResult, given: Any, audit: Audit) -> Checks:
         ):  # only the shots could confirm a width
             yield check(True, text, name)
         else:
-            yield f"a figure whose interval is too wide to confirm: {text}"
+            yield f"a figure that fits the state, but whose interval is too wide to confirm: {text}"
     if result.engine == "classical" or result.nullity == nullity:
         true, given = ("undefined" if k is None else k for k in (nullity, result.nullity))
         text = f"the nullity is {true}, and stated as {given}"

@@ -31,6 +31,8 @@ class Verdict:
     def __repr__(self) -> str:
         lines = [f"{'ok' if passed else 'FAILED':8}{text}" for passed, text in self.checks]
         lines += (f"{'-':8}not checked: {text}" for text in self.not_checked)
+        if not self.checks:
+            lines.append(f"{'-':8}so no figure of this result was confirmed")
         return printable("\n".join(lines))
 
 

@@ -1,5 +1,7 @@
 """How a map's agreement compares with its rivals' and with chance."""
 
+import warnings
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -51,6 +53,9 @@ def agreement(
         ax.set_title(f"f(x) + map(x) takes {len(errors):,} values on {len(points):,} inputs")
     else:
         matches = counts[~errors.any(axis=1)].sum()
+        if len(points) == result.size and matches != result.matches:
+            doubt = f"the result has {result.matches:,} matches, so it is not about this function"
+            warnings.warn(doubt, stacklevel=2)
         ax.set_title(f"The map agrees with f on {matches:,} of {len(points):,} inputs")
     if (chance := getattr(result, "chance", None)) is not None:
         ax.axhline(chance * len(points), color=GREY, linestyle="--", label="on a random table")

@@ -73,7 +73,8 @@ def cover(
     title = f"{len(result.translates):,} translates of a subspace of dimension {V.dim}"
     ax.set_title(title + f", holding {result.coverage:.1%} of A" * bool(left_out), pad=24)
     labels = {ORANGE: "in A and the learned coset", BLUE: "in A", PALE: "not in A"}
-    handles = [Patch(color=colour, label=label) for colour, label in labels.items()]
+    used = {ORANGE: learned.any(), BLUE: not learned.all(), PALE: True}
+    handles = [Patch(color=c, label=label) for c, label in labels.items() if used[c]]
     ax.legend(
         handles=handles, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 0.98), frameon=False
     )

@@ -13,7 +13,7 @@ from qpfr._results.quadratic import QuadraticResult
 from qpfr._results.stabilizer import StabilizerResult
 from qpfr._states.given import as_state
 from qpfr._statistics.intervals import CONFIDENCE
-from qpfr.plots._style import BLUE, ORANGE, axes
+from qpfr.plots._style import BLUE, GREY, ORANGE, axes
 
 MOST_QUBITS = 8
 _OF_STATE = (
@@ -118,10 +118,14 @@ def weights(result: BellResult | StabilizerResult, *, ax: Axes | None = None) ->
     ax, places = axes(ax), range(len(result.generators))
     values = np.array(measured[0], dtype=float)  # a generator that was not measured has no bar
     ends = np.reshape([pair or (np.nan, np.nan) for pair in measured[1]], (-1, 2)).T
-    ax.barh(places, values, xerr=abs(ends - values), color=BLUE)
+    guessed = getattr(result, "undetermined", None) or ()
+    colours = [GREY if generator in guessed else BLUE for generator in result.generators]
+    ax.barh(places, values, xerr=abs(ends - values), color=colours)
     ax.set_xlim(np.nanmin([0, *ends[0]]), 1)
     ax.set_xlabel(f"{name}, with its {CONFIDENCE:.0%} interval")
-    ax.set_title(f"{len(places)} of {result.n} generators")
+    ax.set_title(
+        f"{len(places)} of {result.n} generators" + "; grey is undetermined" * bool(guessed)
+    )
     if result.n <= 2 * MOST_QUBITS:
         ax.set_yticks(places, result.generators, family="monospace")
     ax.invert_yaxis()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from qpfr._results.magic import Magic
 from qpfr._statistics.intervals import CONFIDENCE
 from qpfr._statistics.magic import ENTROPIES, MOMENTS
-from qpfr.plots._style import GREY, axes
+from qpfr.plots._style import BLUE, GREY, axes
 
 _LABELS = {
     "purity": ("Purity", "purity"),
@@ -67,4 +67,21 @@ def magic(
     ax.set(ylabel=symbol.format(order), title=title + sampled)
     if label:
         ax.legend(frameon=False)
+    return ax
+
+
+def entropies(result: Magic, *, ax: Axes | None = None) -> Axes:
+    """The entropies and witnesses of one result. An open interval runs to the edge."""
+    ax, names = axes(ax), sorted(ENTROPIES)
+    ends = np.array([getattr(result, f"{name}_interval") for name in names]).T
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.plot(
+        np.array([getattr(result, name) for name in names], dtype=float), range(4), "o", color=BLUE
+    )
+    ax.update_datalim([(x, 0) for x in ends.flat if np.isfinite(x)])
+    ax.autoscale_view()
+    ax.hlines(range(4), *ends.clip(*ax.set_xlim(ax.get_xlim())), color=BLUE)
+    ax.set_yticks(range(4), ["$M_2$", "$M_3$", "$W_2$", "$W_3$"])
+    sampled = f", with {CONFIDENCE:.0%} intervals" * bool((ends[0] < ends[1]).any())
+    ax.set(xlabel="bits", ylim=(3.5, -0.5), title="Entropies and witnesses" + sampled)
     return ax

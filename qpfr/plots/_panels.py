@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from qpfr import plots
 from qpfr._inputs.sets import known_of
 from qpfr.plots._learning import MOST_QUBITS
+from qpfr.plots._magic import entropies
 
 Panels: TypeAlias = list[Callable[..., Any]]
 
@@ -22,7 +23,7 @@ def of_state(result: Any, state: Any, **_: Any) -> Panels:
 
 
 def of_magic(result: Any, state: Any, **_: Any) -> Panels:
-    return [partial(plots.magic, [result], figure=name) for name in ("renyi_3", "witness_3")]
+    return [partial(entropies, result)]
 
 
 def of_quadratic(result: Any, f: Any) -> Panels:

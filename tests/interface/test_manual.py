@@ -14,7 +14,7 @@ from qpfr._cli.main import main
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-VARYING = re.compile(r"^(cost|note) .*\n", re.MULTILINE)
+VARYING = re.compile(r"^((cost|note) .*|.*\.\.\.)\n", re.MULTILINE)
 
 
 def blocks(page, language):

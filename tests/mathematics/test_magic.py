@@ -158,7 +158,7 @@ def test_noise_does_not_pass_for_magic_and_magic_shows_through_it():
     chain = "".join(f"CX {i} {i + 1}\nDEPOLARIZE2(0.01) {i} {i + 1}\n" for i in range(19))
     result = qpfr.measure_magic(stim.Circuit("H 0\n" + chain), max_shots=20_000, seed=1)
     assert result.renyi_3_interval[0] > 0.3 and result.witness_3_interval[1] < 0
-    assert result.nullity is None and "not shown" in str(result)
+    assert result.nullity is None and "undecided" in str(result)
     result = qpfr.measure_magic(depolarized(np.kron(T, T), 0.04), max_shots=20_000, seed=1)
     assert result.witness_2_interval[0] > 0 and "no mixture of stabilizer states" in str(result)
 

@@ -154,6 +154,15 @@ def test_a_general_solver_agrees(n, sides, real):
     assert not (real and any(state.to_vector().imag.any() for state in result.states))
 
 
+def test_the_dual_vector_gives_the_lower_bound_under_a_frame():
+    vector = Statevector(doped(3, 2, 1)).data
+    result = classical.stabilizer_extent(vector, seed=1)
+    y = result.dual.to_vector()
+    assert sum(map(len, result.dual.parts)) < len(y) == 8
+    bound = abs(np.vdot(y, vector)) ** 2 / abs(all_stabilizer_vectors(3).conj() @ y).max() ** 2
+    assert bound == pytest.approx(result.extent_interval[0], rel=1e-4) and bound > 1.1
+
+
 def test_no_interval_excludes_the_truth_under_any_budget():
     vector, gaps = random_statevector(32, 1).data, []
     low, high = classical.stabilizer_extent(vector, effort=2, seed=1).extent_interval

@@ -43,7 +43,7 @@ def test_a_run_stays_on_its_physical_qubits(monkeypatch, tmp_path):
         (AerSimulator(), [0, 1, 2, 3], "needs a device"),
         ("fake_manila", [0, 1, 2], "need 4 qubits, and physical_qubits has 3"),
         ("fake_manila", [0, 1, 3, 4], "no 4 qubits that working links connect"),
-        ("fake_manila", [0, 1, 2, 5], "has 5, but fake_manila has 0 to 4"),
+        ("fake_manila", [0, 1, 2, 5], "has 5, but those of fake_manila are numbered 0 to 4"),
         ("fake_manila", [0, 1, 2, 2], "twice"),
         ("fake_manila", 4, "a list of qubit numbers"),
         ("fake_manila", [], "a list of qubit numbers"),

@@ -161,7 +161,7 @@ def test_the_search_for_parities_finds_what_the_beam_search_misses(monkeypatch):
     monkeypatch.setattr("qpfr._quantum.recorded.generators._lagrangian", lambda *_: [])
     labels = planted_group(9, 3, True, rng := np.random.default_rng(1))
     result = qpfr.learn_from_shots(planted_shots(labels, 0.4, 600, rng), seed=1)
-    assert group(result.generators) == group(labels) and "may be flattered" in result.notes[0]
+    assert group(result.generators) == group(labels) and "may be too high" in result.notes[0]
 
 
 def test_a_generator_is_not_split_or_joined_by_a_weightless_one():

@@ -100,7 +100,7 @@ def _beam(
     beam = [_Branch(start, Subspace(2 * n), Register.beside((), n).logicals, first)]
     narrow = max(1, width // 4 * _WIDE_LEVELS // max(_WIDE_LEVELS, n - TABLE))
     for free in range(n, 0, -1):
-        run.progress.show(f"{free} qubits to go")
+        run.progress.show(f"choosing generators, {free} to go")
         places = narrow if free > TABLE else width if free < TABLE else width // 4
         beam = beam and _next_level(beam, places, admits)
     return [branch.path for branch in beam]

@@ -35,10 +35,10 @@ def unbounded_notes(found: Moments, shots: int) -> list[str]:
         "the figures of order 2 are merely their middle"
     ] * (not found.second.margin and 0 < found.second.value < 1)
     if found.third.interval[0] > found.first.interval[1]:
-        notes.append(
+        return [
             "the third moment exceeds the purity, which no state allows. The two copies may "
-            "differ, or the bits of a shot may be in another order"
-        )
+            "differ, the bits of a shot may be in another order, or these are no Bell shots"
+        ]
     for name, (what, (value, (low, high), margin, _)) in lost.items():
         if not low:
             aim = max(value, high / 2)

@@ -59,6 +59,8 @@ def explains_options(function: Public) -> Public:
 
 def check_options(options: Options) -> None:
     for name in options.keys() - Options.__annotations__.keys():
+        if name == "engine":
+            raise TypeError("there is no option engine: the classical one is the package classical")
         known = ", ".join(["seed", "backend", "sampler", "max_shots", *Options.__annotations__])
         raise TypeError(f"unexpected keyword argument {name!r}: the options are {known}")
     if (simulation := options.get("simulation", "auto")) not in ("auto", *SIMULATIONS):

@@ -33,6 +33,6 @@ def journal_shots(path: Path) -> Samples:
         raise JournalError(f"{path} holds no Bell shots of the whole state")
     note = (
         f"Read the Bell shots of {n} qubits that the journal has from {journal.header.backend}, "
-        "but for those that were post-selected."
+        "except those that were post-selected."
     )
     return replace(tallied(np.vstack(parts), 2 * n), notes=(note,))

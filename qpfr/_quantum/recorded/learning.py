@@ -1,11 +1,12 @@
 """The public function for recorded Bell shots."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qpfr._algebra.bits import dot
+from qpfr._algebra.bits import dot, unpack_matrix
 from qpfr._algebra.packed import images
 from qpfr._inputs.bell_shots import bell_samples, layout_words, moves, shuffled_shots
 from qpfr._inputs.samples import Samples
@@ -61,6 +62,7 @@ def learn_from_shots(
     (('ZZ', 'XX'), 1.0)
     """
     samples = bell_samples(recorded(shots), n if n is None else whole_number(n, "n"))
+    _doubt_width(samples)
     if isinstance(shots, os.PathLike) and layout_words(layout):
         raise ValueError("a journal's shots have the default layout: leave out layout")
     n, layout = samples.n // 2, ",".join(layout_words(layout)) or "default"
@@ -80,7 +82,7 @@ def learn_from_shots(
         if late:
             run.status.notes.append(
                 f"{late} of the generators showed only on all the shots, so their figures "
-                "come partly from shots that chose them, and may be flattered."
+                "come partly from shots that chose them, and may be too high."
             )
         magic, notes = magic_of(rows, n)
         answer |= magic
@@ -94,11 +96,27 @@ def learn_from_shots(
 
 def recorded(shots: Any) -> Any:
     """The shots themselves, or those of the journal whose path they are."""
+    if isinstance(shots, str):
+        raise TypeError(
+            "expected shots, not a str: give a journal as a pathlib.Path, and a file's shots as a "
+            "list of bit strings or a dict of counts"
+        )
     if not isinstance(shots, os.PathLike):
         return shots
     from qpfr._quantum.recorded.journals import journal_shots  # which needs Qiskit
 
     return journal_shots(Path(shots))
+
+
+def _doubt_width(samples: Samples) -> None:
+    """Numbers that are read at twice their width look like shots of a perfect basis state."""
+    n = samples.n // 2
+    if samples.notation != "bits" and not unpack_matrix(samples.rows, 2 * n)[:, n:].any():
+        warnings.warn(
+            f"no shot needs more than {n} of its {2 * n} bits, as for a computational basis state. "
+            "If that is not expected, check n: it counts the qubits of one copy, and not the bits",
+            stacklevel=3,
+        )
 
 
 def _doubts(

@@ -115,4 +115,4 @@ def _layout_note(given: str, fitting: tuple[str, ...]) -> str:
         f", but cannot be told from {others}: the state has that symmetry, or the shots are too few"
         * bool(others)
     )
-    return f"The layout fits the reference best{alike}."
+    return f"This layout fits the reference best{alike}."
