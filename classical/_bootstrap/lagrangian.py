@@ -74,7 +74,7 @@ def _increment(g: Projection, samples: list[Weyl], most: int) -> tuple[Projectio
         sizes /= norm
         if sizes.max() < last:  # a projection only strengthens the samples that agree with it
             break
-        ranked = [i for i in np.argsort(-sizes) if sizes[i]]
+        ranked = [i for i in np.argsort(-sizes, kind="stable") if sizes[i]]
         signed = [samples[i]._replace(sign=int(values[i] < 0)) for i in ranked]
         spectral = int(np.count_nonzero(sizes >= _SPECTRAL))
         last = sizes.max()

@@ -20,6 +20,7 @@ from qpfr._phase_space.spectrum import derivatives
 from qpfr._phase_space.stabilizer import POWERS_OF_I
 from qpfr._phase_space.weyl import Weyl
 from qpfr._searches.goldreich_levin import Probe
+from qpfr._statistics.biases import largest
 
 CLEAR = 22  # a peak's square over its variance, at which its signs on other cosets are reliable
 _ENTRIES = 1 << 20  # of derivatives that are transformed on one coset
@@ -47,7 +48,7 @@ def peaks_on(g: Projection, probe: Probe) -> Peaks:
     # By Parseval the mean over b is the variance, if no pair {x, x + a} were counted twice.
     variances = power.mean(axis=1) * np.where(directions, 2, 1) + 1e-12 * power.max()
     i, b = np.nonzero(power > CLEAR * variances[:, None])
-    heaviest = np.argsort(-power[i, b])[: 64 * probe.k]
+    heaviest = largest(power[i, b], 64 * probe.k)
     points = (directions[i] << probe.k | b)[heaviest].tolist()
     independent = extend_basis(Subspace(2 * probe.k), points)[:count]
     return Peaks(independent, float(mass.mean() ** 2 / (mass**2).mean()))

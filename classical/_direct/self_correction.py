@@ -13,6 +13,7 @@ from qpfr._algebra.bits import Rows, all_rows, random_vector, unpack
 from qpfr._algebra.packed import images, inner_products
 from qpfr._algebra.row_set import distinct
 from qpfr._inputs.restricted import Restricted
+from qpfr._statistics.biases import largest
 
 _COMMON = 32  # the most values in a histogram
 _FIRST = 32  # queries to a coset, which then double
@@ -59,7 +60,7 @@ class Corrector:
         """The shift that matches the histograms best, how well, and whether it clearly leads."""
         shifts = np.unique_inverse(self._key(residues)[:, None] ^ self._keys).inverse_indices
         votes = np.bincount(shifts.ravel(), np.tile(self._shares, len(residues)), minlength=2)
-        second, first = np.argpartition(votes, -2)[-2:]
+        first, second = largest(votes, 2)
         margins = (shifts == first) @ self._shares - (shifts == second) @ self._shares
         clear = margins.sum() > _CLEAR * np.sqrt(margins @ margins)
         i, j = np.argwhere(shifts == first)[0]

@@ -18,6 +18,7 @@ from qpfr._phase_space.density import Complex, Density, Mixture
 from qpfr._run.run import Run
 from qpfr._run.workers import each_result
 from qpfr._states.core import Core
+from qpfr._statistics.biases import largest
 from qpfr._statistics.intervals import CONFIDENCE, least_mean
 from qpfr._statistics.magic import Logarithm, turned
 
@@ -97,7 +98,7 @@ def _estimate(
     length, rng = 1 << state.n, run.streams.proof
     chances = (walsh(walsh((abs(state.rows) ** 2).sum(axis=0)) ** 2) / length).clip(0)
     most = max(_FIRST, int(budget * length / _work(state)))
-    likeliest = np.argpartition(-chances, most // 4)[: most // 4]
+    likeliest = largest(chances, most // 4)
     sure = np.vstack([*_each(state, likeliest, run, executor)])[:, :2].sum(axis=0) / length
     chances[likeliest] = 0
     rest, ratios = chances.sum(), np.empty((0, 2))

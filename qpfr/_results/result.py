@@ -95,7 +95,8 @@ class Result(ABC):
             circuit ran.
         backend: The name of what ran the circuits.
         physical_qubits: On a device or its model, the qubits that any circuit of the run used.
-        seed: The int that repeats the run, with the same input, options and versions.
+        seed: The int that repeats the run, with the same input, options and versions. Another kind
+            of processor rounds differently, which can turn a tie and so change a search's course.
         complete: False if a budget ran out first, or a list was still growing.
         signal: False if a random input of this size could be fitted as well. It rests on the
             checked figure alone, so it means the same on both engines. For a cover, that figure is
