@@ -48,7 +48,7 @@ def measure_magic(
 
     Nothing is learned, so the cost does not grow with the number of qubits. With ``max_shots``, it
     takes that many shots in one job. Otherwise it goes on until the moments and the entropies are
-    within ``precision``. It stops in any case at 18 / ``precision``² shots, or at about a million.
+    within ``precision``. It stops in any case at ``18 / precision**2`` shots, or near a million.
 
     Args:
         state: A pure or mixed state, in any form that :func:`learn_stabilizer` takes.
