@@ -5,9 +5,9 @@ from concurrent.futures import Executor
 from typing import Any
 
 from classical._methods import check_method
+from classical._stabilizers import read_core
 from qpfr._exact.moments import moments_of
 from qpfr._results.magic import MagicResult
-from qpfr._results.near import rounding_notes
 from qpfr._results.result import spent
 from qpfr._run.arguments import PRECISION, checked_precision, whole_number
 from qpfr._run.run import running
@@ -54,8 +54,7 @@ def measure_magic(
         raise ValueError("measure_magic learns nothing, so it has no bootstrap method")
     precision, effort = checked_precision(precision), whole_number(effort, "effort")
     with running(seed, progress) as run:
-        core = (state := as_state(state, run.meter, qubits)).read(run)
-        run.status.notes += [*state.notes, *rounding_notes(core.rounding)]
+        core = read_core(state := as_state(state, run.meter, qubits), method, run)
         logarithms, nullity = moments_of(core, run, effort, precision, executor)
         keys = figures(*logarithms)
         return MagicResult(

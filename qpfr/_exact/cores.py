@@ -67,7 +67,7 @@ def _part_by_part(
     of m qubits. ⟨Π⟩ is at most 1, and at most 2^m times their fidelity G. So F √G is a bound,
     and F G is one if the small parts are single qubits.
     """
-    keys = [p.vector.tobytes() if p.density.is_pure else id(p.density) for p in core.parts]
+    keys = core.keys
     tables = dict(zip(keys, core.parts, strict=True))
     large = {
         k: len(p.qubits) > (_MULTIPLIES if p.density.is_pure else 1) for k, p in tables.items()

@@ -40,7 +40,7 @@ def moments_of(
     core: Core, run: Run, effort: float, precision: float, executor: Executor | None
 ) -> Moments:
     """They multiply over the parts. Those that the budget cannot finish get an interval."""
-    keys = [p.vector.tobytes() if p.density.is_pure else id(p.density) for p in core.parts]
+    keys = core.keys
     parts = {key: part.density for key, part in zip(keys, core.parts, strict=True)}
     order, budget, own = sorted(parts, key=lambda key: _work(parts[key])), effort * WORK, {}
     for done, key in enumerate(order):

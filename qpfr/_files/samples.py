@@ -17,6 +17,7 @@ from qpfr._files.options import SET_WORDS, Format, checked_width, parse_format
 from qpfr._files.sets import BYTES, content_points, grid_points
 from qpfr._files.source import Source, name_of, opened
 from qpfr._inputs.samples import MAX_SAMPLES, Samples, tallied
+from qpfr._run.spelling import quantity
 
 _NOTATIONS = dict.fromkeys(("hex numbers", "integer literals", BYTES), "hex")
 _NOTATIONS["decimal numbers"] = "decimal"
@@ -60,7 +61,7 @@ def read_samples(
             rows, n, form = grid_points(grid, array_form(content, options.form), request)
         samples = tallied(rows, n, _NOTATIONS.get(form, "bits"), counts)
     notes.append(
-        f"Read {samples.size:,} sample{'s' * (samples.size > 1)} of F_2^{n}, "
+        f"Read {quantity(samples.size, 'sample')} of F_2^{n}, "
         f"{len(samples.rows):,} distinct, as {form}."
     )
     return samples

@@ -19,6 +19,7 @@ from qpfr._files.named.vectors import Vectors
 from qpfr._files.options import SET_WORDS, Format, checked_width, parse_format
 from qpfr._files.source import Source, name_of, opened, shown
 from qpfr._inputs.sets import PointSet, listed
+from qpfr._run.spelling import quantity
 
 BYTES = "rows of hex bytes, with the most significant first"
 
@@ -56,7 +57,7 @@ def read_set(
         request = Request(name_of(source), options, n, notes, of_set=True)
         rows, n, form = content_points(read_content(data, request), request)
     A = listed(rows, n)
-    notes.append(f"Read {len(rows):,} point{'s' * (len(rows) > 1)} of F_2^{n} as {form}.")
+    notes.append(f"Read {quantity(len(rows), 'point')} of F_2^{n} as {form}.")
     if A.duplicates:
         notes.append(f"Counted duplicates once: {A.duplicates:,} dropped, {A.size:,} remain.")
     return A

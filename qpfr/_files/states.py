@@ -21,7 +21,7 @@ from qpfr._files.quantum.qpy import is_qpy, read_qpy, without_layout
 from qpfr._files.source import Source, opened, plain_text
 from qpfr._inputs.circuits import unitary_part
 from qpfr._states.certainties import Certainties
-from qpfr._states.matrices import density_matrix, is_square
+from qpfr._states.matrices import density_matrix, is_square, reading_note
 from qpfr._states.stim_circuits import read_stim, without_comments
 from qpfr._states.vectors import SINGLE, amplitudes_of
 
@@ -161,11 +161,10 @@ def _amplitudes(array: NDArray, notes: list[str]) -> NDArray[np.complex128]:
     if array.dtype.kind in "SU":
         raise ValueError("the array holds strings, not amplitudes")
     amplitudes = np.atleast_1d(array.squeeze())
-    if is_square(shape := amplitudes.shape):
-        vector = density_matrix(amplitudes, notes.append)
-        what = "the density matrix of a pure state" if vector.ndim == 1 else "a density matrix"
-        notes.append(f"Took the {shape[0]} × {shape[0]} array for {what}; qubit i is bit i.")
-        return vector
+    if is_square(amplitudes.shape):
+        found = density_matrix(amplitudes, notes.append)
+        notes.append(reading_note(found))
+        return found
     vector = amplitudes_of(amplitudes, notes.append)
     notes.append(f"Read {len(vector):,} amplitudes; qubit i is bit i of the index.")
     largest = np.argmax(abs(vector))

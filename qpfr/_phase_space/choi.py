@@ -24,9 +24,8 @@ def choi_state(tableau: stim.Tableau) -> StabilizerGroup:
 def tableau_of(state: StabilizerGroup) -> stim.Tableau:
     """The inverse of :func:`choi_state`."""
     n, operators = state.n // 2, operators_of(state)
-    tagged = (_half(W.to_point(2 * n), n, 1) << 2 * n | 1 << i for i, W in enumerate(operators))
     mask, images = (1 << n) - 1, []
-    for row in sorted(Subspace(4 * n, tagged).basis):  # those of the Z's, and then of the X's
+    for row in sorted(_by_half(operators, 1)):  # those of the Z's, and then of the X's
         a, b, sign = product(operators, row % (1 << 2 * n))
         images.append(Weyl(a & mask, b & mask, sign).to_stim(n))
     return stim.Tableau.from_conjugated_generators(xs=images[n:], zs=images[:n])
@@ -53,12 +52,7 @@ def _toward_cliffords(state: StabilizerGroup) -> Iterable[StabilizerGroup]:
     that of one of these neighbours.
     """
     n, operators = state.n // 2, operators_of(state)
-    choices = []
-    for side in (0, 1):
-        tagged = (
-            _half(W.to_point(2 * n), n, side) << 2 * n | 1 << i for i, W in enumerate(operators)
-        )
-        choices.append(min(Subspace(4 * n, tagged).basis))
+    choices = [min(_by_half(operators, side)) for side in (0, 1)]
     pair = [product(operators, choice) for choice in choices]
     others = (
         product(operators, c)
@@ -78,6 +72,13 @@ def rounded_to_clifford(
     while not is_clifford(state):
         state = max(_toward_cliffords(state), key=score)
     return state
+
+
+def _by_half(operators: Sequence[Weyl], side: int) -> tuple[int, ...]:
+    """Products of 2n generators, in echelon form on one half. Low bits select the factors."""
+    n = len(operators) // 2
+    tagged = (_half(W.to_point(2 * n), n, side) << 2 * n | 1 << i for i, W in enumerate(operators))
+    return Subspace(4 * n, tagged).basis
 
 
 def _half(u: int, n: int, side: int) -> int:

@@ -26,9 +26,7 @@ from qpfr._statistics.sequential import risk_of_look
 
 _EVERY = (*MOMENTS, "renyi_2", "renyi_3")  # the figures that ``precision`` is for
 _PILOT = 2048  # shots that size the first look
-_ENOUGH = (
-    18  # over precision², the shots that give the purity and A_3 of any state to ``precision``
-)
+_ENOUGH = 18  # over precision², the shots that give any purity and A_3 to ``precision``
 _SPARE = 1.2  # on the shots that a look is foreseen to need, so that one mostly suffices
 _LOOKS = 2  # on a device, where each is a wait in a queue
 

@@ -78,7 +78,7 @@ class CliffordResult(Result, Bounded):
         lines = [("gate", f"of {quantity(self.n, 'qubit')}")]
         lines += self._fidelity_lines(self.fidelity, self.interval, "Clifford", self.engine)
         if self.rounded_fidelity is not None:
-            noise = ", without the device's noise" * (self.backend not in (None, "aer"))
+            noise = ", without the device's noise" * self._may_be_noisy
             how = f" (computed from the circuit{noise})" * (self.engine == "quantum")
             lines.append(
                 ("rounding", f"rounding each rotation reaches {self.rounded_fidelity:.6g}{how}")

@@ -153,6 +153,10 @@ class Result(ABC):
             error.filename = os.fspath(path)  # which a full disk leaves out
             raise
 
+    @property
+    def _may_be_noisy(self) -> bool:
+        return self.backend not in (None, "aer")
+
     def _check_form(self) -> None:  # noqa: B027
         """Raise a ``ValueError`` if fields that were loaded do not fit each other."""
 

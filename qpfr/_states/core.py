@@ -82,6 +82,11 @@ class Core:
         return cls(tuple(parts), inverse, sum(core.rounding for core in cores.values()))
 
     @property
+    def keys(self) -> list[bytes | int]:
+        """One for each part. Equal vectors have the same, so that their work is done once."""
+        return [p.vector.tobytes() if p.density.is_pure else id(p.density) for p in self.parts]
+
+    @property
     def is_pure(self) -> bool:
         return all(part.density.is_pure for part in self.parts)
 

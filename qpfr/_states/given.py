@@ -15,7 +15,7 @@ from qpfr._run.meter import Meter
 from qpfr._run.spelling import ranges
 from qpfr._states.functions import FunctionState
 from qpfr._states.groups import GroupState
-from qpfr._states.matrices import MatrixState, density_matrix, is_square
+from qpfr._states.matrices import MatrixState, density_matrix, is_square, reading_note
 from qpfr._states.mixed import ReducedState
 from qpfr._states.sets import SetState
 from qpfr._states.state import State
@@ -76,10 +76,8 @@ def _written_out(value: Any, quiet: bool) -> State:
     require_mixed(table_dimension(shape[0]), "the array")
     given = value.toarray() if hasattr(value, "toarray") else np.asarray(value)
     found = density_matrix(given, notes.append)
-    what = "the density matrix of a pure state" if found.ndim == 1 else "a density matrix"
-    notes[:0] = [f"Took the {shape[0]} × {shape[0]} array for {what}; qubit i is bit i."] * (
-        not quiet
-    )
+    if not quiet:
+        notes.insert(0, reading_note(found))
     return VectorState(found, notes) if found.ndim == 1 else MatrixState(found, given, notes)
 
 

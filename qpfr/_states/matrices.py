@@ -120,6 +120,12 @@ def density_matrix(given: NDArray, remark: Callable[[str], None]) -> Complex:
     return matrix if _is_positive(matrix) else _nearest_positive(matrix, remark)
 
 
+def reading_note(found: Complex) -> str:
+    """How an array was taken, from what :func:`density_matrix` made of it."""
+    what = "the density matrix of a pure state" if found.ndim == 1 else "a density matrix"
+    return f"Took the {len(found)} × {len(found)} array for {what}; qubit i is bit i."
+
+
 def _is_positive(matrix: Complex) -> bool:
     """To within single precision. Cholesky's factors take a twentieth of the eigenvalues' time."""
     shifted = matrix.copy()

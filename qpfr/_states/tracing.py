@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import stim
 
-from qpfr._algebra.bits import combine, ones
+from qpfr._algebra.bits import combine, ones, transpose
 from qpfr._algebra.subspace import Subspace
 from qpfr._inputs.limits import MOST_MIXED, MOST_QUBITS, TooLarge, require_mixed
 from qpfr._phase_space.density import Density, Mixture, PauliTable, from_means, of_matrix, of_rows
@@ -87,9 +87,7 @@ def _gathered(core: Core, parts: list[Density], operators: list[Weyl]) -> Densit
 
 def _kernel(images: list[int], width: int) -> Subspace:
     """The sums of basis vectors whose ``images`` add up to zero."""
-    count = len(images)
-    graph = Subspace(width + count, (image << count | 1 << i for i, image in enumerate(images)))
-    return Subspace(count, (v for v in graph.basis if not v >> count))
+    return Subspace(len(images), transpose(images, width)).complement()
 
 
 def _symplectic_basis(vectors: list[int], n: int) -> list[tuple[int, int]]:

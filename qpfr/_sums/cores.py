@@ -58,7 +58,7 @@ def few_terms(core: Core, infidelity: float, most: float, run: Run) -> Terms:
 def extent_of(core: Core, run: Run, effort: float, executor: Executor | None) -> CoreExtent:
     if not multiplies(core) and 2 << core.qubits <= MOST_SOLVED // 2:
         core = core.whole
-    keys = [part.vector.tobytes() for part in core.parts]
+    keys = core.keys
     targets = {key: as_real(part.vector) for key, part in zip(keys, core.parts, strict=True)}
     share = effort / max(1, sum(len(target) > 8 for target, _ in targets.values()))
     aim = PROVED / 2 / max(1, len(keys))  # the gaps of the parts add up

@@ -9,22 +9,19 @@ from qpfr._exact.moments import moments_of
 from qpfr._inputs.limits import TooLarge
 from qpfr._results.magic import MagicResult
 from qpfr._run.arguments import COARSEST, PRECISION
-from qpfr._states.given import as_state
 from qpfr._statistics.magic import ENTROPIES, MOMENTS, figures, stabilizer_fidelity
 from qpfr._verification.figures import SLACK
-from qpfr._verification.states import part_checks
+from qpfr._verification.states import checked_part, part_checks, same_width
 from qpfr._verification.verdict import Audit, Checks, check, require
 
-_ARITHMETIC = 1e-9
+_ARITHMETIC = 1e-9  # between two ways to add up the 4^n terms of a moment
 _SECONDS = 1 / 5  # of a unit of the moments' work, for each unit of verify's effort
 
 
 def magic_checks(result: MagicResult, given: Any, audit: Audit) -> Checks:
-    state = as_state(given, audit.run.meter, audit.qubits or result.qubits)
+    state = checked_part(given, result.qubits, audit)
     yield from part_checks(result.qubits, audit)
-    yield require(
-        state.n == result.n, f"the input has {state.n} qubits, and the result {result.n}", "n"
-    )
+    yield same_width(state.n, result.n)
     follows = np.allclose(
         result.fidelity_interval, stabilizer_fidelity(vars(result), result.n), atol=0
     )
@@ -42,9 +39,9 @@ def magic_checks(result: MagicResult, given: Any, audit: Audit) -> Checks:
     except TooLarge as error:
         yield f"the moments: {error}"
         return
-    found, noisy = figures(*logarithms), result.backend not in (None, "aer")
+    found = figures(*logarithms)
     compared = {name: _compared(name, result, found) for name in (*MOMENTS, *ENTROPIES)}
-    if noisy and not all(fits for fits, _ in compared.values()):
+    if result._may_be_noisy and not all(fits for fits, _ in compared.values()):
         yield f"the figures, which the noise of {result.backend!r} has moved from the ideal ones"
         return
     for name, (fits, text) in compared.items():

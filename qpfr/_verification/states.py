@@ -30,10 +30,8 @@ _TIED = 1e-9  # a fidelity so near to tau is listed
 
 
 def nearest_checks(result: StabilizerResult, given: Any, audit: Audit) -> Checks:
-    state = as_state(given, audit.run.meter, audit.qubits or result.qubits)
-    yield require(
-        state.n == result.n, f"the input has {state.n} qubits, and the result {result.n}", "n"
-    )
+    state = checked_part(given, result.qubits, audit)
+    yield same_width(state.n, result.n)
     yield from part_checks(result.qubits, audit)
     strays = set(result.undetermined or ()) - set(result.generators)
     yield require(not strays, "an undetermined generator is none of the state's")
@@ -52,9 +50,7 @@ def clifford_checks(result: CliffordResult, given: Any, audit: Audit) -> Checks:
     from qpfr._states.gates import as_gate  # only gates need Qiskit
 
     gate = as_gate(given)
-    yield require(
-        gate.n == result.n, f"the gate has {gate.n} qubits, and the result {result.n}", "n"
-    )
+    yield same_width(gate.n, result.n, "gate")
     if gate.n != result.n:
         return
     near = Near(choi_state(result.to_stim()), result.fidelity, result.interval)
@@ -75,11 +71,7 @@ def clifford_checks(result: CliffordResult, given: Any, audit: Audit) -> Checks:
 
 
 def list_checks(result: StabilizerListResult, given: Any, audit: Audit) -> Checks:
-    state, states, tau = (
-        as_state(given, audit.run.meter, audit.qubits or result.qubits),
-        result.states,
-        result.tau,
-    )
+    state, states, tau = checked_part(given, result.qubits, audit), result.states, result.tau
     yield from part_checks(result.qubits, audit)
     yield require(0 < tau <= 1, f"tau is {tau:g}, which is no fidelity")
     reach = all(near.interval[1] >= tau - _TIED for near in states)
@@ -102,8 +94,16 @@ def list_checks(result: StabilizerListResult, given: Any, audit: Audit) -> Check
     yield from signal(result, any(map(has_signal, states)), significant)
 
 
-def part_checks(stated: tuple[int, ...] | None, audit: Audit) -> Checks:
+def checked_part(given: Any, stated: tuple[int, ...] | None, audit: Audit) -> State:
     """The figures are checked on the qubits that the result names, unless the caller names any."""
+    return as_state(given, audit.run.meter, audit.qubits or stated)
+
+
+def same_width(n: int, stated: int, what: str = "input") -> Check:
+    return require(n == stated, f"the {what} has {n} qubits, and the result {stated}", "n")
+
+
+def part_checks(stated: tuple[int, ...] | None, audit: Audit) -> Checks:
     same = not stated or audit.qubits in (None, stated)
     yield require(same, f"the result is of the qubits {stated}, and not {audit.qubits}", "qubits")
 
@@ -130,7 +130,7 @@ def _fidelity(
         yield check(fits, compared(name, claim, found), *keys, *[f"{path}interval"] * whole)
     elif claim.value > max(_LUCK * found.interval[1], _LUCK * high, COARSEST):
         yield check(False, compared(name, claim, found), *keys)
-    elif lowered and result.backend not in (None, "aer"):
+    elif lowered and result._may_be_noisy:
         yield check(True, f"{name} is {found} without noise, above the stated {claim.value:.4f}")
         yield f"that the noise of {result.backend!r} lowers it to {claim}"
     else:

@@ -8,10 +8,9 @@ import numpy as np
 from qpfr._exact.cores import nearest_to
 from qpfr._results.sums import Dual, StabilizerSumResult
 from qpfr._states.framed import FramedProduct
-from qpfr._states.given import as_state
 from qpfr._states.state import State
 from qpfr._sums.extent import PROVED
-from qpfr._verification.states import part_checks
+from qpfr._verification.states import checked_part, part_checks, same_width
 from qpfr._verification.verdict import Audit, Checks, check, require
 
 _ARITHMETIC = 1e-8  # relative, in a sum of thousands of terms
@@ -19,11 +18,9 @@ _ELSEWHERE = "which is wide, and was stored in another frame than the input has 
 
 
 def sum_checks(result: StabilizerSumResult, given: Any, audit: Audit) -> Checks:
-    state = as_state(given, audit.run.meter, audit.qubits or result.qubits)
+    state = checked_part(given, result.qubits, audit)
     yield from part_checks(result.qubits, audit)
-    yield require(
-        state.n == result.n, f"the input has {state.n} qubits, and the result {result.n}", "n"
-    )
+    yield same_width(state.n, result.n)
     yield require(pure := state.core.is_pure, "the input is mixed, so it is no sum of vectors")
     yield require(result.signal, "a sum always has signal", "signal")
     if state.n != result.n or not pure:

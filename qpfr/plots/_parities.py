@@ -7,9 +7,7 @@ from qpfr._results.parities import ParitiesResult, equation
 from qpfr.plots._style import BLUE, ORANGE, axes
 
 _BARS = 16
-_LABEL = (
-    28  # characters, beyond which a check is named by its mask, or else by its place in the list
-)
+_LABEL = 28  # characters, beyond which a check is named by its mask, or else by its number
 
 
 def parities(result: ParitiesResult, *, ax: Axes | None = None) -> Axes:

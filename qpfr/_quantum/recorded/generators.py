@@ -1,6 +1,6 @@
 """Which stabilizers some Bell shots show.
 
-A stabilizer is a parity check on the shots. The learner's path proposes commuting ones, the
+A stabilizer is a parity check on the shots. The beam search proposes commuting ones, the
 search for parities proposes any that it missed, and each must then pay for having been chosen.
 """
 
@@ -42,7 +42,7 @@ def generators(shots: Rows, n: int, effort: int, run: Run) -> tuple[list[int], i
     of all the shots found."""
     searched, judged = shots[: searched_of(len(shots))], shots[: effort * _JUDGED]
     found = early = _descended(shots, len(searched), judged, n, effort, run)
-    if len(found) < n <= TABLE:  # where a second path is cheap
+    if len(found) < n <= TABLE:  # where a second search is cheap
         found = _joined(
             found, _descended(judged, len(judged), judged, n, effort, run), judged, n, run
         )

@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qpfr._algebra.bits import dot, unpack_matrix
+import numpy as np
+
+from qpfr._algebra.bits import dot, unpack
 from qpfr._algebra.packed import images
 from qpfr._inputs.bell_shots import bell_samples, layout_words, moves, shuffled_shots
 from qpfr._inputs.samples import Samples
@@ -111,7 +113,8 @@ def recorded(shots: Any) -> Any:
 def _doubt_width(samples: Samples) -> None:
     """Numbers that are read at twice their width look like shots of a perfect basis state."""
     n = samples.n // 2
-    if samples.notation != "bits" and not unpack_matrix(samples.rows, 2 * n)[:, n:].any():
+    (used,) = unpack(np.bitwise_or.reduce(samples.rows, keepdims=True))
+    if samples.notation != "bits" and not used >> n:
         warnings.warn(
             f"no shot needs more than {n} of its {2 * n} bits, as for a computational basis state. "
             "If that is not expected, check n: it counts the qubits of one copy, and not the bits",
